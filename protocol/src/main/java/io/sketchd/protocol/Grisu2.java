@@ -76,7 +76,7 @@ final class Grisu2 {
         digits = digits * 10 + (rest >>> fractionBits);
         rest &= unit - 1;
         exponent--;
-      } while (below(width, rest));
+      } while (!below(rest, width));
     } else {
       while (!below(width, rest + digits % 10 * unit)) {
         rest += digits % 10 * unit;
