@@ -1,0 +1,200 @@
+package io.sketchd.sketches.membership;
+
+import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.PagedArray;
+import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.memory.MemoryBudget;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/**
+ * A Bloom filter of fixed size, with the same bits as one layer of Redis's.
+ *
+ * <p>It never denies an item that was added. Holding its capacity, it claims other items at the
+ * rate that was asked for. It takes more items than that, at a rising rate of error; use {@link
+ * ScalableBloomFilter} when their number is unknown. It costs 4.8 bits an item for each factor of
+ * ten in the error rate: 9.6 bits at 1%.
+ */
+public final class BloomFilter implements MembershipFilter, Sketch<BloomFilter> {
+  /*
+   * Bloom, "Space/time trade-offs in hash coding with allowable errors" (1970), with the double
+   * hashing of Kirsch and Mitzenmacher (2006). Bit x is mask 1 << (x % 8) of byte x / 8.
+   *
+   * In a large filter every probe misses the cache. No branch depends on a probed bit, so that an
+   * item's misses overlap, and a mispredicted early exit never throws the later ones away.
+   */
+
+  /** The highest error rate a filter is built for. Any higher one is taken as this. */
+  public static final double MAX_ERROR_RATE = 0.25;
+
+  private static final StoredForm FORM = new StoredForm("a Bloom filter", 1, HashId.MURMUR2_64A);
+  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
+
+  private final BloomShape shape;
+  private final PagedArray bits;
+  private long items;
+
+  private BloomFilter(BloomShape shape, PagedArray bits, long items) {
+    this.shape = shape;
+    this.bits = bits;
+    this.items = items;
+  }
+
+  /**
+   * Returns an empty filter for {@code capacity} different items.
+   *
+   * @throws IllegalArgumentException unless the capacity is positive, the error rate is between 0
+   *     and 1, and the two need at most 2^47 bits
+   */
+  public static BloomFilter withCapacity(long capacity, double errorRate) {
+    return blank(shapeFor(capacity, cappedErrorRate(errorRate)), 0);
+  }
+
+  /** Returns the size of the filter that {@link #withCapacity} makes, or throws as that does. */
+  public static long sizeFor(long capacity, double errorRate) {
+    return sizeFor(shapeFor(capacity, cappedErrorRate(errorRate)));
+  }
+
+  /** Reads what {@link #writeTo} wrote. */
+  public static BloomFilter readFrom(DataInput in, MemoryBudget budget) throws IOException {
+    FORM.readHeader(in, BloomHash.SEED);
+    return readLayer(in, budget);
+  }
+
+  /** Adds an item. The result is never {@link AddResult#FULL}. */
+  @Override
+  public AddResult add(byte[] data, int offset, int length) {
+    long start = BloomHash.start(data, offset, length);
+    return set(start, BloomHash.step(data, offset, length, start));
+  }
+
+  @Override
+  public boolean mightContain(byte[] data, int offset, int length) {
+    long start = BloomHash.start(data, offset, length);
+    return test(start, BloomHash.step(data, offset, length, start));
+  }
+
+  @Override
+  public long itemCount() {
+    return items;
+  }
+
+  /** Returns the number of items that the filter was built for. */
+  public long capacity() {
+    return shape.capacity();
+  }
+
+  /** Returns the chance of claiming an item that was not added, as of now. It reads every bit. */
+  public double falsePositiveRate() {
+    long words = shape.range() / Long.SIZE;
+    long set = 0;
+    for (long word = 0; word < words; word++) {
+      set += Long.bitCount(bits.getLong(word));
+    }
+    for (long bit = words * Long.SIZE; bit < shape.range(); bit++) {
+      set += bit(bit);
+    }
+    return Math.pow((double) set / (double) shape.range(), shape.hashes());
+  }
+
+  @Override
+  public long sizeInBytes() {
+    return sizeFor(shape);
+  }
+
+  @Override
+  public BloomFilter copy() {
+    return new BloomFilter(shape, bits.copy(), items);
+  }
+
+  @Override
+  public void writeTo(DataOutput out) throws IOException {
+    FORM.writeHeader(out, BloomHash.SEED);
+    writeLayer(out);
+  }
+
+  static double cappedErrorRate(double errorRate) {
+    if (!(errorRate > 0 && errorRate < 1)) {
+      throw new IllegalArgumentException("errorRate must be between 0 and 1: " + errorRate);
+    }
+    return Math.min(errorRate, MAX_ERROR_RATE);
+  }
+
+  static BloomShape shapeFor(long capacity, double errorRate) {
+    if (capacity < 1) {
+      throw new IllegalArgumentException("capacity must be positive: " + capacity);
+    }
+    BloomShape shape = BloomShape.optimal(capacity, errorRate);
+    if (shape == null) {
+      throw new IllegalArgumentException(
+          capacity + " items at an error rate of " + errorRate + " need more than 2^47 bits");
+    }
+    return shape;
+  }
+
+  static long sizeFor(BloomShape shape) {
+    return SHALLOW_SIZE + PagedArray.sizeFor(shape.bytes());
+  }
+
+  /** Returns a filter with no bit set, that claims to hold {@code items}. */
+  static BloomFilter blank(BloomShape shape, long items) {
+    return new BloomFilter(shape, PagedArray.ofBytes(shape.bytes()), items);
+  }
+
+  static BloomFilter readLayer(DataInput in, MemoryBudget budget) throws IOException {
+    BloomHeader header = BloomHeader.read(Records.read(in, BloomHeader.BYTES), FORM);
+    budget.reserve(SHALLOW_SIZE);
+    PagedArray bits = PagedArray.readFrom(in, header.shape().bytes(), budget);
+    return new BloomFilter(header.shape(), bits, header.items());
+  }
+
+  void writeLayer(DataOutput out) throws IOException {
+    out.write(headerBytes());
+    bits.writeTo(out);
+  }
+
+  byte[] headerBytes() {
+    return new BloomHeader(shape, items).toBytes();
+  }
+
+  BloomShape shape() {
+    return shape;
+  }
+
+  PagedArray bits() {
+    return bits;
+  }
+
+  /** Returns how many more items fit the capacity, which is negative in an overfull filter. */
+  long room() {
+    return shape.capacity() - items;
+  }
+
+  boolean test(long start, long step) {
+    int allSet = 1;
+    long probe = start;
+    for (int left = shape.hashes(); left > 0; left--, probe += step) {
+      allSet &= bit(shape.bitFor(probe));
+    }
+    return allSet != 0;
+  }
+
+  AddResult set(long start, long step) {
+    int allSet = 1;
+    long probe = start;
+    for (int left = shape.hashes(); left > 0; left--, probe += step) {
+      long bit = shape.bitFor(probe);
+      allSet &= bit(bit);
+      bits.orByte(bit >>> 3, 1 << (bit & 7));
+    }
+    items = Math.min(items + (allSet ^ 1), BloomShape.MAX_ITEMS);
+    return allSet == 0 ? AddResult.ADDED : AddResult.PRESENT;
+  }
+
+  private int bit(long index) {
+    return (bits.getByte(index >>> 3) >> (index & 7)) & 1;
+  }
+}

@@ -1,0 +1,83 @@
+package io.sketchd.sketches.membership;
+
+import io.sketchd.sketches.internal.Modulus;
+import io.sketchd.sketches.internal.PagedArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The dimensions of a Bloom filter. They would be a quarter of a small filter's memory, so filters
+ * made alike share one instance, and none counts it as its own.
+ *
+ * @param log2Range if not 0, only the first 2^log2Range bits are used, as in early Redis filters
+ * @param range the number of bits that are used
+ * @param reciprocal of the range, for {@link Modulus}
+ */
+record BloomShape(
+    long capacity,
+    double errorRate,
+    double bitsPerItem,
+    int hashes,
+    long bytes,
+    int log2Range,
+    long range,
+    long reciprocal) {
+
+  /** No filter can tell more items apart than the longest array has bits. */
+  static final long MAX_ITEMS = PagedArray.MAX_LENGTH * Byte.SIZE;
+
+  /** What the smallest positive error rate needs. */
+  static final int MAX_HASHES = 1075;
+
+  // Cut to 15 digits as in Redis, since the last digits decide some filters' sizes.
+  private static final double LN_2 = 0.693147180559945;
+  private static final double LN_2_SQUARED = 0.480453013918201;
+
+  // Threads race for the slots. That is harmless: shapes are immutable, and a loss costs one
+  // object.
+  private static final @Nullable BloomShape[] RECENT = new BloomShape[1021];
+
+  /** Returns the shape that Redis gives such a filter, or null if none can be built. */
+  static @Nullable BloomShape optimal(long capacity, double errorRate) {
+    // StrictMath.log differs from C's in the last bit for one rate in fifty, and dumps show it.
+    double bitsPerItem = -Math.log(errorRate) / LN_2_SQUARED;
+    double bits = Math.max(1, (double) capacity * bitsPerItem);
+    if (capacity > MAX_ITEMS || bits > (double) MAX_ITEMS) {
+      return null;
+    }
+    long words = ((long) bits + Long.SIZE - 1) / Long.SIZE;
+    return of(capacity, errorRate, bitsPerItem, words * Long.BYTES, 0);
+  }
+
+  static BloomShape of(
+      long capacity, double errorRate, double bitsPerItem, long bytes, int log2Range) {
+    long range = log2Range == 0 ? bytes * Byte.SIZE : 1L << log2Range;
+    int hashes = hashesFor(bitsPerItem);
+    long reciprocal = Modulus.reciprocal(range);
+    return shared(
+        new BloomShape(
+            capacity, errorRate, bitsPerItem, hashes, bytes, log2Range, range, reciprocal));
+  }
+
+  static int hashesFor(double bitsPerItem) {
+    return (int) Math.ceil(LN_2 * bitsPerItem);
+  }
+
+  long bits() {
+    return bytes * Byte.SIZE;
+  }
+
+  /** Returns the bit that a probe falls on. */
+  long bitFor(long probe) {
+    return Modulus.reduce(probe, range, reciprocal);
+  }
+
+  private static BloomShape shared(BloomShape shape) {
+    int slot = Math.floorMod(shape.hashCode(), RECENT.length);
+    BloomShape known = RECENT[slot];
+    if (known != null && known.equals(shape)) {
+      return known;
+    }
+    RECENT[slot] = shape;
+    return shape;
+  }
+}

@@ -1,0 +1,390 @@
+package io.sketchd.sketches.membership;
+
+import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.SketchFormatException;
+import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.memory.MemoryBudget;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A Bloom filter that grows by layers as it fills, bit for bit as Redis's does.
+ *
+ * <p>It never denies an item that was added, and claims others at no more than the rate that was
+ * asked for, however far it grows. At 1% the first layer costs 11 bits an item, and each further
+ * layer 1.44 bits more than the last. A lookup may read every layer, so a good first capacity pays.
+ */
+public final class ScalableBloomFilter
+    implements MembershipFilter, ChunkedDump, Sketch<ScalableBloomFilter> {
+  /*
+   * Almeida et al., "Scalable Bloom Filters" (2007). The layers' error rates are e/2, e/4, ...,
+   * which sum to less than e. The newest layer has a field of its own, so that the usual filter,
+   * which never grows, pays for no array.
+   */
+
+  /** The most that a layer's capacity can be, as a multiple of the last one's. */
+  public static final int MAX_EXPANSION = 32768;
+
+  /** An error rate can be halved only so often before it is zero. */
+  private static final int MAX_LAYERS = 1075;
+
+  // Redis's option bits. The first two tell how it sized a filter, and are only passed on.
+  private static final int UNROUNDED = 1;
+  private static final int SIZED_IN_BITS = 2;
+  private static final int HASH_64 = 4;
+  private static final int NON_SCALING = 8;
+  private static final int ALL_OPTIONS = UNROUNDED | SIZED_IN_BITS | HASH_64 | NON_SCALING;
+
+  private static final int DUMP_PREFIX_BYTES = 20;
+  private static final StoredForm FORM =
+      new StoredForm("a scalable Bloom filter", 1, HashId.MURMUR2_64A);
+  private static final long SHALLOW_SIZE = Footprint.object(2, Byte.BYTES + Character.BYTES);
+  private static final BloomFilter[] NO_LAYERS = {};
+
+  private final byte options;
+  private final char expansion;
+  private BloomFilter[] older;
+  private BloomFilter newest;
+
+  /**
+   * The state of one layer.
+   *
+   * @param bits the length of its bit array
+   * @param hashes the number of bits that an item sets
+   * @param capacity the number of items it was built for
+   * @param items the number it holds
+   * @param errorRate its rate of false positives when it holds its capacity
+   */
+  public record Layer(long bits, int hashes, long capacity, long items, double errorRate) {}
+
+  private ScalableBloomFilter(int options, int expansion, BloomFilter... layers) {
+    this.options = (byte) options;
+    this.expansion = (char) expansion;
+    this.older = layers.length == 1 ? NO_LAYERS : Arrays.copyOf(layers, layers.length - 1);
+    this.newest = layers[layers.length - 1];
+  }
+
+  /** Returns an empty filter whose layers double in capacity, as {@link #create} would. */
+  public static ScalableBloomFilter withCapacity(long capacity, double errorRate) {
+    return create(capacity, errorRate, 2, true, MemoryBudget.UNLIMITED);
+  }
+
+  /**
+   * Returns an empty filter.
+   *
+   * @param capacity the number of different items that the first layer takes
+   * @param expansion each layer's capacity as a multiple of the last one's; 0 rules out scaling
+   * @param scaling false for one layer at the whole error rate, which refuses items once full
+   * @throws IllegalArgumentException if the expansion is out of range, or the first layer is one
+   *     that {@link BloomFilter#withCapacity} refuses
+   */
+  public static ScalableBloomFilter create(
+      long capacity, double errorRate, int expansion, boolean scaling, MemoryBudget budget) {
+    if (expansion < 0 || expansion > MAX_EXPANSION) {
+      throw new IllegalArgumentException(
+          "expansion must be from 0 to " + MAX_EXPANSION + ": " + expansion);
+    }
+    boolean grows = scaling && expansion != 0;
+    double layerError = BloomFilter.cappedErrorRate(errorRate) / (grows ? 2 : 1);
+    BloomShape shape = BloomFilter.shapeFor(capacity, layerError);
+    budget.reserve(overhead(1) + BloomFilter.sizeFor(shape));
+    int options = UNROUNDED | HASH_64 | (grows ? 0 : NON_SCALING);
+    return new ScalableBloomFilter(options, expansion, BloomFilter.blank(shape, 0));
+  }
+
+  /**
+   * Returns the filter that a {@link #dumpHeader} describes, ready to load its chunks.
+   *
+   * @throws SketchFormatException if the header is invalid; or, with an {@link
+   *     UnsupportedOperationException} as its cause, if it asks for early Redis's 32-bit hashing
+   */
+  public static ScalableBloomFilter fromDumpHeader(byte[] header, MemoryBudget budget)
+      throws SketchFormatException {
+    FORM.check(header.length >= DUMP_PREFIX_BYTES, "header length");
+    ByteBuffer in = Records.wrap(header);
+    long items = in.getLong();
+    int layerCount = in.getInt();
+    int options = in.getInt();
+    int expansion = in.getInt();
+    checkStored(layerCount, options, expansion);
+    FORM.check(in.remaining() == layerCount * BloomHeader.BYTES, "header length");
+    BloomHeader[] layers = new BloomHeader[layerCount];
+    long size = overhead(layerCount);
+    for (int i = 0; i < layerCount; i++) {
+      layers[i] = BloomHeader.read(in, FORM);
+      size += BloomFilter.sizeFor(layers[i].shape());
+    }
+    FORM.check(items == Stream.of(layers).mapToLong(BloomHeader::items).sum(), "item count");
+    checkHashWidth(options);
+    budget.reserve(size);
+    return new ScalableBloomFilter(
+        options,
+        expansion,
+        Stream.of(layers)
+            .map(layer -> BloomFilter.blank(layer.shape(), layer.items()))
+            .toArray(BloomFilter[]::new));
+  }
+
+  /** Reads what {@link #writeTo} wrote. */
+  public static ScalableBloomFilter readFrom(DataInput in, MemoryBudget budget) throws IOException {
+    FORM.readHeader(in, BloomHash.SEED);
+    int options = in.readUnsignedByte();
+    int expansion = in.readUnsignedShort();
+    int layerCount = in.readUnsignedShort();
+    checkStored(layerCount, options, expansion);
+    checkHashWidth(options);
+    budget.reserve(overhead(layerCount));
+    BloomFilter[] layers = new BloomFilter[layerCount];
+    for (int i = 0; i < layerCount; i++) {
+      layers[i] = BloomFilter.readLayer(in, budget);
+    }
+    return new ScalableBloomFilter(options, expansion, layers);
+  }
+
+  @Override
+  public AddResult add(byte[] data, int offset, int length) {
+    return add(data, offset, length, MemoryBudget.UNLIMITED);
+  }
+
+  /** Adds an item. If that needs a new layer and the budget refuses it, nothing changes. */
+  public AddResult add(byte[] data, int offset, int length, MemoryBudget budget) {
+    long start = BloomHash.start(data, offset, length);
+    return add(start, BloomHash.step(data, offset, length, start), budget);
+  }
+
+  /**
+   * Adds items in order, faster than one by one. The budget is asked first for all the layers that
+   * the new items could need, so that nothing changes if it refuses.
+   */
+  public AddResult[] addEach(ItemBatch items, MemoryBudget budget) {
+    long[] hashes = BloomHash.ofEach(items);
+    AddResult[] results = new AddResult[items.size()];
+    if (results.length > newest.room()) {
+      reserveLayers(countAbsent(hashes), budget);
+    }
+    for (int i = 0; i < results.length; i++) {
+      results[i] = add(hashes[2 * i], hashes[2 * i + 1], MemoryBudget.UNLIMITED);
+    }
+    return results;
+  }
+
+  @Override
+  public boolean mightContain(byte[] data, int offset, int length) {
+    long start = BloomHash.start(data, offset, length);
+    return test(start, BloomHash.step(data, offset, length, start));
+  }
+
+  @Override
+  public boolean[] mightContainEach(ItemBatch items) {
+    long[] hashes = BloomHash.ofEach(items);
+    boolean[] found = new boolean[items.size()];
+    for (int i = 0; i < found.length; i++) {
+      found[i] = test(hashes[2 * i], hashes[2 * i + 1]);
+    }
+    return found;
+  }
+
+  @Override
+  public long itemCount() {
+    return allLayers().mapToLong(BloomFilter::itemCount).sum();
+  }
+
+  /** Returns the number of items that the present layers were built for. */
+  public long capacity() {
+    return allLayers().mapToLong(BloomFilter::capacity).sum();
+  }
+
+  /** Returns whether the filter adds a layer when it is full. */
+  public boolean isScaling() {
+    return (options & NON_SCALING) == 0 && expansion != 0;
+  }
+
+  /** Returns each layer's capacity as a multiple of the last one's, if the filter is scaling. */
+  public int expansion() {
+    return expansion;
+  }
+
+  /** Describes the layers, oldest first. */
+  public List<Layer> layers() {
+    return allLayers().map(ScalableBloomFilter::describe).toList();
+  }
+
+  /** Returns the chance of claiming an item that was not added, as of now. It reads every bit. */
+  public double falsePositiveRate() {
+    return allLayers()
+        .mapToDouble(BloomFilter::falsePositiveRate)
+        .reduce(0, (either, next) -> either + next - either * next);
+  }
+
+  @Override
+  public byte[] dumpHeader() {
+    byte[] header = new byte[DUMP_PREFIX_BYTES + layerCount() * BloomHeader.BYTES];
+    ByteBuffer out = Records.wrap(header);
+    out.putLong(itemCount()).putInt(layerCount()).putInt(options).putInt(expansion);
+    allLayers().forEach(layer -> out.put(layer.headerBytes()));
+    return header;
+  }
+
+  @Override
+  public byte[] dumpChunk(long position) {
+    return find(position).read();
+  }
+
+  @Override
+  public long chunkRoom(long position) {
+    return find(position).room();
+  }
+
+  @Override
+  public void loadChunk(long position, byte[] data, int offset, int length) {
+    find(position).write(data, offset, length);
+  }
+
+  @Override
+  public long sizeInBytes() {
+    long size = overhead(layerCount()) + newest.sizeInBytes();
+    for (BloomFilter layer : older) {
+      size += layer.sizeInBytes();
+    }
+    return size;
+  }
+
+  @Override
+  public ScalableBloomFilter copy() {
+    return new ScalableBloomFilter(
+        options, expansion, allLayers().map(BloomFilter::copy).toArray(BloomFilter[]::new));
+  }
+
+  @Override
+  public void writeTo(DataOutput out) throws IOException {
+    FORM.writeHeader(out, BloomHash.SEED);
+    out.writeByte(options);
+    out.writeShort(expansion);
+    out.writeShort(layerCount());
+    for (int i = 0; i < layerCount(); i++) {
+      layer(i).writeLayer(out);
+    }
+  }
+
+  private AddResult add(long start, long step, MemoryBudget budget) {
+    if (testOlder(start, step)) {
+      return AddResult.PRESENT;
+    }
+    return newest.room() > 0 ? newest.set(start, step) : addToFull(start, step, budget);
+  }
+
+  private AddResult addToFull(long start, long step, MemoryBudget budget) {
+    if (newest.test(start, step)) {
+      return AddResult.PRESENT;
+    }
+    BloomShape next = shapeAfter(newest.shape(), layerCount());
+    if (next == null) {
+      return AddResult.FULL;
+    }
+    budget.reserve(growth(next, layerCount()));
+    BloomFilter added = BloomFilter.blank(next, 0);
+    older = allLayers().toArray(BloomFilter[]::new);
+    newest = added;
+    return newest.set(start, step);
+  }
+
+  private boolean test(long start, long step) {
+    return testOlder(start, step) || newest.test(start, step);
+  }
+
+  private boolean testOlder(long start, long step) {
+    for (int i = older.length - 1; i >= 0; i--) {
+      if (older[i].test(start, step)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private int countAbsent(long[] hashes) {
+    int absent = 0;
+    for (int i = 0; i < hashes.length; i += 2) {
+      absent += test(hashes[i], hashes[i + 1]) ? 0 : 1;
+    }
+    return absent;
+  }
+
+  private void reserveLayers(int newItems, MemoryBudget budget) {
+    long size = 0;
+    long homeless = newItems - Math.max(0, newest.room());
+    BloomShape shape = newest.shape();
+    for (int layers = layerCount(); homeless > 0; layers++) {
+      shape = shapeAfter(shape, layers);
+      if (shape == null) {
+        break;
+      }
+      size += growth(shape, layers);
+      homeless -= shape.capacity();
+    }
+    if (size > 0) {
+      budget.reserve(size);
+    }
+  }
+
+  /** Returns the layer to add when there are {@code layers}, or null if there can be no more. */
+  private @Nullable BloomShape shapeAfter(BloomShape last, int layers) {
+    return isScaling() && layers < MAX_LAYERS
+        ? BloomShape.optimal(last.capacity() * expansion, last.errorRate() / 2)
+        : null;
+  }
+
+  private int layerCount() {
+    return older.length + 1;
+  }
+
+  private BloomFilter layer(int index) {
+    return index < older.length ? older[index] : newest;
+  }
+
+  private Stream<BloomFilter> allLayers() {
+    return IntStream.range(0, layerCount()).mapToObj(this::layer);
+  }
+
+  private DumpPosition find(long position) {
+    return DumpPosition.find(position, layerCount(), index -> layer(index).bits());
+  }
+
+  private static Layer describe(BloomFilter layer) {
+    BloomShape shape = layer.shape();
+    return new Layer(
+        shape.bits(), shape.hashes(), shape.capacity(), layer.itemCount(), shape.errorRate());
+  }
+
+  private static long growth(BloomShape next, int layers) {
+    return BloomFilter.sizeFor(next) + overhead(layers + 1) - overhead(layers);
+  }
+
+  private static long overhead(int layers) {
+    return SHALLOW_SIZE + (layers == 1 ? 0 : Footprint.array(layers - 1, Footprint.REFERENCE));
+  }
+
+  private static void checkStored(int layers, int options, int expansion)
+      throws SketchFormatException {
+    FORM.check(layers > 0 && layers <= MAX_LAYERS, "number of layers");
+    FORM.check((options & ~ALL_OPTIONS) == 0, "option");
+    FORM.check(expansion >= 0 && expansion <= MAX_EXPANSION, "expansion");
+  }
+
+  private static void checkHashWidth(int options) throws SketchFormatException {
+    if ((options & HASH_64) == 0) {
+      String reason = "the Bloom filter uses 32-bit hashing, and only 64-bit hashing is supported";
+      SketchFormatException refusal = new SketchFormatException(reason);
+      refusal.initCause(new UnsupportedOperationException(reason));
+      throw refusal;
+    }
+  }
+}
