@@ -1,0 +1,13 @@
+package io.sketchd.benchmarks.suite;
+
+import io.sketchd.benchmarks.load.Reply;
+import io.sketchd.benchmarks.load.Request;
+import io.sketchd.benchmarks.load.Step;
+import java.util.List;
+
+/** A request to time, and the data it needs. */
+record Workload(String id, String title, Request request, List<Step> setup) {
+  static Workload of(String id, String title, String template, Reply reply, Step... setup) {
+    return new Workload(id, title, new Request(template, reply), List.of(setup));
+  }
+}
