@@ -25,14 +25,42 @@ public final class Murmur2 {
     int rest = length & 3;
     int wordsEnd = offset + length - rest;
     for (int at = offset; at < wordsEnd; at += 4) {
-      int word = (int) INT.get(data, at) * MULTIPLIER_32;
-      hash = (hash * MULTIPLIER_32) ^ ((word ^ (word >>> 24)) * MULTIPLIER_32);
+      hash = (hash * MULTIPLIER_32) ^ mixedWord32(data, at);
     }
     if (rest != 0) {
       hash = (hash ^ (int) tail(data, wordsEnd, rest)) * MULTIPLIER_32;
     }
-    hash = (hash ^ (hash >>> 13)) * MULTIPLIER_32;
-    return hash ^ (hash >>> 15);
+    return finish32(hash);
+  }
+
+  /**
+   * Sets each {@code hashes[seed]} to the {@link #hash32} with that seed. It is faster than a call
+   * for each, since four seeds share the work of reading and mixing the input.
+   */
+  public static void hash32ForEachSeed(byte[] data, int offset, int length, int[] hashes) {
+    int rest = length & 3;
+    int wordsEnd = offset + length - rest;
+    int tail = rest == 0 ? 0 : (int) tail(data, wordsEnd, rest);
+    int tailMultiplier = rest == 0 ? 1 : MULTIPLIER_32;
+    int last = hashes.length - 1;
+    for (int seed = 0; seed <= last; seed += 4) {
+      int a = seed ^ length;
+      int b = a ^ 1;
+      int c = a ^ 2;
+      int d = a ^ 3;
+      for (int at = offset; at < wordsEnd; at += 4) {
+        int word = mixedWord32(data, at);
+        a = (a * MULTIPLIER_32) ^ word;
+        b = (b * MULTIPLIER_32) ^ word;
+        c = (c * MULTIPLIER_32) ^ word;
+        d = (d * MULTIPLIER_32) ^ word;
+      }
+      // Stored backwards, so that a hash with no place of its own is overwritten by the right one.
+      hashes[Math.min(seed + 3, last)] = finish32((d ^ tail) * tailMultiplier);
+      hashes[Math.min(seed + 2, last)] = finish32((c ^ tail) * tailMultiplier);
+      hashes[Math.min(seed + 1, last)] = finish32((b ^ tail) * tailMultiplier);
+      hashes[seed] = finish32((a ^ tail) * tailMultiplier);
+    }
   }
 
   /** Returns the MurmurHash64A of a range of bytes. */
@@ -49,6 +77,16 @@ public final class Murmur2 {
     }
     hash = (hash ^ (hash >>> 47)) * MULTIPLIER_64;
     return hash ^ (hash >>> 47);
+  }
+
+  private static int mixedWord32(byte[] data, int offset) {
+    int word = (int) INT.get(data, offset) * MULTIPLIER_32;
+    return (word ^ (word >>> 24)) * MULTIPLIER_32;
+  }
+
+  private static int finish32(int state) {
+    int hash = (state ^ (state >>> 13)) * MULTIPLIER_32;
+    return hash ^ (hash >>> 15);
   }
 
   /** Reads one to seven bytes as a little-endian number: in one load, where the array allows. */

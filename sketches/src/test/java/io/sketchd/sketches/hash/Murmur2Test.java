@@ -36,6 +36,20 @@ class Murmur2Test {
   }
 
   @Test
+  void hashingForEachSeedEqualsHashingWithEach() {
+    byte[] all = counting(160);
+    for (int seeds = 0; seeds < 10; seeds++) {
+      for (int length = 0; length < 30; length++) {
+        int[] hashes = new int[seeds];
+        Murmur2.hash32ForEachSeed(all, 131, length, hashes);
+        for (int seed = 0; seed < seeds; seed++) {
+          assertThat(hashes[seed]).isEqualTo(Murmur2.hash32(all, 131, length, seed));
+        }
+      }
+    }
+  }
+
+  @Test
   void bytesAroundTheRangeDoNotCount() {
     byte[] all = counting(256);
     for (int length = 0; length < 40; length++) {
