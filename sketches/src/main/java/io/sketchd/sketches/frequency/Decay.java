@@ -1,0 +1,158 @@
+package io.sketchd.sketches.frequency;
+
+import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.StoredForm;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/**
+ * The random process by which other items wear a bucket down: each hit lowers its count by one with
+ * probability {@code base^count}.
+ */
+final class Decay {
+  /*
+   * Many hits are not played one by one. The wait for the next decay is geometric, and is drawn
+   * directly. Each wait is shorter than the last, so after a few the rest are taken at their mean,
+   * which has a closed form.
+   *
+   * Only arithmetic that Java defines to the bit is used, so every machine gets the same counts.
+   */
+
+  /** With a base of 0.9, nearly all draws against a higher count are settled by the last entry. */
+  private static final int TABULATED_COUNTS = 32;
+
+  /** Up to this many hits, a draw for each is cheaper than logarithms. */
+  private static final int FEW_HITS = 16;
+
+  private static final int DRAWN_WAITS = 8;
+
+  static final long SIZE =
+      Footprint.object(1, Double.BYTES + Long.BYTES)
+          + Footprint.array(TABULATED_COUNTS + 1, Double.BYTES);
+
+  private final double base;
+  private final double[] chances = new double[TABULATED_COUNTS + 1];
+  private long generator;
+
+  private Decay(double base, long generator) {
+    this.base = base;
+    this.generator = generator;
+    for (int count = 0; count <= TABULATED_COUNTS; count++) {
+      chances[count] = chance(count);
+    }
+  }
+
+  static Decay withBase(double base) {
+    if (!isValid(base)) {
+      throw new IllegalArgumentException("decay must be above 0 and at most 1: " + base);
+    }
+    return new Decay(base, 0);
+  }
+
+  static Decay readFrom(DataInput in, StoredForm form) throws IOException {
+    double base = in.readDouble();
+    form.check(isValid(base), "decay");
+    return new Decay(base, in.readLong());
+  }
+
+  double base() {
+    return base;
+  }
+
+  /**
+   * Hits a bucket whose count is positive, in constant time. Returns what is left of the count; or,
+   * if it fell to zero, minus the number of hits from the one that emptied it to the last.
+   */
+  long wearDown(long count, long hits) {
+    if (hits == 1) {
+      return !decays(count) ? count : count == 1 ? -1 : count - 1;
+    }
+    return hits <= FEW_HITS ? oneByOne(count, hits) : waitByWait(count, hits);
+  }
+
+  Decay copy() {
+    return new Decay(base, generator);
+  }
+
+  void writeTo(DataOutput out) throws IOException {
+    out.writeDouble(base);
+    out.writeLong(generator);
+  }
+
+  private boolean decays(long count) {
+    double draw = nextUniform();
+    return count <= TABULATED_COUNTS
+        ? draw < chances[(int) count]
+        : draw < chances[TABULATED_COUNTS] && draw < chance(count);
+  }
+
+  private long oneByOne(long count, long hits) {
+    for (; hits > 0; hits--) {
+      if (decays(count) && --count == 0) {
+        return -hits;
+      }
+    }
+    return count;
+  }
+
+  private long waitByWait(long count, long hits) {
+    for (int waits = 0; waits < DRAWN_WAITS; waits++) {
+      double chance = chance(count);
+      double draw = nextUniform();
+      // The chance of any decay is at most this product, which often saves the logarithms.
+      if (draw >= chance * hits) {
+        return count;
+      }
+      long misses = (long) (StrictMath.log1p(-draw) / StrictMath.log1p(-chance));
+      if (misses >= hits) {
+        return count;
+      }
+      hits -= misses;
+      if (--count == 0) {
+        return -hits;
+      }
+      hits--;
+    }
+    return onAverage(count, hits);
+  }
+
+  private long onAverage(long count, long hits) {
+    if (base == 1) {
+      return count > hits ? count - hits : count - hits - 1;
+    }
+    // Emptying a bucket takes base^-1 + ... + base^-count hits: a geometric series.
+    double rate = -StrictMath.log(base);
+    double needed = StrictMath.expm1(count * rate) / (1 - base);
+    if (Math.round(needed) <= hits) {
+      return Math.round(needed) - hits - 1;
+    }
+    long left = Math.round(StrictMath.log1p((needed - hits) * (1 - base)) / rate);
+    return Math.max(1, Math.min(left, count));
+  }
+
+  /** Returns {@code base^count}, by squaring. */
+  private double chance(long count) {
+    double result = 1;
+    double square = base;
+    for (long bits = count; bits != 0; bits >>>= 1) {
+      if ((bits & 1) != 0) {
+        result *= square;
+      }
+      square *= square;
+    }
+    return result;
+  }
+
+  /** SplitMix64 (Steele et al., 2014), written out since the JDK's does not give up its state. */
+  private double nextUniform() {
+    generator += 0x9e3779b97f4a7c15L;
+    long bits = (generator ^ (generator >>> 30)) * 0xbf58476d1ce4e5b9L;
+    bits = (bits ^ (bits >>> 27)) * 0x94d049bb133111ebL;
+    return ((bits ^ (bits >>> 31)) >>> 11) * 0x1p-53;
+  }
+
+  private static boolean isValid(double base) {
+    return base > 0 && base <= 1;
+  }
+}
