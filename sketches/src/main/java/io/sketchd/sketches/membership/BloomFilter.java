@@ -24,11 +24,15 @@ public final class BloomFilter implements MembershipFilter, Sketch<BloomFilter> 
    * hashing of Kirsch and Mitzenmacher (2006). Bit x is mask 1 << (x % 8) of byte x / 8.
    *
    * In a large filter every probe misses the cache. No branch depends on a probed bit, so that an
-   * item's misses overlap, and a mispredicted early exit never throws the later ones away.
+   * item's misses overlap, and a mispredicted early exit never throws the later ones away. An add
+   * tests before it sets, so that a repeated item writes to no page that a copy shares.
    */
 
   /** The highest error rate a filter is built for. Any higher one is taken as this. */
   public static final double MAX_ERROR_RATE = 0.25;
+
+  /** Enough probes to keep the memory busy, and few enough to stay in the nearest cache. */
+  private static final int PROBES_AT_ONCE = 256;
 
   private static final StoredForm FORM = new StoredForm("a Bloom filter", 1, HashId.MURMUR2_64A);
   private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
@@ -68,7 +72,8 @@ public final class BloomFilter implements MembershipFilter, Sketch<BloomFilter> 
   @Override
   public AddResult add(byte[] data, int offset, int length) {
     long start = BloomHash.start(data, offset, length);
-    return set(start, BloomHash.step(data, offset, length, start));
+    long step = BloomHash.step(data, offset, length, start);
+    return test(start, step) ? AddResult.PRESENT : set(start, step);
   }
 
   @Override
@@ -152,12 +157,12 @@ public final class BloomFilter implements MembershipFilter, Sketch<BloomFilter> 
   }
 
   void writeLayer(DataOutput out) throws IOException {
-    out.write(headerBytes());
+    out.write(header().toBytes());
     bits.writeTo(out);
   }
 
-  byte[] headerBytes() {
-    return new BloomHeader(shape, items).toBytes();
+  BloomHeader header() {
+    return new BloomHeader(shape, items);
   }
 
   BloomShape shape() {
@@ -180,6 +185,36 @@ public final class BloomFilter implements MembershipFilter, Sketch<BloomFilter> 
       allSet &= bit(shape.bitFor(probe));
     }
     return allSet != 0;
+  }
+
+  /**
+   * Marks those of the items {@code from} to {@code to - 1} that this filter claims. Their bits are
+   * located first and read afterwards, in a loop so short that many items' misses overlap.
+   *
+   * @param hashes from {@link BloomHash#ofEach}
+   */
+  void testEach(long[] hashes, int from, int to, boolean[] found) {
+    int perItem = shape.hashes();
+    long[] located = new long[Math.min(to - from, PROBES_AT_ONCE / perItem + 1) * perItem];
+    for (int item = from; item < to; ) {
+      int count = 0;
+      for (int next = item; next < to && count < located.length; next++) {
+        long probe = hashes[2 * next];
+        for (int left = perItem; left > 0; left--, probe += hashes[2 * next + 1]) {
+          located[count++] = shape.bitFor(probe);
+        }
+      }
+      for (int i = 0; i < count; i++) {
+        located[i] = bit(located[i]);
+      }
+      for (int i = 0; i < count; item++) {
+        long allSet = 1;
+        for (int left = perItem; left > 0; left--) {
+          allSet &= located[i++];
+        }
+        found[item] |= allSet != 0;
+      }
+    }
   }
 
   AddResult set(long start, long step) {

@@ -16,10 +16,7 @@ final class BloomHash {
     return Murmur2.hash64(data, offset, length, start);
   }
 
-  /**
-   * Returns each item's start and step, side by side. With the hashing out of the way, the probes
-   * of one item wait for memory together with those of the next.
-   */
+  /** Returns each item's start and step, side by side. */
   static long[] ofEach(ItemBatch items) {
     long[] hashes = new long[2 * items.size()];
     for (int i = 0; i < items.size(); i++) {

@@ -9,7 +9,6 @@ import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -34,17 +33,9 @@ public final class ScalableBloomFilter
   /** The most that a layer's capacity can be, as a multiple of the last one's. */
   public static final int MAX_EXPANSION = 32768;
 
-  /** An error rate can be halved only so often before it is zero. */
-  private static final int MAX_LAYERS = 1075;
+  /** How many items of a batch are tested together, and then set while their bits are in cache. */
+  private static final int BLOCK = 128;
 
-  // Redis's option bits. The first two tell how it sized a filter, and are only passed on.
-  private static final int UNROUNDED = 1;
-  private static final int SIZED_IN_BITS = 2;
-  private static final int HASH_64 = 4;
-  private static final int NON_SCALING = 8;
-  private static final int ALL_OPTIONS = UNROUNDED | SIZED_IN_BITS | HASH_64 | NON_SCALING;
-
-  private static final int DUMP_PREFIX_BYTES = 20;
   private static final StoredForm FORM =
       new StoredForm("a scalable Bloom filter", 1, HashId.MURMUR2_64A);
   private static final long SHALLOW_SIZE = Footprint.object(2, Byte.BYTES + Character.BYTES);
@@ -97,7 +88,7 @@ public final class ScalableBloomFilter
     double layerError = BloomFilter.cappedErrorRate(errorRate) / (grows ? 2 : 1);
     BloomShape shape = BloomFilter.shapeFor(capacity, layerError);
     budget.reserve(overhead(1) + BloomFilter.sizeFor(shape));
-    int options = UNROUNDED | HASH_64 | (grows ? 0 : NON_SCALING);
+    int options = ScalableBloomHeader.NEW_FILTER | (grows ? 0 : ScalableBloomHeader.NON_SCALING);
     return new ScalableBloomFilter(options, expansion, BloomFilter.blank(shape, 0));
   }
 
@@ -109,27 +100,15 @@ public final class ScalableBloomFilter
    */
   public static ScalableBloomFilter fromDumpHeader(byte[] header, MemoryBudget budget)
       throws SketchFormatException {
-    FORM.check(header.length >= DUMP_PREFIX_BYTES, "header length");
-    ByteBuffer in = Records.wrap(header);
-    long items = in.getLong();
-    int layerCount = in.getInt();
-    int options = in.getInt();
-    int expansion = in.getInt();
-    checkStored(layerCount, options, expansion);
-    FORM.check(in.remaining() == layerCount * BloomHeader.BYTES, "header length");
-    BloomHeader[] layers = new BloomHeader[layerCount];
-    long size = overhead(layerCount);
-    for (int i = 0; i < layerCount; i++) {
-      layers[i] = BloomHeader.read(in, FORM);
-      size += BloomFilter.sizeFor(layers[i].shape());
-    }
-    FORM.check(items == Stream.of(layers).mapToLong(BloomHeader::items).sum(), "item count");
-    checkHashWidth(options);
-    budget.reserve(size);
+    ScalableBloomHeader parsed = ScalableBloomHeader.read(header, FORM);
+    List<BloomHeader> layers = parsed.layers();
+    budget.reserve(
+        overhead(layers.size())
+            + layers.stream().mapToLong(layer -> BloomFilter.sizeFor(layer.shape())).sum());
     return new ScalableBloomFilter(
-        options,
-        expansion,
-        Stream.of(layers)
+        parsed.options(),
+        parsed.expansion(),
+        layers.stream()
             .map(layer -> BloomFilter.blank(layer.shape(), layer.items()))
             .toArray(BloomFilter[]::new));
   }
@@ -140,8 +119,8 @@ public final class ScalableBloomFilter
     int options = in.readUnsignedByte();
     int expansion = in.readUnsignedShort();
     int layerCount = in.readUnsignedShort();
-    checkStored(layerCount, options, expansion);
-    checkHashWidth(options);
+    ScalableBloomHeader.check(layerCount, options, expansion, FORM);
+    ScalableBloomHeader.checkHashWidth(options);
     budget.reserve(overhead(layerCount));
     BloomFilter[] layers = new BloomFilter[layerCount];
     for (int i = 0; i < layerCount; i++) {
@@ -158,7 +137,8 @@ public final class ScalableBloomFilter
   /** Adds an item. If that needs a new layer and the budget refuses it, nothing changes. */
   public AddResult add(byte[] data, int offset, int length, MemoryBudget budget) {
     long start = BloomHash.start(data, offset, length);
-    return add(start, BloomHash.step(data, offset, length, start), budget);
+    long step = BloomHash.step(data, offset, length, start);
+    return newest.test(start, step) ? AddResult.PRESENT : insert(start, step, budget);
   }
 
   /**
@@ -171,8 +151,16 @@ public final class ScalableBloomFilter
     if (results.length > newest.room()) {
       reserveLayers(countAbsent(hashes), budget);
     }
-    for (int i = 0; i < results.length; i++) {
-      results[i] = add(hashes[2 * i], hashes[2 * i + 1], MemoryBudget.UNLIMITED);
+    boolean[] found = new boolean[results.length];
+    for (int from = 0; from < results.length; from += BLOCK) {
+      int to = Math.min(from + BLOCK, results.length);
+      newest.testEach(hashes, from, to, found);
+      for (int i = from; i < to; i++) {
+        results[i] =
+            found[i]
+                ? AddResult.PRESENT
+                : insert(hashes[2 * i], hashes[2 * i + 1], MemoryBudget.UNLIMITED);
+      }
     }
     return results;
   }
@@ -180,17 +168,13 @@ public final class ScalableBloomFilter
   @Override
   public boolean mightContain(byte[] data, int offset, int length) {
     long start = BloomHash.start(data, offset, length);
-    return test(start, BloomHash.step(data, offset, length, start));
+    long step = BloomHash.step(data, offset, length, start);
+    return newest.test(start, step) || testOlder(start, step);
   }
 
   @Override
   public boolean[] mightContainEach(ItemBatch items) {
-    long[] hashes = BloomHash.ofEach(items);
-    boolean[] found = new boolean[items.size()];
-    for (int i = 0; i < found.length; i++) {
-      found[i] = test(hashes[2 * i], hashes[2 * i + 1]);
-    }
-    return found;
+    return testEach(BloomHash.ofEach(items));
   }
 
   @Override
@@ -205,7 +189,7 @@ public final class ScalableBloomFilter
 
   /** Returns whether the filter adds a layer when it is full. */
   public boolean isScaling() {
-    return (options & NON_SCALING) == 0 && expansion != 0;
+    return (options & ScalableBloomHeader.NON_SCALING) == 0 && expansion != 0;
   }
 
   /** Returns each layer's capacity as a multiple of the last one's, if the filter is scaling. */
@@ -227,11 +211,8 @@ public final class ScalableBloomFilter
 
   @Override
   public byte[] dumpHeader() {
-    byte[] header = new byte[DUMP_PREFIX_BYTES + layerCount() * BloomHeader.BYTES];
-    ByteBuffer out = Records.wrap(header);
-    out.putLong(itemCount()).putInt(layerCount()).putInt(options).putInt(expansion);
-    allLayers().forEach(layer -> out.put(layer.headerBytes()));
-    return header;
+    List<BloomHeader> layers = allLayers().map(BloomFilter::header).toList();
+    return new ScalableBloomHeader(options, expansion, layers).toBytes();
   }
 
   @Override
@@ -275,7 +256,7 @@ public final class ScalableBloomFilter
     }
   }
 
-  private AddResult add(long start, long step, MemoryBudget budget) {
+  private AddResult insert(long start, long step, MemoryBudget budget) {
     if (testOlder(start, step)) {
       return AddResult.PRESENT;
     }
@@ -297,8 +278,12 @@ public final class ScalableBloomFilter
     return newest.set(start, step);
   }
 
-  private boolean test(long start, long step) {
-    return testOlder(start, step) || newest.test(start, step);
+  private boolean[] testEach(long[] hashes) {
+    boolean[] found = new boolean[hashes.length / 2];
+    for (int i = 0; i < layerCount(); i++) {
+      layer(i).testEach(hashes, 0, found.length, found);
+    }
+    return found;
   }
 
   private boolean testOlder(long start, long step) {
@@ -312,8 +297,8 @@ public final class ScalableBloomFilter
 
   private int countAbsent(long[] hashes) {
     int absent = 0;
-    for (int i = 0; i < hashes.length; i += 2) {
-      absent += test(hashes[i], hashes[i + 1]) ? 0 : 1;
+    for (boolean found : testEach(hashes)) {
+      absent += found ? 0 : 1;
     }
     return absent;
   }
@@ -337,7 +322,7 @@ public final class ScalableBloomFilter
 
   /** Returns the layer to add when there are {@code layers}, or null if there can be no more. */
   private @Nullable BloomShape shapeAfter(BloomShape last, int layers) {
-    return isScaling() && layers < MAX_LAYERS
+    return isScaling() && layers < ScalableBloomHeader.MAX_LAYERS
         ? BloomShape.optimal(last.capacity() * expansion, last.errorRate() / 2)
         : null;
   }
@@ -370,21 +355,5 @@ public final class ScalableBloomFilter
 
   private static long overhead(int layers) {
     return SHALLOW_SIZE + (layers == 1 ? 0 : Footprint.array(layers - 1, Footprint.REFERENCE));
-  }
-
-  private static void checkStored(int layers, int options, int expansion)
-      throws SketchFormatException {
-    FORM.check(layers > 0 && layers <= MAX_LAYERS, "number of layers");
-    FORM.check((options & ~ALL_OPTIONS) == 0, "option");
-    FORM.check(expansion >= 0 && expansion <= MAX_EXPANSION, "expansion");
-  }
-
-  private static void checkHashWidth(int options) throws SketchFormatException {
-    if ((options & HASH_64) == 0) {
-      String reason = "the Bloom filter uses 32-bit hashing, and only 64-bit hashing is supported";
-      SketchFormatException refusal = new SketchFormatException(reason);
-      refusal.initCause(new UnsupportedOperationException(reason));
-      throw refusal;
-    }
   }
 }
