@@ -1,0 +1,281 @@
+package io.sketchd.protocol;
+
+import io.netty.buffer.ByteBuf;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns one connection's bytes into requests, RESP arrays and inline commands alike. Input may be
+ * split anywhere, and parsing resumes where it stopped. Memory follows the bytes that have arrived,
+ * never a declared length. Not thread-safe.
+ */
+public final class RequestParser {
+  /*
+   * Input is copied to an array, since one bulk copy costs less than reading a direct buffer byte
+   * by byte, and the sketches hash arrays.
+   *
+   *   0 ... start ... position ... limit ... buffer.length
+   *         |         |            end of the input
+   *         |         the next header line
+   *         the request being parsed
+   */
+
+  private static final int MAX_LINE = 64 * 1024;
+  private static final int MIN_BUFFER = 512;
+  private static final int MAX_BUFFER = Integer.MAX_VALUE - 8;
+  private static final int UNAUTHENTICATED_ARGUMENTS = 10;
+  private static final int UNAUTHENTICATED_ARGUMENT_BYTES = 16 * 1024;
+  private static final int UNAUTHENTICATED_BUFFER = 256 * 1024;
+  private static final long INCOMPLETE = Long.MIN_VALUE;
+  private static final long INVALID = Long.MAX_VALUE;
+  private static final byte[] NO_BYTES = {};
+
+  private final RequestLimits limits;
+  private Request request = new Request();
+  private byte[] buffer = NO_BYTES;
+  private long reserved;
+
+  private int start;
+  private int position;
+  private int limit;
+  private int missingArguments;
+  // How far past position the end of an unfinished line has been sought.
+  private int searched;
+  // Where the header line that readNumber last read ends.
+  private int headerEnd;
+  // How many bytes from start on complete the argument that is arriving; 0 if unknown.
+  private long awaited;
+
+  /** Creates a parser that holds no buffer yet. */
+  public RequestParser(RequestLimits limits) {
+    this.limits = limits;
+  }
+
+  /**
+   * Consumes the readable bytes of {@code input}, which the caller still owns. The request last
+   * returned is no longer valid.
+   */
+  public void feed(ByteBuf input) throws ProtocolException {
+    int length = input.readableBytes();
+    if (start == limit) {
+      start = 0;
+      position = 0;
+      limit = 0;
+    }
+    long needed = (long) bufferedBytes() + length;
+    if (needed > (limits.isUnauthenticated() ? UNAUTHENTICATED_BUFFER : maxBufferedBytes())) {
+      throw new ProtocolException("request buffer limit exceeded");
+    }
+    if (length > buffer.length - limit) {
+      makeRoom((int) needed);
+    }
+    input.readBytes(buffer, limit, length);
+    limit += length;
+  }
+
+  /** Returns the next whole request, valid until the next call, or null if there is none yet. */
+  public @Nullable Request next() throws ProtocolException {
+    while (missingArguments == 0) {
+      if (position == limit) {
+        return null;
+      }
+      if (buffer[position] == '*') {
+        if (!readArrayHeader()) {
+          return null;
+        }
+      } else {
+        Request inline = readInline();
+        if (inline == null || inline.count() > 0) {
+          return inline;
+        }
+      }
+    }
+    return readArguments() ? request : null;
+  }
+
+  /** Returns how many bytes have been fed and not yet returned as requests. */
+  public int bufferedBytes() {
+    return limit - start;
+  }
+
+  /** Returns how much memory the parser has reserved. */
+  public long reservedBytes() {
+    return reserved;
+  }
+
+  /** Discards any buffered input and gives back all memory. The parser can be used again. */
+  public void clear() {
+    limits.release(reserved);
+    reserved = 0;
+    buffer = NO_BYTES;
+    request = new Request();
+    start = 0;
+    position = 0;
+    limit = 0;
+    missingArguments = 0;
+    searched = 0;
+    awaited = 0;
+  }
+
+  private boolean readArrayHeader() throws ProtocolException {
+    long count = readNumber("too big mbulk count string");
+    if (count == INCOMPLETE) {
+      return false;
+    }
+    if (count > limits.maxArguments()) {
+      throw new ProtocolException("invalid multibulk length");
+    }
+    if (count > UNAUTHENTICATED_ARGUMENTS && limits.isUnauthenticated()) {
+      throw new ProtocolException("unauthenticated multibulk length");
+    }
+    position = headerEnd;
+    if (count <= 0) {
+      start = position;
+    } else {
+      missingArguments = (int) count;
+      request.reset(buffer);
+    }
+    return true;
+  }
+
+  private boolean readArguments() throws ProtocolException {
+    byte[] bytes = buffer;
+    int maxLength = limits.maxArgumentBytes();
+    for (; missingArguments > 0; missingArguments--) {
+      if (position == limit) {
+        return false;
+      }
+      if (bytes[position] != '$') {
+        throw new ProtocolException("expected '$', got '" + (char) (bytes[position] & 0xff) + "'");
+      }
+      long length = readNumber("too big bulk count string");
+      if (length == INCOMPLETE) {
+        return false;
+      }
+      if (length < 0 || length > maxLength) {
+        throw new ProtocolException("invalid bulk length");
+      }
+      if (length > UNAUTHENTICATED_ARGUMENT_BYTES && limits.isUnauthenticated()) {
+        throw new ProtocolException("unauthenticated bulk length");
+      }
+      if (headerEnd + length + 2 > limit) {
+        awaited = headerEnd + length + 2 - start;
+        return false;
+      }
+      int end = headerEnd + (int) length;
+      if (bytes[end] != '\r' || bytes[end + 1] != '\n') {
+        throw new ProtocolException("invalid CRLF in request");
+      }
+      if (request.isFull()) {
+        reserve(request.indexBytes());
+      }
+      request.add(headerEnd, (int) length);
+      position = end + 2;
+    }
+    start = position;
+    awaited = 0;
+    return true;
+  }
+
+  /** Reads the number on the header line at {@code position}, and sets {@code headerEnd}. */
+  private long readNumber(String tooLong) throws ProtocolException {
+    byte[] bytes = buffer;
+    int at = position + 1;
+    if (limit - at >= 4 && searched == 0) {
+      int first = bytes[at] - '0';
+      int second = bytes[at + 1] - '0';
+      if (first > 0 && first <= 9) {
+        if (second == '\r' - '0' && bytes[at + 2] == '\n') {
+          headerEnd = at + 3;
+          return first;
+        }
+        if (second >= 0 && second <= 9 && bytes[at + 2] == '\r' && bytes[at + 3] == '\n') {
+          headerEnd = at + 4;
+          return first * 10L + second;
+        }
+      }
+    }
+    return readAnyNumber(tooLong);
+  }
+
+  private long readAnyNumber(String tooLong) throws ProtocolException {
+    int lineEnd = find('\r', limit - 1, tooLong);
+    if (lineEnd < 0) {
+      return INCOMPLETE;
+    }
+    headerEnd = lineEnd + 2;
+    try {
+      long number = IntegerText.parse(buffer, position + 1, lineEnd - position - 1);
+      return buffer[lineEnd + 1] == '\n' ? Math.max(number, -1) : INVALID;
+    } catch (NumberFormatException e) {
+      return INVALID;
+    }
+  }
+
+  private @Nullable Request readInline() throws ProtocolException {
+    int lineEnd = find('\n', limit, "too big inline request");
+    if (lineEnd < 0) {
+      return null;
+    }
+    Request inline = Request.of(InlineArguments.split(buffer, position, lineEnd - position));
+    if (inline.count() > limits.maxArguments()) {
+      throw new ProtocolException("too big inline request");
+    }
+    position = lineEnd + 1;
+    start = position;
+    return inline;
+  }
+
+  /** Returns where the line at {@code position} ends, or -1 if that is not before {@code bound}. */
+  private int find(char terminator, int bound, String tooLong) throws ProtocolException {
+    int at = position + searched;
+    for (; at < bound; at++) {
+      if (buffer[at] == terminator) {
+        searched = 0;
+        return at;
+      }
+      if (at - position >= MAX_LINE) {
+        throw new ProtocolException(tooLong);
+      }
+    }
+    searched = at - position;
+    return -1;
+  }
+
+  private void makeRoom(int needed) throws ProtocolException {
+    int kept = bufferedBytes();
+    byte[] target = buffer;
+    // Sliding is linear overall only if it reclaims at least as much as it moves.
+    boolean grows = needed > buffer.length || start < kept;
+    if (grows) {
+      long capacity = Math.max(MIN_BUFFER, (long) needed + kept);
+      if (awaited >= needed && awaited - (position - start) > awaited / 2) {
+        // One argument is most of the request, so doubling past its end would be waste.
+        capacity = Math.min(capacity, awaited + MAX_LINE);
+      }
+      capacity = Math.min(capacity, MAX_BUFFER);
+      reserve(capacity);
+      target = new byte[(int) capacity];
+    }
+    System.arraycopy(buffer, start, target, 0, kept);
+    if (grows) {
+      limits.release(buffer.length);
+      reserved -= buffer.length;
+    }
+    buffer = target;
+    request.moveTo(target, start);
+    position -= start;
+    limit -= start;
+    start = 0;
+  }
+
+  private void reserve(long bytes) throws ProtocolException {
+    if (!limits.tryReserve(bytes)) {
+      throw new ProtocolException("no memory is left for a request of this size");
+    }
+    reserved += bytes;
+  }
+
+  private int maxBufferedBytes() {
+    return Math.min(limits.maxBufferedBytes(), MAX_BUFFER);
+  }
+}
