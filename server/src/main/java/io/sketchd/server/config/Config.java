@@ -1,0 +1,76 @@
+package io.sketchd.server.config;
+
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** The current value of every setting. Any thread may read it, cheaply. */
+public final class Config {
+  private final Map<String, Setting<?>> byName = new TreeMap<>();
+  private final List<Setting<?>> commandDefaults;
+
+  // Replaced whole, so that a change to several settings is seen at once.
+  @SuppressWarnings("VolatileArrayField")
+  private volatile Object[] values;
+
+  /**
+   * Creates a configuration with every setting at its default.
+   *
+   * @param commandDefaults the settings that can change what a write does, which the log records
+   */
+  public Config(List<Setting<?>> serverSettings, List<Setting<?>> commandDefaults) {
+    this.commandDefaults = commandDefaults;
+    serverSettings.forEach(setting -> byName.put(setting.name(), setting));
+    commandDefaults.forEach(setting -> byName.put(setting.name(), setting));
+    Object[] defaults = new Object[1 + all().stream().mapToInt(s -> s.slot).max().orElse(0)];
+    all().forEach(setting -> defaults[setting.slot] = setting.defaultValue());
+    values = defaults;
+  }
+
+  @SuppressWarnings("unchecked")
+  public <T> T get(Setting<T> setting) {
+    return (T) values[setting.slot];
+  }
+
+  /** Returns a setting's value as CONFIG GET shows it. */
+  public <T> String text(Setting<T> setting) {
+    return setting.print(get(setting));
+  }
+
+  public @Nullable Setting<?> find(String name) {
+    return byName.get(name.toLowerCase(Locale.ROOT));
+  }
+
+  /** Returns the settings in order of name. */
+  public Collection<Setting<?>> all() {
+    return byName.values();
+  }
+
+  /** Checks that {@code text} is a value for {@code setting}, changing nothing. */
+  public void check(Setting<?> setting, String text) {
+    setting.parse(text);
+  }
+
+  /** Sets all of these, or throws {@link ConfigException} and sets none. */
+  public synchronized void set(Map<Setting<?>, String> changes) {
+    Object[] changed = values.clone();
+    changes.forEach((setting, text) -> changed[setting.slot] = setting.parse(text));
+    values = changed;
+  }
+
+  /** Returns the names and values of the settings that can change what a write does. */
+  public Map<String, String> commandDefaults() {
+    Map<String, String> texts = new LinkedHashMap<>();
+    commandDefaults.forEach(setting -> texts.put(setting.name(), text(setting)));
+    return texts;
+  }
+
+  /** Returns a configuration of the same settings, all at their defaults. */
+  public Config withDefaults() {
+    return new Config(List.copyOf(all()), commandDefaults);
+  }
+}

@@ -1,0 +1,22 @@
+package io.sketchd.server.config;
+
+/**
+ * How the heap is divided, so that running out of one share gives a refusal and never an {@link
+ * OutOfMemoryError}. What the shares leave over is the collector's room to work.
+ */
+public final class HeapPlan {
+  private static final long SERVER_ITSELF = 16L << 20;
+  private static final long USABLE =
+      Math.max(1 << 20, Runtime.getRuntime().maxMemory() - SERVER_ITSELF);
+
+  /** The most that {@code maxmemory} can allow, and what data and a snapshot's copies share. */
+  public static final long DATA_CEILING = USABLE / 100 * 66;
+
+  /** The default {@code maxmemory}, which leaves a snapshot room to copy what is being written. */
+  public static final long DEFAULT_DATA = USABLE / 100 * 55;
+
+  /** The most that all clients' requests, transactions and unsent replies can hold. */
+  public static final long CLIENTS = USABLE / 100 * 20;
+
+  private HeapPlan() {}
+}

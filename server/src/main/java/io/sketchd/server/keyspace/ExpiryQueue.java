@@ -1,0 +1,87 @@
+package io.sketchd.server.keyspace;
+
+import io.sketchd.sketches.internal.Footprint;
+import java.util.ArrayList;
+
+/** The entries that will expire, soonest first: a binary heap whose nodes know their place. */
+final class ExpiryQueue {
+  /** A node, and its slot with the spare room of a growing list. */
+  private static final long BYTES_EACH = Footprint.object(1, 12) + Footprint.REFERENCE * 3L / 2;
+
+  static final class Node {
+    final Entry entry;
+    final long time;
+    private int index;
+
+    private Node(Entry entry, long time) {
+      this.entry = entry;
+      this.time = time;
+    }
+  }
+
+  private final ArrayList<Node> heap = new ArrayList<>();
+  private int peak;
+
+  int size() {
+    return heap.size();
+  }
+
+  long sizeInBytes() {
+    return heap.size() * BYTES_EACH;
+  }
+
+  /** Returns the entry at a place in the heap; place 0 expires first. */
+  Entry get(int index) {
+    return heap.get(index).entry;
+  }
+
+  /** Sets, changes or, given {@link Entry#NEVER}, removes an entry's expiry. */
+  void set(Entry entry, long time) {
+    if (entry.expiry != null) {
+      remove(entry.expiry);
+      entry.expiry = null;
+    }
+    if (time != Entry.NEVER) {
+      Node node = new Node(entry, time);
+      entry.expiry = node;
+      heap.add(node);
+      settle(node, heap.size() - 1);
+      peak = Math.max(peak, heap.size());
+    }
+  }
+
+  private void remove(Node node) {
+    Node last = heap.remove(heap.size() - 1);
+    if (last != node) {
+      settle(last, node.index);
+    }
+    if (heap.size() < peak / 4) {
+      heap.trimToSize();
+      peak = heap.size();
+    }
+  }
+
+  /** Puts a node into the hole at {@code index}, then moves it up or down to where it belongs. */
+  private void settle(Node node, int index) {
+    while (index > 0 && heap.get((index - 1) / 2).time > node.time) {
+      place(heap.get((index - 1) / 2), index);
+      index = (index - 1) / 2;
+    }
+    for (int child = 2 * index + 1; child < heap.size(); child = 2 * index + 1) {
+      if (child + 1 < heap.size() && heap.get(child + 1).time < heap.get(child).time) {
+        child++;
+      }
+      if (heap.get(child).time >= node.time) {
+        break;
+      }
+      place(heap.get(child), index);
+      index = child;
+    }
+    place(node, index);
+  }
+
+  private void place(Node node, int index) {
+    heap.set(index, node);
+    node.index = index;
+  }
+}

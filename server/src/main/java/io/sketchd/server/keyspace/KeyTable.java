@@ -1,0 +1,154 @@
+package io.sketchd.server.keyspace;
+
+import io.sketchd.sketches.internal.Footprint;
+import java.util.Arrays;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A chained hash table of entries that resizes a little at a time, and can be walked meanwhile. */
+final class KeyTable {
+  /*
+   * A bucket is chosen by the top bits of the 32-bit hash, so buckets are in hash order at every
+   * size. A position in that order therefore means the same after any resize, which is all that
+   * SCAN needs. A resize moves entries in the same order: hashes below `moved` are in `target`,
+   * the rest still in `buckets`.
+   */
+
+  /** The position after the last hash. */
+  static final long END = 1L << 32;
+
+  private static final int MIN_BUCKETS = 4;
+  private static final int MAX_BUCKETS = 1 << 30;
+  private static final int BUCKETS_MOVED_AT_ONCE = 16;
+  private static final @Nullable Entry[] NONE = {};
+
+  private @Nullable Entry[] buckets = new Entry[MIN_BUCKETS];
+  private @Nullable Entry[] target = NONE;
+  private long moved;
+  private int size;
+
+  int size() {
+    return size;
+  }
+
+  long sizeInBytes() {
+    return Footprint.array(buckets.length, Footprint.REFERENCE)
+        + Footprint.array(target.length, Footprint.REFERENCE);
+  }
+
+  @Nullable Entry find(int hash, byte[] key, int offset, int length) {
+    for (Entry entry = first(position(hash)); entry != null; entry = entry.next) {
+      if (entry.hash == hash
+          && Arrays.equals(entry.key, 0, entry.key.length, key, offset, offset + length)) {
+        return entry;
+      }
+    }
+    return null;
+  }
+
+  void add(Entry entry) {
+    link(tableFor(position(entry.hash)), entry);
+    size++;
+    resizeSome();
+  }
+
+  void remove(Entry entry) {
+    long position = position(entry.hash);
+    @Nullable Entry[] table = tableFor(position);
+    int index = index(table, position);
+    if (table[index] == entry) {
+      table[index] = entry.next;
+    }
+    for (Entry before = table[index]; before != null; before = before.next) {
+      if (before.next == entry) {
+        before.next = entry.next;
+      }
+    }
+    size--;
+    resizeSome();
+  }
+
+  /**
+   * Visits the entries from {@code position} to the end of its bucket, and returns where the next
+   * bucket starts. The visitor must not add or remove entries.
+   */
+  long visitBucket(long position, Consumer<Entry> visitor) {
+    for (Entry entry = first(position); entry != null; entry = entry.next) {
+      if (position(entry.hash) >= position) {
+        visitor.accept(entry);
+      }
+    }
+    return (position | (bucketWidth(tableFor(position)) - 1)) + 1;
+  }
+
+  /** Returns an entry chosen by 64 random bits, roughly evenly. The table must not be empty. */
+  Entry pick(long random) {
+    long position = random >>> 32;
+    while (true) {
+      Entry chosen = first(position);
+      if (chosen != null) {
+        int seen = 1;
+        for (Entry other = chosen.next; other != null; other = other.next) {
+          chosen = (int) random % ++seen == 0 ? other : chosen;
+        }
+        return chosen;
+      }
+      position = (position + bucketWidth(tableFor(position))) % END;
+    }
+  }
+
+  private void resizeSome() {
+    if (target.length == 0) {
+      if (size > buckets.length && buckets.length < MAX_BUCKETS) {
+        target = new Entry[buckets.length * 2];
+      } else if (size < buckets.length / 8 && buckets.length > MIN_BUCKETS) {
+        target = new Entry[buckets.length / 2];
+      } else {
+        return;
+      }
+    }
+    // An even number of buckets at a time keeps `moved` on a bucket boundary of both arrays.
+    for (int i = 0; i < BUCKETS_MOVED_AT_ONCE && moved < END; i++) {
+      int index = index(buckets, moved);
+      for (Entry entry = buckets[index]; entry != null; ) {
+        Entry next = entry.next;
+        link(target, entry);
+        entry = next;
+      }
+      buckets[index] = null;
+      moved += bucketWidth(buckets);
+    }
+    if (moved == END) {
+      buckets = target;
+      target = NONE;
+      moved = 0;
+    }
+  }
+
+  private @Nullable Entry first(long position) {
+    @Nullable Entry[] table = tableFor(position);
+    return table[index(table, position)];
+  }
+
+  private @Nullable Entry[] tableFor(long position) {
+    return position < moved ? target : buckets;
+  }
+
+  private static void link(@Nullable Entry[] table, Entry entry) {
+    int index = index(table, position(entry.hash));
+    entry.next = table[index];
+    table[index] = entry;
+  }
+
+  private static long position(int hash) {
+    return Integer.toUnsignedLong(hash);
+  }
+
+  private static int index(@Nullable Entry[] table, long position) {
+    return (int) ((position * table.length) >>> 32);
+  }
+
+  private static long bucketWidth(@Nullable Entry[] table) {
+    return END >>> Integer.numberOfTrailingZeros(table.length);
+  }
+}

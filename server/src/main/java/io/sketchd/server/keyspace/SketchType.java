@@ -1,0 +1,50 @@
+package io.sketchd.server.keyspace;
+
+import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.memory.MemoryBudget;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/** The type of a library sketch. Extend it to override {@code encoding} or {@code isEmpty}. */
+public class SketchType<S extends Sketch<S>> implements ValueType<S> {
+  private final String name;
+  private final String tag;
+  private final Reader<S> reader;
+
+  protected SketchType(String name, String tag, Reader<S> reader) {
+    this.name = name;
+    this.tag = tag;
+    this.reader = reader;
+  }
+
+  @Override
+  public final String name() {
+    return name;
+  }
+
+  @Override
+  public final String tag() {
+    return tag;
+  }
+
+  @Override
+  public final long sizeInBytes(S value) {
+    return value.sizeInBytes();
+  }
+
+  @Override
+  public final S copy(S value) {
+    return value.copy();
+  }
+
+  @Override
+  public final void write(S value, DataOutput out) throws IOException {
+    value.writeTo(out);
+  }
+
+  @Override
+  public final S read(DataInput in, MemoryBudget budget) throws IOException {
+    return reader.read(in, budget);
+  }
+}

@@ -1,0 +1,30 @@
+package io.sketchd.server.keyspace;
+
+import io.sketchd.sketches.memory.MemoryBudget;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/** A value with its type, for code that handles every kind alike. */
+public record Value<T>(ValueType<T> type, T content) {
+  public static <T> Value<T> read(ValueType<T> type, DataInput in, MemoryBudget budget)
+      throws IOException {
+    return new Value<>(type, type.read(in, budget));
+  }
+
+  public Value<T> copy() {
+    return new Value<>(type, type.copy(content));
+  }
+
+  public long sizeInBytes() {
+    return type.sizeInBytes(content);
+  }
+
+  public String encoding() {
+    return type.encoding(content);
+  }
+
+  public void write(DataOutput out) throws IOException {
+    type.write(content, out);
+  }
+}

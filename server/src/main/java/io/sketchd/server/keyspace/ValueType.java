@@ -1,0 +1,49 @@
+package io.sketchd.server.keyspace;
+
+import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.memory.MemoryBudget;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+
+/** All that the keyspace, snapshots and DUMP need to know of one kind of value. */
+public interface ValueType<T> {
+  /** A sketch's static {@code readFrom}. */
+  @FunctionalInterface
+  interface Reader<T> {
+    T read(DataInput in, MemoryBudget budget) throws IOException;
+  }
+
+  /** Returns the type of a sketch that needs nothing special. */
+  static <S extends Sketch<S>> ValueType<S> ofSketch(String name, String tag, Reader<S> reader) {
+    return new SketchType<>(name, tag, reader);
+  }
+
+  /** Returns what TYPE answers. Several types may share a name. */
+  String name();
+
+  /** Returns the short, unique word that marks this type in stored data. It never changes. */
+  String tag();
+
+  /** Returns the heap a value holds. Called before and after each write, so it must be cheap. */
+  long sizeInBytes(T value);
+
+  /** Returns a copy that later writes do not affect, and that another thread may read. */
+  T copy(T value);
+
+  /** Writes a value, starting with the version of its layout. */
+  void write(T value, DataOutput out) throws IOException;
+
+  /** Reads a value from bytes that cannot be trusted, asking the budget before it allocates. */
+  T read(DataInput in, MemoryBudget budget) throws IOException;
+
+  /** Returns what OBJECT ENCODING answers. */
+  default String encoding(T value) {
+    return "raw";
+  }
+
+  /** Tells whether a key that a write leaves with this value should be removed. */
+  default boolean isEmpty(T value) {
+    return false;
+  }
+}
