@@ -1,0 +1,259 @@
+package io.sketchd.server.persistence;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.netty.util.concurrent.DefaultThreadFactory;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.config.Settings;
+import io.sketchd.server.config.Settings.SyncPolicy;
+import io.sketchd.server.keyspace.Keyspace;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Decides when snapshots are taken and the log is synced, and whether writes can be accepted. */
+public final class Persistence implements AutoCloseable {
+  /** A snapshot that was asked for: when its instant is fixed, and when it is on the disk. */
+  public record Save(CompletableFuture<Boolean> started, CompletableFuture<Boolean> finished) {}
+
+  /** The last snapshot that succeeded, or else the state found at start. */
+  public record LastSave(long count, long atMillis, long tookMillis, long bytes, long changes) {}
+
+  private static final Logger logger = LoggerFactory.getLogger(Persistence.class);
+  private static final long TICK_MILLIS = 100;
+  private static final long MIN_RETRY_MILLIS = 1000;
+  private static final long RETRY_PAUSE_PER_ATTEMPT_TIME = 4;
+  private static final long MAX_IDLE_RETRY_MILLIS = 60_000;
+
+  private final Disk disk;
+  private final Config config;
+  private final Keyspace keyspace;
+  private final InstantSource clock;
+  private final AppendLog log;
+  private final Snapshotter snapshotter;
+  private final ScheduledExecutorService snapshotThread = thread("snapshot");
+  private final ScheduledExecutorService syncThread = thread("log-sync");
+  private final AtomicInteger unfinishedSaves = new AtomicInteger();
+
+  private volatile LastSave lastSave;
+  private volatile @Nullable String saveFailure;
+  private volatile boolean stopping;
+  private volatile long saveStartedAt;
+
+  // Used by the snapshot thread alone.
+  private long lastTroubleNanos;
+  private long retryMillis;
+  private boolean logFailureSeen;
+
+  public Persistence(
+      DataFolder folder, Disk disk, Config config, Keyspace keyspace, InstantSource clock) {
+    this.disk = disk;
+    this.config = config;
+    this.keyspace = keyspace;
+    this.clock = clock;
+    log = new AppendLog(config, disk);
+    snapshotter = new Snapshotter(folder, disk, config, keyspace, log);
+    lastSave = new LastSave(0, clock.millis(), -1, 0, 0);
+  }
+
+  /** Takes over a folder that has been loaded. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void start(Recovery recovery) throws IOException {
+    recovery.tidy(disk);
+    lastSave =
+        new LastSave(0, clock.millis(), -1, recovery.snapshotBytes(), recovery.snapshotChanges());
+    snapshotter.resume(recovery);
+    snapshotThread.scheduleWithFixedDelay(this::saveIfDue, TICK_MILLIS, TICK_MILLIS, MILLISECONDS);
+    syncThread.scheduleWithFixedDelay(this::syncLog, 1, 1, SECONDS);
+  }
+
+  public AppendLog log() {
+    return log;
+  }
+
+  public LastSave lastSave() {
+    return lastSave;
+  }
+
+  public long unsavedChanges() {
+    return keyspace.counters().changes() - lastSave.changes;
+  }
+
+  public long logBytes() {
+    return snapshotter.logBytes();
+  }
+
+  public boolean isSaving() {
+    return unfinishedSaves.get() > 0;
+  }
+
+  /** Returns when the latest snapshot began, in Unix milliseconds. */
+  public long saveStartedAt() {
+    return saveStartedAt;
+  }
+
+  /** Returns why the last background snapshot failed, or null if one has succeeded since. */
+  public @Nullable String saveFailure() {
+    return saveFailure;
+  }
+
+  /** Returns the error that a write must get now, or null. Ask with the write's shards locked. */
+  public @Nullable String writeRefusal() {
+    String logFailure = log.failure();
+    if (logFailure != null) {
+      return "MISCONF Errors writing to the log, so writes are refused: " + logFailure;
+    }
+    if (saveFailure != null && snapshotsAreVital()) {
+      return "MISCONF Errors writing the snapshot, so writes are refused: " + saveFailure;
+    }
+    return stopping ? "ERR sketchd is shutting down" : null;
+  }
+
+  /** Starts a snapshot, after any that is running. */
+  public Save save(boolean inBackground) {
+    unfinishedSaves.incrementAndGet();
+    CompletableFuture<Boolean> started = new CompletableFuture<>();
+    return new Save(
+        started,
+        CompletableFuture.supplyAsync(() -> takeSnapshot(inBackground, started), snapshotThread));
+  }
+
+  /** Turns the log on or off to match {@code appendonly}, and tells whether that worked. */
+  public CompletableFuture<Boolean> applyLogSetting() {
+    return CompletableFuture.supplyAsync(
+        () -> {
+          if (!config.get(Settings.APPENDONLY)) {
+            snapshotter.stopLog();
+            log.clearFailure();
+            return true;
+          }
+          return log.isEnabled() || takeSnapshotNow();
+        },
+        snapshotThread);
+  }
+
+  /**
+   * Refuses further writes, saves if asked, and syncs the log. If that fails, it answers false and
+   * writes are accepted again.
+   */
+  public CompletableFuture<Boolean> prepareToStop(boolean saves) {
+    stopping = true;
+    snapshotter.cancel();
+    return CompletableFuture.supplyAsync(
+        () -> {
+          // Waits out the writes that began before the refusal.
+          snapshotter.withAllLocked(log::flush);
+          log.sync();
+          boolean safe = (!saves && log.failure() == null) || takeSnapshotNow();
+          stopping = safe;
+          return safe;
+        },
+        snapshotThread);
+  }
+
+  @Override
+  public void close() {
+    stopping = true;
+    snapshotter.cancel();
+    syncThread.shutdown();
+    CompletableFuture<Void> stopped =
+        CompletableFuture.runAsync(snapshotter::stopLog, snapshotThread);
+    snapshotThread.shutdown();
+    stopped.join();
+  }
+
+  private void syncLog() {
+    log.flush();
+    if (config.get(Settings.APPENDFSYNC) != SyncPolicy.NO) {
+      log.sync();
+    }
+  }
+
+  private void saveIfDue() {
+    boolean logFailed = log.failure() != null;
+    if (logFailed && !logFailureSeen) {
+      pauseRetries(MIN_RETRY_MILLIS);
+    }
+    logFailureSeen = logFailed;
+    if (stopping || isSaving() || System.nanoTime() - lastTroubleNanos < retryMillis * 1_000_000) {
+      return;
+    }
+    if (writeRefusal() != null || logIsMissing() || logIsLarge() || ruleApplies()) {
+      takeSnapshotNow();
+    }
+  }
+
+  private boolean logIsMissing() {
+    return config.get(Settings.APPENDONLY) && !log.isEnabled();
+  }
+
+  private boolean logIsLarge() {
+    long percentage = config.get(Settings.AUTO_AOF_REWRITE_PERCENTAGE);
+    return log.isEnabled()
+        && percentage > 0
+        && unsavedChanges() > 0
+        && logBytes() >= config.get(Settings.AUTO_AOF_REWRITE_MIN_SIZE)
+        && logBytes() * 100 / percentage >= lastSave.bytes;
+  }
+
+  private boolean ruleApplies() {
+    long seconds = (clock.millis() - lastSave.atMillis) / 1000;
+    long changes = unsavedChanges();
+    return changes > 0
+        && config.get(Settings.SAVE).stream()
+            .anyMatch(rule -> seconds >= rule.seconds() && changes >= rule.changes());
+  }
+
+  private boolean snapshotsAreVital() {
+    return !log.isEnabled()
+        && config.get(Settings.STOP_WRITES_ON_BGSAVE_ERROR)
+        && !config.get(Settings.SAVE).isEmpty();
+  }
+
+  private boolean takeSnapshotNow() {
+    unfinishedSaves.incrementAndGet();
+    return takeSnapshot(true, new CompletableFuture<>());
+  }
+
+  private boolean takeSnapshot(boolean inBackground, CompletableFuture<Boolean> started) {
+    long startNanos = System.nanoTime();
+    saveStartedAt = clock.millis();
+    try {
+      Snapshotter.Result result = snapshotter.take(() -> started.complete(true));
+      long took = (System.nanoTime() - startNanos) / 1_000_000;
+      lastSave =
+          new LastSave(lastSave.count + 1, clock.millis(), took, result.bytes(), result.changes());
+      saveFailure = null;
+      retryMillis = 0;
+      logger.info("Saved {} keys, {} bytes, in {} ms", result.keys(), result.bytes(), took);
+      return true;
+    } catch (IOException e) {
+      logger.error("The snapshot failed: {}", Disk.describe(e));
+      saveFailure = inBackground ? Disk.describe(e) : saveFailure;
+      // Refused writes wait for the next try; otherwise there is no hurry.
+      long backoff = writeRefusal() != null ? 0 : Math.min(2 * retryMillis, MAX_IDLE_RETRY_MILLIS);
+      long took = (System.nanoTime() - startNanos) / 1_000_000;
+      pauseRetries(Math.max(backoff, MIN_RETRY_MILLIS + RETRY_PAUSE_PER_ATTEMPT_TIME * took));
+      return false;
+    } finally {
+      unfinishedSaves.decrementAndGet();
+      started.complete(false);
+    }
+  }
+
+  private void pauseRetries(long millis) {
+    lastTroubleNanos = System.nanoTime();
+    retryMillis = millis;
+  }
+
+  private static ScheduledExecutorService thread(String name) {
+    return Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory(name, true));
+  }
+}
