@@ -1,0 +1,57 @@
+package io.sketchd.server;
+
+import io.sketchd.server.command.Engine;
+import io.sketchd.server.config.CommandLine;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.config.ConfigException;
+import io.sketchd.server.config.Version;
+import io.sketchd.server.family.Families;
+import io.sketchd.server.persistence.Disk;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.List;
+import org.slf4j.LoggerFactory;
+
+/** The {@code sketchd} command. */
+public final class Main {
+  private Main() {}
+
+  public static void main(String[] args) {
+    try {
+      run(List.of(args));
+    } catch (ConfigException | IOException e) {
+      System.err.println("sketchd: " + e.getMessage());
+      // Not System.exit: that would run the hook that saves.
+      Runtime.getRuntime().halt(1);
+    }
+  }
+
+  private static void run(List<String> arguments) throws IOException {
+    switch (arguments.isEmpty() ? "" : arguments.get(0)) {
+      case "--version", "-v" -> System.out.println("sketchd " + Version.sketchd());
+      default -> serve(arguments);
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private static void serve(List<String> arguments) throws IOException {
+    Config config = Families.newConfig();
+    CommandLine.apply(arguments, config);
+    Engine engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
+    engine.stopped().thenRun(() -> exit("sketchd has stopped", 0));
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(engine), "signal"));
+    Server.start(engine);
+  }
+
+  private static void stopOnSignal(Engine engine) {
+    LoggerFactory.getLogger(Main.class).info("Stopping on a signal");
+    if (!engine.stop(engine.savesOnStop()).join()) {
+      exit("sketchd has stopped without its final snapshot", 1);
+    }
+  }
+
+  private static void exit(String message, int status) {
+    LoggerFactory.getLogger(Main.class).info("{}", message);
+    Runtime.getRuntime().halt(status);
+  }
+}

@@ -1,0 +1,81 @@
+package io.sketchd.server.command;
+
+import io.sketchd.protocol.ReplyWriter;
+import io.sketchd.protocol.Request;
+import io.sketchd.server.keyspace.KeyId;
+import io.sketchd.server.keyspace.ValueType;
+import io.sketchd.server.keyspace.Waiter;
+import java.util.List;
+import java.util.concurrent.Future;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A client in a blocking command. The thread whose write can serve it does so before unlocking the
+ * key, so nobody can jump the queue, and then hands the reply to the client's own thread.
+ */
+final class BlockedClient extends Waiter {
+  private static final long BYTES_PER_KEY = 256;
+
+  final Session session;
+  final Function<byte[], Request> retry;
+  private final long bytes;
+  private @Nullable Future<?> timeout;
+
+  BlockedClient(
+      Session session, List<KeyId> keys, ValueType<?> type, Function<byte[], Request> retry) {
+    super(keys, type);
+    this.session = session;
+    this.retry = retry;
+    bytes = keys.stream().mapToLong(key -> BYTES_PER_KEY + key.key().length).sum();
+  }
+
+  void start(Dispatcher dispatcher, long timeoutMillis) {
+    dispatcher.engine().clients().reserve(bytes, bytes);
+    enqueue(dispatcher.access);
+    session.blocked = this;
+    session.suspended = true;
+    if (timeoutMillis > 0) {
+      timeout = session.link().schedule(() -> giveUp(null), timeoutMillis);
+    }
+  }
+
+  /** Ends the wait with an error, or else a null, unless it has already ended. */
+  boolean giveUp(@Nullable String error) {
+    boolean claimed = claim();
+    if (claimed) {
+      answer(error == null ? ReplyWriter::nilArray : reply -> reply.error(error), false);
+    }
+    return claimed;
+  }
+
+  /** Sends the reply. The caller must have claimed the wait. */
+  void answer(Consumer<ReplyWriter> answer, boolean wrote) {
+    session
+        .link()
+        .resume(
+            dispatcher -> {
+              end(dispatcher);
+              long from = dispatcher.replyPosition();
+              answer.accept(dispatcher.reply());
+              if (wrote) {
+                dispatcher.awaitLog(from);
+              }
+            });
+  }
+
+  /** Leaves the queues. It runs on the client's own thread. */
+  void end(Dispatcher dispatcher) {
+    if (session.blocked == this) {
+      session.blocked = null;
+      session.suspended = false;
+      if (timeout != null) {
+        timeout.cancel(false);
+      }
+      dispatcher.access.lock(shards());
+      dequeue(dispatcher.access);
+      dispatcher.engine().clients().release(bytes);
+    }
+  }
+}

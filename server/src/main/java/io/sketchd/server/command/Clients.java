@@ -1,0 +1,104 @@
+package io.sketchd.server.command;
+
+import io.sketchd.server.config.Config;
+import io.sketchd.server.config.HeapPlan;
+import io.sketchd.server.config.Settings;
+import java.util.Collection;
+import java.util.Map;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** The connected clients, and the memory that their requests and replies may hold together. */
+public final class Clients {
+  /** A client that holds no more than this is never refused: {@code maxclients} bounds those. */
+  private static final long TINY = 2 * 1024;
+
+  /** The last quarter of the memory is for clients below this, so large ones cannot starve them. */
+  private static final long MODEST = 256 * 1024;
+
+  private final Config config;
+  private final Map<Long, Session> sessions = new ConcurrentSkipListMap<>();
+  private final AtomicInteger count = new AtomicInteger();
+  private final AtomicLong lastId = new AtomicLong();
+  private final AtomicLong memory = new AtomicLong();
+
+  Clients(Config config) {
+    this.config = config;
+  }
+
+  public Session newSession(Link link, long now) {
+    return new Session(lastId.incrementAndGet(), link, now);
+  }
+
+  /** Registers a new client, unless there are too many. */
+  public boolean admit(Session session) {
+    if (count.incrementAndGet() > config.get(Settings.MAXCLIENTS)) {
+      count.decrementAndGet();
+      return false;
+    }
+    sessions.put(session.id(), session);
+    return true;
+  }
+
+  void remove(Session session) {
+    if (sessions.remove(session.id()) != null) {
+      count.decrementAndGet();
+    }
+  }
+
+  /** Returns the clients, oldest first. */
+  public Collection<Session> all() {
+    return sessions.values();
+  }
+
+  public @Nullable Session find(long id) {
+    return sessions.get(id);
+  }
+
+  public int count() {
+    return count.get();
+  }
+
+  public long memoryUsed() {
+    return memory.get();
+  }
+
+  /** Returns {@code maxmemory-clients} as it is enforced: never more than its share of the heap. */
+  public long memoryLimit() {
+    long wanted = config.get(Settings.MAXMEMORY_CLIENTS);
+    return wanted == 0 ? HeapPlan.CLIENTS : Math.min(wanted, HeapPlan.CLIENTS);
+  }
+
+  /** Returns the most unsent reply bytes that one client could ever hold. */
+  public long maxReplyBytes() {
+    return Math.min(config.get(Settings.CLIENT_REPLY_BUFFER_LIMIT), memoryLimit() / 4 * 3);
+  }
+
+  /** Asks for {@code bytes} more, for a buffer that would then hold {@code total}. */
+  public boolean tryReserve(long bytes, long total) {
+    long limit = total <= MODEST ? memoryLimit() : memoryLimit() / 4 * 3;
+    if (memory.addAndGet(bytes) <= limit || total <= TINY) {
+      return true;
+    }
+    release(bytes);
+    return false;
+  }
+
+  /** Counts memory that cannot be refused. */
+  public void charge(long bytes) {
+    memory.addAndGet(bytes);
+  }
+
+  public void release(long bytes) {
+    memory.addAndGet(-bytes);
+  }
+
+  void reserve(long bytes, long total) {
+    if (!tryReserve(bytes, total)) {
+      throw new CommandException(
+          "OOM command not allowed when clients' memory > 'maxmemory-clients'.");
+    }
+  }
+}

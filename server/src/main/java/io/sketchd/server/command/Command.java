@@ -1,0 +1,181 @@
+package io.sketchd.server.command;
+
+import io.sketchd.protocol.Request;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** One row of the command table. The methods that return it refine it during registration. */
+public final class Command {
+  /** Checks the arguments, does the work and writes one reply. */
+  @FunctionalInterface
+  public interface Handler {
+    void handle(Call call);
+  }
+
+  /** What the dispatcher and COMMAND need to know of a command. */
+  public enum Flag {
+    /** It may change keys, and is logged when it does. */
+    WRITE,
+    /** It only reads keys. */
+    READ,
+    /** It takes constant or logarithmic time. */
+    FAST,
+    /** A write that runs even when memory is full, as it frees memory or needs none. */
+    FREES,
+    /** It may block the client. */
+    BLOCKING,
+    /** It locks every shard, not just those of its keys. */
+    WHOLE_KEYSPACE,
+    /** It is for operators: in the ACL categories admin and dangerous. */
+    ADMIN,
+    /** It is in the ACL category dangerous. */
+    DANGEROUS,
+    /** It works while the data is being loaded. */
+    WHILE_LOADING,
+    /** It works before the client has authenticated. */
+    NO_AUTH,
+    /** It is refused between MULTI and EXEC. */
+    NO_TRANSACTION,
+    /** It runs at once between MULTI and EXEC, without being queued. */
+    NEVER_QUEUED,
+    /** Its arguments may hold a password, so they are never shown. */
+    SECRET
+  }
+
+  private final int id;
+  private final String name;
+  private final String category;
+  private final String syntaxLine;
+  private final Syntax syntax;
+  private final String summary;
+  private final Map<String, Command> subcommands = new LinkedHashMap<>();
+  final KeySpec[] keySpecs;
+  final Handler handler;
+  private int arity;
+  private int flags;
+
+  Command(
+      int id, String name, String category, String syntaxLine, String summary, Handler handler) {
+    this.id = id;
+    this.name = name;
+    this.category = category;
+    this.syntaxLine = syntaxLine;
+    this.syntax = Syntax.parse(syntaxLine);
+    this.summary = summary;
+    this.handler = handler;
+    int words = name.contains("|") ? 2 : 1;
+    keySpecs = KeySpec.in(syntax, words).toArray(KeySpec[]::new);
+    arity = (syntax.hasFixedCount() ? 1 : -1) * (words + syntax.minCount());
+  }
+
+  @SuppressWarnings("EnumOrdinal")
+  public Command with(Flag... more) {
+    for (Flag flag : more) {
+      flags |= 1 << flag.ordinal();
+    }
+    return this;
+  }
+
+  /** Overrides the arity that the syntax implies, where Redis's differs. */
+  public Command withArity(int arity) {
+    this.arity = arity;
+    return this;
+  }
+
+  @SuppressWarnings("EnumOrdinal")
+  public boolean is(Flag flag) {
+    return (flags & (1 << flag.ordinal())) != 0;
+  }
+
+  /** Returns the command's place in {@link CommandTable#all}. */
+  public int id() {
+    return id;
+  }
+
+  /** Returns the name in lower case; a subcommand's is like {@code client|id}. */
+  public String name() {
+    return name;
+  }
+
+  /** Returns the number of arguments with the name, or, negated, the least number. */
+  public int arity() {
+    return arity;
+  }
+
+  public String family() {
+    return category;
+  }
+
+  public String syntaxLine() {
+    return syntaxLine;
+  }
+
+  public Syntax syntax() {
+    return syntax;
+  }
+
+  public String summary() {
+    return summary;
+  }
+
+  public List<KeySpec> keySpecs() {
+    return List.of(keySpecs);
+  }
+
+  public List<Command> subcommands() {
+    return List.copyOf(subcommands.values());
+  }
+
+  /** Returns the ACL categories, without their {@code @}. */
+  public List<String> categories() {
+    List<String> categories = new ArrayList<>();
+    addIf(is(Flag.WRITE), "write", categories);
+    addIf(is(Flag.READ), "read", categories);
+    addIf(!category.equals(CommandTable.NO_CATEGORY), category, categories);
+    addIf(is(Flag.ADMIN), "admin", categories);
+    categories.add(is(Flag.FAST) ? "fast" : "slow");
+    addIf(is(Flag.BLOCKING), "blocking", categories);
+    addIf(is(Flag.ADMIN) || is(Flag.DANGEROUS), "dangerous", categories);
+    return categories;
+  }
+
+  public boolean acceptsCount(int count) {
+    return arity >= 0 ? count == arity : count >= -arity;
+  }
+
+  /** Gives the index of each key in a request that {@link #acceptsCount}. */
+  public void forEachKey(Request request, IntConsumer action) {
+    for (KeySpec spec : keySpecs) {
+      for (int i = spec.first(), end = spec.end(request); i < end; i += spec.step()) {
+        action.accept(i);
+      }
+    }
+  }
+
+  /** Tells whether the command is refused when memory is full. */
+  public boolean needsMemory() {
+    return is(Flag.WRITE) && !is(Flag.FREES);
+  }
+
+  boolean hasSubcommands() {
+    return !subcommands.isEmpty();
+  }
+
+  @Nullable Command subcommand(String word) {
+    return subcommands.get(word);
+  }
+
+  void addSubcommand(String word, Command subcommand) {
+    subcommands.put(word, subcommand);
+  }
+
+  private static void addIf(boolean condition, String category, List<String> categories) {
+    if (condition) {
+      categories.add(category);
+    }
+  }
+}

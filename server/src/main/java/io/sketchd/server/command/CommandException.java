@@ -1,0 +1,39 @@
+package io.sketchd.server.command;
+
+/**
+ * The error that a command answers with. A handler may throw it only before it has written any
+ * reply or changed any value; a key that it has just created is taken back.
+ */
+public final class CommandException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  private final String reply;
+
+  /** Creates an error from its whole text, code included, such as {@code "ERR no such key"}. */
+  public CommandException(String reply) {
+    super(reply, null, false, false);
+    this.reply = reply;
+  }
+
+  public static CommandException syntax() {
+    return new CommandException("ERR syntax error");
+  }
+
+  public static CommandException wrongType() {
+    return new CommandException(
+        "WRONGTYPE Operation against a key holding the wrong kind of value");
+  }
+
+  public static CommandException noSuchKey() {
+    return new CommandException("ERR no such key");
+  }
+
+  static CommandException wrongArity(Command command) {
+    return new CommandException(
+        "ERR wrong number of arguments for '" + command.name() + "' command");
+  }
+
+  public String reply() {
+    return reply;
+  }
+}

@@ -1,0 +1,333 @@
+package io.sketchd.server.command;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.UnpooledByteBufAllocator;
+import io.sketchd.protocol.ReplyWriter;
+import io.sketchd.protocol.Request;
+import io.sketchd.server.command.Command.Flag;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.keyspace.Access;
+import io.sketchd.server.keyspace.KeyId;
+import io.sketchd.server.keyspace.MemoryFullException;
+import io.sketchd.server.keyspace.MemoryLedger;
+import io.sketchd.server.keyspace.Reclaimer;
+import io.sketchd.server.keyspace.Waiter;
+import io.sketchd.server.persistence.LogWriter;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Runs requests on one thread: it looks the command up, locks its keys, calls the handler and logs
+ * the write. A batch of one client's requests is {@link #begin}, any number of {@link #execute},
+ * then {@link #end}, and a lock may be held from one request of a batch to the next.
+ */
+public final class Dispatcher {
+  static final String OUT_OF_MEMORY = "OOM command not allowed when used memory > 'maxmemory'.";
+  static final String INTERNAL_ERROR = "ERR internal error; the server's log has the details";
+
+  private static final Logger logger = LoggerFactory.getLogger(Dispatcher.class);
+  private static final UnpooledByteBufAllocator HEAP = new UnpooledByteBufAllocator(false);
+  private static final long CLOCK_REFRESH_NANOS = 500_000;
+  private static final int MAX_EVICTION_ROUNDS = 8;
+
+  final Access access;
+  private final Engine engine;
+  private final MemoryLedger memory;
+  private final LogWriter log;
+  private final Reclaimer reclaimer;
+  private final Statistics.Tally tally;
+  private final Call call;
+  private final Transactions transactions;
+  private final ReplyWriter discarded = new ReplyWriter(HEAP, ByteBuf::release);
+
+  private ReplyWriter writer;
+  private @Nullable Session session;
+  private boolean mayWait;
+  // One clock reading ends a command's time and starts the next one's.
+  private long lastNanos;
+  private long clockReadAtNanos;
+
+  private Dispatcher(
+      Engine engine, Access access, LogWriter log, Config config, ReplyWriter writer) {
+    this.engine = engine;
+    this.access = access;
+    this.log = log;
+    this.writer = writer;
+    memory = engine.keyspace().memory();
+    reclaimer = new Reclaimer(access, config);
+    tally = engine.statistics().newTally();
+    call = new Call(this, engine.keyspace(), access, config);
+    transactions = new Transactions(this);
+  }
+
+  /** Creates a dispatcher whose replies go to {@code writer}. */
+  public static Dispatcher create(Engine engine, ReplyWriter writer) {
+    LogWriter log = new LogWriter(engine.persistence().log());
+    return new Dispatcher(engine, new Access(engine.keyspace(), log), log, engine.config(), writer);
+  }
+
+  static Dispatcher forReplay(Engine engine, Access access, Config loggedDefaults) {
+    LogWriter notYetEnabled = new LogWriter(engine.persistence().log());
+    ReplyWriter nowhere = new ReplyWriter(HEAP, ByteBuf::release);
+    return new Dispatcher(engine, access, notYetEnabled, loggedDefaults, nowhere);
+  }
+
+  public void begin(Session client) {
+    session = client;
+    mayWait = true;
+    lastNanos = System.nanoTime();
+    readClock();
+    client.lastActiveAt = access.now();
+  }
+
+  /** Answers one request, or suspends the client. */
+  public void execute(Request request) {
+    Session client = session();
+    Command command = engine.table().find(request);
+    try {
+      if (command == null) {
+        throw engine.table().unknown(request);
+      }
+      client.lastCommandId = command.id();
+      admit(command, request, client);
+      if (client.transaction != null && !command.is(Flag.NEVER_QUEUED)) {
+        client.transaction.add(command, request, call);
+        reply().simple("QUEUED");
+      } else {
+        run(command, request, client);
+      }
+    } catch (CommandException refusal) {
+      reject(command, refusal.reply(), client);
+    }
+    client.commands++;
+    client.endCommand();
+  }
+
+  /** Releases the locks and flushes the reply writer. */
+  public void end() {
+    access.unlock();
+    writer.flush();
+  }
+
+  /** Forgets a client whose connection has closed. It must be the one being served. */
+  public void disconnect() {
+    Session client = session();
+    BlockedClient blocked = client.blocked;
+    if (blocked != null) {
+      blocked.claim();
+      blocked.end(this);
+    }
+    transactions.discard();
+    engine.clients().remove(client);
+  }
+
+  public ReplyWriter reply() {
+    Session client = session;
+    if (client == null) {
+      return writer;
+    }
+    writer.useResp3(client.isResp3());
+    return client.isMuted() ? discarded : writer;
+  }
+
+  public Transactions transactions() {
+    return transactions;
+  }
+
+  /** Logs the settings that writes depend on, after a change. All shards must be locked. */
+  public void logDefaults() {
+    log.defaults(engine.config().commandDefaults());
+  }
+
+  Session session() {
+    return Objects.requireNonNull(session, "a write cannot depend on the client");
+  }
+
+  Engine engine() {
+    return engine;
+  }
+
+  boolean canWait() {
+    return mayWait && !transactions.isRunning();
+  }
+
+  long replyPosition() {
+    return writer.position();
+  }
+
+  /** Keeps the reply written since {@code from} from leaving before the log has been written. */
+  void awaitLog(long from) {
+    if (engine.persistence().log().isEnabled()) {
+      session().link().awaitLog(from, writer.position());
+    }
+  }
+
+  /** Evicts keys if need be, which releases the locks, and tells whether there is room. */
+  boolean makeRoom(long bytes) {
+    return memory.hasRoom(bytes) || reclaimer.makeRoom(bytes);
+  }
+
+  /** Runs a command whose shards are locked, and must stay so. */
+  void runLocked(Command command, Request request, int database) {
+    call.prepare(command, request, database);
+    if (attempt(command, request) > 0) {
+      fail(command, OUT_OF_MEMORY);
+    }
+    account(command, request);
+  }
+
+  void replay(Command command, Request request, int database, long seed) {
+    access.lock(call.prepare(command, request, database));
+    call.seed = seed;
+    invoke(command, request);
+  }
+
+  private void admit(Command command, Request request, Session client) {
+    if (!command.acceptsCount(request.count())) {
+      throw CommandException.wrongArity(command);
+    }
+    if (client.transaction != null && command.is(Flag.NO_TRANSACTION)) {
+      throw new CommandException("ERR Command not allowed inside a transaction");
+    }
+    if (engine.isLoading() && !command.is(Flag.WHILE_LOADING)) {
+      throw new CommandException("LOADING Redis is loading the dataset in memory");
+    }
+  }
+
+  private void run(Command command, Request request, Session client) {
+    long from = writer.position();
+    for (int round = 0; ; round++) {
+      access.lock(call.prepare(command, request, client.database));
+      String refusal = command.is(Flag.WRITE) ? engine.persistence().writeRefusal() : null;
+      if (refusal != null) {
+        throw new CommandException(refusal);
+      }
+      long missing = attempt(command, request);
+      if (missing == 0) {
+        break;
+      }
+      if (round == MAX_EVICTION_ROUNDS || !reclaimer.makeRoom(missing)) {
+        throw new CommandException(OUT_OF_MEMORY);
+      }
+    }
+    if (command.is(Flag.WRITE)) {
+      awaitLog(from);
+    }
+    account(command, request);
+    for (KeyId key = access.nextReadyKey(); key != null; key = access.nextReadyKey()) {
+      serveWaiters(key, client);
+    }
+    log.commitIfLarge();
+    if (lastNanos - clockReadAtNanos > CLOCK_REFRESH_NANOS) {
+      readClock();
+    }
+  }
+
+  /** Answers a prepared call and returns 0, or else returns the memory that it could not have. */
+  private long attempt(Command command, Request request) {
+    long from = writer.position();
+    try {
+      if (command.needsMemory()) {
+        memory.requireRoom(call.leastMemory);
+      }
+      invoke(command, request);
+    } catch (RuntimeException | OutOfMemoryError e) {
+      boolean unanswered = writer.position() == from;
+      if (unanswered && e instanceof MemoryFullException full) {
+        return Math.max(1, full.bytes());
+      } else if (unanswered && e instanceof CommandException error) {
+        fail(command, error.reply());
+      } else {
+        logger.error("{} failed unexpectedly", command.name(), e);
+        // Half a reply leaves the client unable to tell where the next one starts.
+        session().closeAfterReply();
+        fail(command, e instanceof OutOfMemoryError ? OUT_OF_MEMORY : INTERNAL_ERROR);
+      }
+    }
+    return 0;
+  }
+
+  private void invoke(Command command, Request request) {
+    boolean succeeded = false;
+    try {
+      command.handler.handle(call);
+      succeeded = true;
+    } finally {
+      if (succeeded ? access.finish(call.valuesChanged) : access.abandon()) {
+        log.command(call.databaseNumber(), access.now(), call.seed, request);
+      }
+    }
+  }
+
+  private void serveWaiters(KeyId key, Session client) {
+    ReplyWriter ownWriter = writer;
+    mayWait = false;
+    try {
+      while (Waiter.claimNext(access, key) instanceof BlockedClient blocked) {
+        List<byte[]> chunks = new ArrayList<>();
+        writer = new ReplyWriter(HEAP, chunk -> chunks.add(toBytes(chunk)));
+        session = blocked.session;
+        Request request = blocked.retry.apply(key.key());
+        runLocked(Objects.requireNonNull(engine.table().find(request)), request, key.database());
+        writer.flush();
+        log.commit();
+        blocked.answer(reply -> chunks.forEach(chunk -> reply.raw(chunk, 0, chunk.length)), true);
+      }
+    } finally {
+      writer = ownWriter;
+      session = client;
+      mayWait = true;
+    }
+  }
+
+  private void account(Command command, Request request) {
+    long now = System.nanoTime();
+    long nanos = now - lastNanos;
+    lastNanos = now;
+    tally.ran(command, nanos);
+    if (engine.slowLog().isSlow(nanos)) {
+      engine.slowLog().add(command, request, session(), access.now(), nanos);
+    }
+  }
+
+  private void fail(Command command, String error) {
+    tally.failed(command);
+    sendError(error);
+  }
+
+  private void reject(@Nullable Command command, String error, Session client) {
+    if (command != null) {
+      tally.rejected(command);
+    }
+    if (command != null && command.name().equals("exec")) {
+      transactions.discard();
+      sendError(Transactions.aborted(error).reply());
+      return;
+    }
+    if (client.transaction != null) {
+      client.transaction.doom(engine.clients());
+    }
+    sendError(error);
+  }
+
+  private void sendError(String error) {
+    engine.statistics().countError(error);
+    reply().error(error);
+  }
+
+  private void readClock() {
+    clockReadAtNanos = lastNanos;
+    access.setNow(engine.clock().millis());
+  }
+
+  private static byte[] toBytes(ByteBuf chunk) {
+    byte[] bytes = ByteBufUtil.getBytes(chunk);
+    chunk.release();
+    return bytes;
+  }
+}

@@ -1,0 +1,41 @@
+package io.sketchd.server.command;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+
+/** The commands that Redis has and sketchd leaves out, so that their error can say so. */
+final class OutOfScope {
+  private static final List<String> MODULE_PREFIXES = List.of("json.", "ft.", "ts.");
+  private static final Set<String> NAMES =
+      Set.of(
+          """
+          arcount ardel ardelrange arget argetrange argrep arinfo arinsert arlastitems arlen
+          armget armset arnext arop arring arscan arseek arset bitcount bitfield bitfield_ro
+          bitop bitpos blmove blmpop blpop brpop brpoplpush debug delex digest eval eval_ro
+          evalsha evalsha_ro failover fcall fcall_ro function geoadd geodist geohash geopos
+          georadius georadius_ro georadiusbymember georadiusbymember_ro geosearch
+          geosearchstore getbit hdel hexists hexpire hexpireat hexpiretime hget hgetall
+          hgetdel hgetex hincrby hincrbyfloat hkeys hlen hmget hmset hotkeys hpersist hpexpire
+          hpexpireat hpexpiretime hpttl hrandfield hscan hset hsetex hsetnx hstrlen httl hvals
+          increx latency lcs lindex linsert llen lmove lmpop lolwut lpop lpos lpush lpushx
+          lrange lrem lset ltrim migrate monitor msetex pfdebug pfselftest psubscribe psync
+          publish pubsub punsubscribe replconf replicaof restore-asking rpop rpoplpush rpush
+          rpushx sadd scard script sdiff sdiffstore setbit sinter sintercard sinterstore
+          sismember slaveof smembers smismember smove sort sort_ro spop spublish srandmember
+          srem sscan ssubscribe subscribe sunion sunionstore sunsubscribe sync trimslots
+          unsubscribe vadd vcard vdim vemb vgetattr vinfo vismember vlinks vrandmember vrange
+          vrem vsetattr vsim wait waitaof xack xackdel xadd xautoclaim xcfgset xclaim xdel
+          xdelex xgroup xidmprecord xinfo xlen xnack xpending xrange xread xreadgroup
+          xrevrange xsetid xtrim
+          """
+              .strip()
+              .split("\\s+", -1));
+
+  private OutOfScope() {}
+
+  static boolean isRedisCommand(String name) {
+    String lowerCase = name.toLowerCase(Locale.ROOT);
+    return NAMES.contains(lowerCase) || MODULE_PREFIXES.stream().anyMatch(lowerCase::startsWith);
+  }
+}

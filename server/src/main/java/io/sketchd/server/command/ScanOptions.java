@@ -1,0 +1,51 @@
+package io.sketchd.server.command;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The arguments that SCAN and its kin share: {@code cursor [MATCH pattern] [COUNT n]}.
+ *
+ * @param pattern null if everything matches
+ * @param type the value of TYPE, where that is allowed and given
+ */
+public record ScanOptions(long cursor, @Nullable Glob pattern, long count, @Nullable String type) {
+  private static final long DEFAULT_COUNT = 10;
+
+  /** Reads the cursor at {@code index}, an unsigned 64-bit number. */
+  public static long parseCursor(Arguments arguments, int index) {
+    try {
+      return arguments.length(index) == 0 ? 0 : Long.parseUnsignedLong(arguments.text(index));
+    } catch (NumberFormatException e) {
+      throw new CommandException("ERR invalid cursor");
+    }
+  }
+
+  /** Reads the cursor at {@code index} and the options after it. */
+  public static ScanOptions parse(Arguments arguments, int index, boolean allowsType) {
+    long cursor = parseCursor(arguments, index);
+    Glob pattern = null;
+    long count = DEFAULT_COUNT;
+    String type = null;
+    for (int i = index + 1; i < arguments.count(); i += 2) {
+      if (i + 1 == arguments.count()) {
+        throw CommandException.syntax();
+      } else if (arguments.is(i, "MATCH")) {
+        pattern = new Glob(arguments.bytes(i + 1));
+      } else if (arguments.is(i, "COUNT")) {
+        count = arguments.integer(i + 1);
+      } else if (allowsType && arguments.is(i, "TYPE")) {
+        type = arguments.text(i + 1);
+      } else {
+        throw CommandException.syntax();
+      }
+      if (count < 1) {
+        throw CommandException.syntax();
+      }
+    }
+    return new ScanOptions(cursor, pattern, count, type);
+  }
+
+  public boolean matches(byte[] text, int offset, int length) {
+    return pattern == null || pattern.matches(text, offset, length);
+  }
+}

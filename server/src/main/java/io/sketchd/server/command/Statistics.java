@@ -1,0 +1,180 @@
+package io.sketchd.server.command;
+
+import io.sketchd.server.keyspace.Keyspace;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.LongAdder;
+
+/** The counts behind INFO, since the start or the last CONFIG RESETSTAT. */
+public final class Statistics {
+  /** Something counted for the server as a whole. */
+  public enum Event {
+    CONNECTIONS,
+    REJECTED_CONNECTIONS,
+    BYTES_IN,
+    BYTES_OUT,
+    REQUEST_LIMIT_DISCONNECTS,
+    REPLIES_TOO_LARGE
+  }
+
+  /** One command's totals. A rejected call never ran; a failed one ran and gave an error. */
+  public record Usage(long calls, long nanos, long rejected, long failed) {}
+
+  /** One thread's counts by command. Only that thread writes them, so counting is a plain add. */
+  static final class Tally {
+    private static final int CALLS = 0;
+    private static final int NANOS = 1;
+    private static final int REJECTED = 2;
+    private static final int FAILED = 3;
+    private static final int WIDTH = 4;
+
+    private final long[] counts;
+
+    private Tally(int commands) {
+      counts = new long[WIDTH * commands];
+    }
+
+    void ran(Command command, long nanos) {
+      counts[WIDTH * command.id() + CALLS]++;
+      counts[WIDTH * command.id() + NANOS] += nanos;
+    }
+
+    void rejected(Command command) {
+      counts[WIDTH * command.id() + REJECTED]++;
+    }
+
+    void failed(Command command) {
+      counts[WIDTH * command.id() + FAILED]++;
+    }
+  }
+
+  private static final int MAX_ERROR_CODES = 128;
+  private static final int RATE_SAMPLES = 10;
+
+  private final CommandTable table;
+  private final Keyspace keyspace;
+  private final List<Tally> tallies = new CopyOnWriteArrayList<>();
+  private final LongAdder[] events = new LongAdder[Event.values().length];
+  private final Map<String, LongAdder> errors = new ConcurrentSkipListMap<>();
+
+  // Other threads' counters cannot be zeroed safely, so a reset remembers where they stood.
+  private volatile Tally baseline;
+  private volatile Keyspace.Counters keyspaceBaseline = new Keyspace.Counters(0, 0, 0, 0, 0);
+
+  private final long[] sampledCommands = new long[RATE_SAMPLES];
+  private final long[] sampledNanos = new long[RATE_SAMPLES];
+  private int nextSample;
+  private volatile long commandsPerSecond;
+  private volatile long peakMemory;
+
+  Statistics(CommandTable table, Keyspace keyspace) {
+    this.table = table;
+    this.keyspace = keyspace;
+    baseline = new Tally(table.all().size());
+    Arrays.setAll(events, event -> new LongAdder());
+    Arrays.fill(sampledNanos, System.nanoTime());
+  }
+
+  @SuppressWarnings("EnumOrdinal")
+  public void count(Event event, long amount) {
+    events[event.ordinal()].add(amount);
+  }
+
+  @SuppressWarnings("EnumOrdinal")
+  public long total(Event event) {
+    return events[event.ordinal()].sum();
+  }
+
+  /** Counts an error reply under its first word. */
+  public void countError(String error) {
+    String word = error.split(" ", 2)[0].replace(":", "");
+    boolean isCode = word.matches("[A-Za-z]{1,32}") && errors.size() < MAX_ERROR_CODES;
+    errors.computeIfAbsent(isCode ? word : "ERR", code -> new LongAdder()).increment();
+  }
+
+  public Map<String, LongAdder> errors() {
+    return errors;
+  }
+
+  public Usage usage(Command command) {
+    int at = Tally.WIDTH * command.id();
+    return new Usage(
+        sinceReset(at + Tally.CALLS),
+        sinceReset(at + Tally.NANOS),
+        sinceReset(at + Tally.REJECTED),
+        sinceReset(at + Tally.FAILED));
+  }
+
+  public long commands() {
+    long total = 0;
+    for (int id = 0; id < table.all().size(); id++) {
+      total += sinceReset(Tally.WIDTH * id + Tally.CALLS);
+    }
+    return total;
+  }
+
+  public long commandsPerSecond() {
+    return commandsPerSecond;
+  }
+
+  public long peakMemory() {
+    return Math.max(peakMemory, keyspace.memory().used());
+  }
+
+  public Keyspace.Counters keyspace() {
+    Keyspace.Counters now = keyspace.counters();
+    Keyspace.Counters then = keyspaceBaseline;
+    return new Keyspace.Counters(
+        now.changes() - then.changes(),
+        now.hits() - then.hits(),
+        now.misses() - then.misses(),
+        now.expired() - then.expired(),
+        now.evicted() - then.evicted());
+  }
+
+  public void reset() {
+    Tally totals = new Tally(table.all().size());
+    Arrays.setAll(totals.counts, this::sinceStart);
+    baseline = totals;
+    keyspaceBaseline = keyspace.counters();
+    for (LongAdder event : events) {
+      event.reset();
+    }
+    errors.clear();
+    peakMemory = 0;
+  }
+
+  /** Updates the rate and the peak. One thread calls it several times a second. */
+  public void sample() {
+    long commands = commands();
+    long now = System.nanoTime();
+    double seconds = (double) (now - sampledNanos[nextSample]) / 1e9;
+    commandsPerSecond =
+        Math.round((double) Math.max(0, commands - sampledCommands[nextSample]) / seconds);
+    sampledCommands[nextSample] = commands;
+    sampledNanos[nextSample] = now;
+    nextSample = (nextSample + 1) % RATE_SAMPLES;
+    peakMemory = peakMemory();
+  }
+
+  Tally newTally() {
+    Tally tally = new Tally(table.all().size());
+    tallies.add(tally);
+    return tally;
+  }
+
+  private long sinceReset(int index) {
+    return sinceStart(index) - baseline.counts[index];
+  }
+
+  private long sinceStart(int index) {
+    long total = 0;
+    for (int i = 0; i < tallies.size(); i++) {
+      total += tallies.get(i).counts[index];
+    }
+    return total;
+  }
+}

@@ -1,0 +1,53 @@
+package io.sketchd.server.family;
+
+import io.sketchd.server.command.CommandFamily;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.config.Setting;
+import io.sketchd.server.config.Settings;
+import io.sketchd.server.family.cardinality.HyperLogLogCommands;
+import io.sketchd.server.family.connection.ConnectionCommands;
+import io.sketchd.server.family.connection.TransactionCommands;
+import io.sketchd.server.family.frequency.CountMinCommands;
+import io.sketchd.server.family.frequency.TopKCommands;
+import io.sketchd.server.family.key.DatabaseCommands;
+import io.sketchd.server.family.key.DumpCommands;
+import io.sketchd.server.family.key.ExpiryCommands;
+import io.sketchd.server.family.key.KeyCommands;
+import io.sketchd.server.family.membership.BloomCommands;
+import io.sketchd.server.family.membership.CuckooCommands;
+import io.sketchd.server.family.ordered.SortedSetCommands;
+import io.sketchd.server.family.quantile.TDigestCommands;
+import io.sketchd.server.family.string.StringCommands;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Every command family. A new one needs a line here and nothing else outside its own files. */
+public final class Families {
+  private Families() {}
+
+  /** Returns the families, in the order of the command reference. */
+  public static List<CommandFamily> all() {
+    return List.of(
+        new BloomCommands(),
+        new CuckooCommands(),
+        new CountMinCommands(),
+        new TopKCommands(),
+        new HyperLogLogCommands(),
+        new TDigestCommands(),
+        new SortedSetCommands(),
+        new StringCommands(),
+        new KeyCommands(),
+        new ExpiryCommands(),
+        new DumpCommands(),
+        new DatabaseCommands(),
+        new TransactionCommands(),
+        new ConnectionCommands());
+  }
+
+  /** Returns the server's and the families' settings, all at their defaults. */
+  public static Config newConfig() {
+    List<Setting<?>> defaults = new ArrayList<>();
+    all().forEach(family -> defaults.addAll(family.settings()));
+    return new Config(Settings.all(), defaults);
+  }
+}

@@ -1,0 +1,154 @@
+package io.sketchd.server.network;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.PooledByteBufAllocator;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import io.netty.util.concurrent.EventExecutor;
+import io.sketchd.server.command.Engine;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.config.Settings;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+
+/** The event loops and the listening sockets. */
+public final class Network implements AutoCloseable {
+  private static final List<Settings.Transport> BEST_FIRST =
+      List.of(Settings.Transport.IO_URING, Settings.Transport.EPOLL, Settings.Transport.KQUEUE);
+
+  private final Engine engine;
+  private final Transport transport;
+  private final EventLoopGroup group;
+  private final Map<EventExecutor, Loop> loops = new HashMap<>();
+  private final List<Channel> listeners = new ArrayList<>();
+
+  private Network(Engine engine, Transport transport) throws IOException {
+    this.engine = engine;
+    this.transport = transport;
+    int threads = engine.config().get(Settings.IO_THREADS).intValue();
+    try {
+      group =
+          new MultiThreadIoEventLoopGroup(
+              threads, new DefaultThreadFactory("loop"), transport.handlers());
+    } catch (IllegalStateException e) {
+      throw Transport.unavailable(transport.name(), e);
+    }
+    group.forEach(executor -> loops.put(executor, new Loop(engine, executor)));
+  }
+
+  /** Binds the sockets. Clients wait in the backlog until {@link #accept}. */
+  public static Network bind(Engine engine) throws IOException {
+    Network network = onBestTransport(engine);
+    try {
+      network.listen();
+      return network;
+    } catch (IOException e) {
+      network.close();
+      throw e;
+    }
+  }
+
+  /** Starts accepting clients, if that has not yet begun. */
+  public void accept() {
+    listeners.forEach(listener -> listener.config().setAutoRead(true));
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void acceptAfter(long millis) {
+    group.schedule(this::accept, millis, MILLISECONDS);
+  }
+
+  /** Returns the addresses, the transport and the number of loops, for the log. */
+  public String describe() {
+    return "%s (transport %s, %d event loop%s)"
+        .formatted(
+            listeners.stream()
+                .map(listener -> Addresses.text(listener.localAddress()))
+                .collect(Collectors.joining(", ")),
+            transport.name(),
+            loops.size(),
+            loops.size() == 1 ? "" : "s");
+  }
+
+  @Override
+  public void close() {
+    group.shutdownGracefully(0, 5, SECONDS).awaitUninterruptibly();
+  }
+
+  private static Network onBestTransport(Engine engine) throws IOException {
+    Settings.Transport choice = engine.config().get(Settings.TRANSPORT);
+    if (choice == Settings.Transport.AUTO) {
+      for (Settings.Transport candidate : BEST_FIRST) {
+        try {
+          return new Network(engine, Transport.open(candidate));
+        } catch (IOException unavailable) {
+          // The next one is tried. Naming this one with --transport shows the reason.
+        }
+      }
+    }
+    return new Network(engine, Transport.open(choice));
+  }
+
+  private void listen() throws IOException {
+    Config config = engine.config();
+    int port = config.get(Settings.PORT).intValue();
+    for (Addresses.Binding binding : Addresses.parse(config.get(Settings.BIND))) {
+      InetSocketAddress address = new InetSocketAddress(binding.host(), port);
+      ChannelFuture bound = bootstrap().bind(address).awaitUninterruptibly();
+      if (bound.isSuccess()) {
+        listeners.add(bound.channel());
+        // Port 0 lets the system choose, and every address then gets that same port.
+        port = ((InetSocketAddress) bound.channel().localAddress()).getPort();
+      } else if (!binding.optional()) {
+        throw new IOException(
+            "cannot listen on " + Addresses.text(address) + ": " + reason(bound.cause()),
+            bound.cause());
+      }
+    }
+    if (listeners.isEmpty()) {
+      throw new IOException("cannot listen on port " + port + " at any address in 'bind'");
+    }
+    engine.setNetwork(new Engine.NetworkFacts(transport.name(), port));
+  }
+
+  private ServerBootstrap bootstrap() {
+    return new ServerBootstrap()
+        .group(group)
+        .channel(transport.listener())
+        .option(ChannelOption.SO_REUSEADDR, true)
+        .option(ChannelOption.SO_BACKLOG, engine.config().get(Settings.TCP_BACKLOG).intValue())
+        .option(ChannelOption.AUTO_READ, false)
+        .childOption(ChannelOption.ALLOCATOR, PooledByteBufAllocator.DEFAULT)
+        .childOption(ChannelOption.TCP_NODELAY, true)
+        .childOption(ChannelOption.SO_KEEPALIVE, true)
+        .childOption(ChannelOption.ALLOW_HALF_CLOSURE, true)
+        .childHandler(
+            new ChannelInitializer<>() {
+              @Override
+              protected void initChannel(Channel channel) {
+                Loop loop = Objects.requireNonNull(loops.get(channel.eventLoop()));
+                channel.pipeline().addLast(new Connection(channel, loop));
+              }
+            });
+  }
+
+  private static String reason(Throwable cause) {
+    // Native transports put the system call and its number before the words.
+    String message = Objects.requireNonNullElse(cause.getMessage(), cause.toString());
+    return message.substring(message.lastIndexOf(": ") + 1).strip();
+  }
+}

@@ -1,0 +1,58 @@
+package io.sketchd.server.network;
+
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.ServerChannel;
+import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.epoll.EpollServerSocketChannel;
+import io.netty.channel.kqueue.KQueue;
+import io.netty.channel.kqueue.KQueueIoHandler;
+import io.netty.channel.kqueue.KQueueServerSocketChannel;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.uring.IoUring;
+import io.netty.channel.uring.IoUringIoHandler;
+import io.netty.channel.uring.IoUringServerSocketChannel;
+import io.sketchd.server.config.Settings;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** One of Netty's ways to poll sockets. */
+record Transport(String name, IoHandlerFactory handlers, Class<? extends ServerChannel> listener) {
+  /** Returns a transport, or throws with the reason why this machine does not offer it. */
+  static Transport open(Settings.Transport choice) throws IOException {
+    return switch (choice) {
+      case IO_URING -> {
+        require("io_uring", IoUring.unavailabilityCause());
+        yield new Transport(
+            "io_uring", IoUringIoHandler.newFactory(), IoUringServerSocketChannel.class);
+      }
+      case EPOLL -> {
+        require("epoll", Epoll.unavailabilityCause());
+        yield new Transport("epoll", EpollIoHandler.newFactory(), EpollServerSocketChannel.class);
+      }
+      case KQUEUE -> {
+        require("kqueue", KQueue.unavailabilityCause());
+        yield new Transport(
+            "kqueue", KQueueIoHandler.newFactory(), KQueueServerSocketChannel.class);
+      }
+      case NIO, AUTO ->
+          new Transport("nio", NioIoHandler.newFactory(), NioServerSocketChannel.class);
+    };
+  }
+
+  static IOException unavailable(String name, Throwable cause) {
+    Throwable root = cause;
+    while (root.getCause() != null) {
+      root = root.getCause();
+    }
+    return new IOException(
+        "the transport " + name + " is not available here: " + root.getMessage(), cause);
+  }
+
+  private static void require(String name, @Nullable Throwable obstacle) throws IOException {
+    if (obstacle != null) {
+      throw unavailable(name, obstacle);
+    }
+  }
+}

@@ -1,0 +1,144 @@
+package io.sketchd.server;
+
+import io.sketchd.server.command.Engine;
+import io.sketchd.server.config.CommandLine;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.family.Families;
+import io.sketchd.server.persistence.Disk;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/**
+ * A real server in this process, with a folder of its own and a clock that moves only when told to.
+ * It starts on first use. Declare it as {@code @RegisterExtension final TestServer server = new
+ * TestServer();}, with any flags that it should have.
+ */
+public final class TestServer implements AfterEachCallback, AutoCloseable {
+  /** Where the clock starts: 2026-01-01, in Unix milliseconds. */
+  public static final long START = 1_767_225_600_000L;
+
+  private final AtomicLong now = new AtomicLong(START);
+  private final List<TestClient> clients = new CopyOnWriteArrayList<>();
+  private List<String> flags;
+  private Disk disk = new Disk();
+  private Path folder;
+  private Engine engine;
+  private Server server;
+  private TestClient resp2;
+  private TestClient resp3;
+
+  public TestServer(String... flags) {
+    this.flags = List.of(flags);
+  }
+
+  public TestServer withDisk(Disk disk) {
+    this.disk = disk;
+    return this;
+  }
+
+  /** Returns the same RESP2 client each time, until a restart. */
+  public TestClient resp2() {
+    resp2 = resp2 == null ? connect() : resp2;
+    return resp2;
+  }
+
+  /** Returns the same RESP3 client each time, until a restart. */
+  public TestClient resp3() {
+    resp3 = resp3 == null ? connect().expect("HELLO 3") : resp3;
+    return resp3;
+  }
+
+  /** Returns a new client. */
+  public TestClient connect() {
+    TestClient client = new TestClient(port());
+    clients.add(client);
+    return client;
+  }
+
+  public int port() {
+    return engine().network().port();
+  }
+
+  public synchronized Engine engine() {
+    if (server == null) {
+      List<String> arguments = new ArrayList<>();
+      arguments.addAll(List.of("--port", "0", "--bind", "127.0.0.1", "--dir", folder().toString()));
+      arguments.addAll(List.of("--io-threads", "2", "--save", ""));
+      arguments.addAll(flags);
+      Config config = Families.newConfig();
+      CommandLine.apply(arguments, config);
+      engine = new Engine(config, Families.all(), disk, () -> Instant.ofEpochMilli(now.get()));
+      try {
+        server = Server.start(engine);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+    return engine;
+  }
+
+  public Path folder() {
+    try {
+      folder = folder == null ? Files.createTempDirectory("sketchd-test") : folder;
+      return folder;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  public long now() {
+    return now.get();
+  }
+
+  public void advance(long millis) {
+    now.addAndGet(millis);
+  }
+
+  /** Stops without a snapshot. The next use starts it again, and replays the log. */
+  public void stop() {
+    clients.forEach(TestClient::close);
+    clients.clear();
+    resp2 = null;
+    resp3 = null;
+    if (server != null) {
+      server.close();
+      server = null;
+    }
+  }
+
+  /** Stops without a snapshot, and starts again with these flags in place of the earlier ones. */
+  public void restart(String... newFlags) {
+    stop();
+    flags = List.of(newFlags);
+    engine();
+  }
+
+  @Override
+  public void afterEach(ExtensionContext context) throws IOException {
+    close();
+  }
+
+  @Override
+  public void close() throws IOException {
+    stop();
+    if (folder != null) {
+      try (Stream<Path> files = Files.walk(folder)) {
+        for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+          Files.delete(file);
+        }
+      }
+      folder = null;
+    }
+  }
+}
