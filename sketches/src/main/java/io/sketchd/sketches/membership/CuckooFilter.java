@@ -44,6 +44,9 @@ public final class CuckooFilter implements MembershipFilter, ChunkedDump, Sketch
   /** The most tables. Long before a filter has this many, it claims nearly every item. */
   public static final int MAX_TABLES = 1024;
 
+  /** The length of a {@link #dumpHeader}. */
+  public static final int DUMP_HEADER_BYTES = CuckooHeader.BYTES;
+
   /** A removal's share of a compaction, in slots read: some tens of microseconds. */
   private static final int COMPACTION_STEP = 8192;
 

@@ -1,0 +1,102 @@
+package io.sketchd.server.family.membership;
+
+import io.sketchd.protocol.ReplyWriter;
+import io.sketchd.server.command.Call;
+import io.sketchd.server.command.CommandException;
+import io.sketchd.sketches.membership.ScalableBloomFilter;
+import io.sketchd.sketches.membership.ScalableBloomFilter.Layer;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.math.RoundingMode;
+import java.util.List;
+import java.util.Locale;
+
+/** The replies of BF.INFO and BF.DEBUG. */
+final class BloomReports {
+  private static final MathContext SIX_DIGITS = new MathContext(6, RoundingMode.HALF_EVEN);
+
+  /** BF.INFO's fields, each named as the keyword that selects it. */
+  private enum Field {
+    CAPACITY("Capacity"),
+    SIZE("Size"),
+    FILTERS("Number of filters"),
+    ITEMS("Number of items inserted"),
+    EXPANSION("Expansion rate");
+
+    private final String label;
+
+    Field(String label) {
+      this.label = label;
+    }
+  }
+
+  private BloomReports() {}
+
+  static void info(Call call, ScalableBloomFilter filter) {
+    ReplyWriter reply = call.reply();
+    List<Field> fields = call.count() == 2 ? List.of(Field.values()) : List.of(selected(call));
+    if (fields.size() == 1 && !reply.isResp3()) {
+      reply.array(1);
+      replyValue(reply, fields.get(0), filter);
+      return;
+    }
+    reply.map(fields.size());
+    for (Field field : fields) {
+      reply.simple(field.label);
+      replyValue(reply, field, filter);
+    }
+  }
+
+  static void debug(ReplyWriter reply, ScalableBloomFilter filter) {
+    List<Layer> layers = filter.layers();
+    reply.array(1L + layers.size());
+    reply.bulk("size:" + filter.itemCount());
+    for (Layer layer : layers) {
+      reply.bulk(
+          String.format(
+              Locale.ROOT,
+              "bytes:%d bits:%d hashes:%d hashwidth:64 capacity:%d size:%d ratio:%s",
+              layer.bits() / Byte.SIZE,
+              layer.bits(),
+              layer.hashes(),
+              layer.capacity(),
+              layer.items(),
+              rateText(layer.errorRate())));
+    }
+  }
+
+  private static Field selected(Call call) {
+    for (Field field : Field.values()) {
+      if (call.is(2, field.name())) {
+        return field;
+      }
+    }
+    throw new CommandException("Invalid information value");
+  }
+
+  private static void replyValue(ReplyWriter reply, Field field, ScalableBloomFilter filter) {
+    if (field == Field.EXPANSION && !filter.isScaling()) {
+      reply.nil();
+      return;
+    }
+    reply.integer(
+        switch (field) {
+          case CAPACITY -> filter.capacity();
+          case SIZE -> filter.sizeInBytes();
+          case FILTERS -> filter.layers().size();
+          case ITEMS -> filter.itemCount();
+          case EXPANSION -> filter.expansion();
+        });
+  }
+
+  /** Writes a number between 0 and 1 as C's {@code %g} does. Java's keeps trailing zeros. */
+  private static String rateText(double rate) {
+    BigDecimal rounded = new BigDecimal(rate, SIX_DIGITS).stripTrailingZeros();
+    int exponent = rounded.precision() - rounded.scale() - 1;
+    if (exponent >= -4) {
+      return rounded.toPlainString();
+    }
+    String digits = rounded.movePointRight(-exponent).toPlainString();
+    return String.format(Locale.ROOT, "%se-%02d", digits, -exponent);
+  }
+}
