@@ -10,6 +10,7 @@ import io.sketchd.server.persistence.Disk;
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.List;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The {@code sketchd} command. */
@@ -38,20 +39,23 @@ public final class Main {
     Config config = Families.newConfig();
     CommandLine.apply(arguments, config);
     Engine engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
-    engine.stopped().thenRun(() -> exit("sketchd has stopped", 0));
+    engine.stopped().thenAccept(Main::exit);
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(engine), "signal"));
     Server.start(engine);
   }
 
   private static void stopOnSignal(Engine engine) {
     LoggerFactory.getLogger(Main.class).info("Stopping on a signal");
-    if (!engine.stop(engine.savesOnStop()).join()) {
-      exit("sketchd has stopped without its final snapshot", 1);
-    }
+    engine.stop(engine.savesOnStop(), true).join();
   }
 
-  private static void exit(String message, int status) {
-    LoggerFactory.getLogger(Main.class).info("{}", message);
-    Runtime.getRuntime().halt(status);
+  private static void exit(boolean dataIsSafe) {
+    Logger logger = LoggerFactory.getLogger(Main.class);
+    if (dataIsSafe) {
+      logger.info("sketchd has stopped");
+    } else {
+      logger.error("sketchd has stopped without its final snapshot");
+    }
+    Runtime.getRuntime().halt(dataIsSafe ? 0 : 1);
   }
 }

@@ -49,6 +49,16 @@ public class Arguments {
     return index < request.count() && request.is(index, keyword);
   }
 
+  /** Returns the arguments from {@code index} on as a request, valid while the handler runs. */
+  public final Request from(int index) {
+    Request inner = new Request();
+    inner.reset(data());
+    for (int i = index; i < count(); i++) {
+      inner.add(offset(i), length(i));
+    }
+    return inner;
+  }
+
   public final long integer(int index) {
     return integer(index, "ERR value is not an integer or out of range");
   }

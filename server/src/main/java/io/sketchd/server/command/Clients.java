@@ -48,6 +48,18 @@ public final class Clients {
     }
   }
 
+  /**
+   * Drops a client at the request of {@code killer}, who gets its reply first if it is that one.
+   */
+  public void kill(Session victim, Session killer) {
+    if (victim == killer) {
+      victim.closeAfterReply();
+    } else {
+      remove(victim);
+      victim.link().close();
+    }
+  }
+
   /** Returns the clients, oldest first. */
   public Collection<Session> all() {
     return sessions.values();

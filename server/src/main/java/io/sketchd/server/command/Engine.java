@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class Engine {
   private final Config config;
   private final InstantSource clock;
+  private final long startedAt;
   private final CommandTable table;
   private final ValueTypes types;
   private final Keyspace keyspace;
@@ -26,7 +27,7 @@ public final class Engine {
   private final Clients clients;
   private final Statistics statistics;
   private final SlowLog slowLog;
-  private final CompletableFuture<Void> stopped = new CompletableFuture<>();
+  private final CompletableFuture<Boolean> stopped = new CompletableFuture<>();
 
   private volatile boolean loading = true;
   private volatile @Nullable Recovery recovery;
@@ -38,6 +39,7 @@ public final class Engine {
   public Engine(Config config, List<CommandFamily> families, Disk disk, InstantSource clock) {
     this.config = config;
     this.clock = clock;
+    startedAt = clock.millis();
     table = new CommandTable(families);
     types = new ValueTypes(families.stream().flatMap(family -> family.types().stream()).toList());
     keyspace = new Keyspace(config);
@@ -65,17 +67,20 @@ public final class Engine {
     recovery = null;
   }
 
-  /** Saves if asked and, if that works, completes {@link #stopped}. Tells whether it did. */
-  public CompletableFuture<Boolean> stop(boolean saves) {
+  /**
+   * Saves if asked and, if that works or regardless, completes {@link #stopped}. Tells whether it
+   * did.
+   */
+  public CompletableFuture<Boolean> stop(boolean saves, boolean regardless) {
     // A half-loaded keyspace must never replace the files that it is coming from.
     CompletableFuture<Boolean> ready =
         loading ? CompletableFuture.completedFuture(true) : persistence.prepareToStop(saves);
     return ready.thenApply(
         safe -> {
-          if (safe) {
-            stopped.complete(null);
+          if (safe || regardless) {
+            stopped.complete(safe);
           }
-          return safe;
+          return safe || regardless;
         });
   }
 
@@ -84,8 +89,8 @@ public final class Engine {
     return !config.get(Settings.SAVE).isEmpty();
   }
 
-  /** Completes when all data is safe and the process should end. */
-  public CompletableFuture<Void> stopped() {
+  /** Completes when the process should end, with whether all data is safe. */
+  public CompletableFuture<Boolean> stopped() {
     return stopped;
   }
 
@@ -112,6 +117,10 @@ public final class Engine {
 
   public InstantSource clock() {
     return clock;
+  }
+
+  public long startedAt() {
+    return startedAt;
   }
 
   public CommandTable table() {

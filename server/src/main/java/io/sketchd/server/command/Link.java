@@ -11,6 +11,9 @@ public interface Link {
   /** Returns the server's address, as {@code host:port}. */
   String localAddress();
 
+  /** Returns the socket's file descriptor, or -1 if the transport does not tell. */
+  int descriptor();
+
   /** Returns the bytes received and not yet run. */
   long requestBytes();
 

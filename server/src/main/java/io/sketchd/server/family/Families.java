@@ -4,7 +4,12 @@ import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.family.admin.CommandCommands;
+import io.sketchd.server.family.admin.ConfigCommands;
+import io.sketchd.server.family.admin.SaveCommands;
+import io.sketchd.server.family.admin.ServerCommands;
 import io.sketchd.server.family.cardinality.HyperLogLogCommands;
+import io.sketchd.server.family.connection.ClientCommands;
 import io.sketchd.server.family.connection.ConnectionCommands;
 import io.sketchd.server.family.connection.TransactionCommands;
 import io.sketchd.server.family.frequency.CountMinCommands;
@@ -41,7 +46,12 @@ public final class Families {
         new DumpCommands(),
         new DatabaseCommands(),
         new TransactionCommands(),
-        new ConnectionCommands());
+        new ConnectionCommands(),
+        new ClientCommands(),
+        new CommandCommands(),
+        new ConfigCommands(),
+        new SaveCommands(),
+        new ServerCommands());
   }
 
   /** Returns the server's and the families' settings, all at their defaults. */

@@ -10,6 +10,7 @@ import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.unix.UnixChannel;
 import io.sketchd.protocol.ProtocolException;
 import io.sketchd.protocol.Request;
 import io.sketchd.protocol.RequestParser;
@@ -50,6 +51,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   private boolean stalled;
   private boolean awaitingLog;
   private boolean inputEnded;
+  private boolean dropping;
   private boolean closed;
   private long lastTrafficAt;
 
@@ -143,6 +145,11 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   }
 
   @Override
+  public int descriptor() {
+    return channel instanceof UnixChannel unix ? unix.fd().intValue() : -1;
+  }
+
+  @Override
   public long requestBytes() {
     return Math.max(0, parser.bufferedBytes());
   }
@@ -179,7 +186,12 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
 
   @Override
   public void close() {
-    channel.close();
+    // Never inline: the caller may be in the middle of a command on this very loop.
+    resume(
+        dispatcher -> {
+          session.closeAfterReply();
+          dropping = true;
+        });
   }
 
   /**
@@ -270,6 +282,10 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   }
 
   private void deliver() {
+    if (dropping) {
+      channel.close();
+      return;
+    }
     if (awaitingLog || closed) {
       return;
     }

@@ -1,0 +1,164 @@
+package io.sketchd.server.family.admin;
+
+import static io.sketchd.server.command.Command.Flag.ADMIN;
+import static io.sketchd.server.command.Command.Flag.SECRET;
+import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
+import static io.sketchd.server.command.Command.Flag.WHOLE_KEYSPACE;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sketchd.server.command.Call;
+import io.sketchd.server.command.CommandException;
+import io.sketchd.server.command.CommandFamily;
+import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.command.Glob;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.config.ConfigException;
+import io.sketchd.server.config.Setting;
+import io.sketchd.server.config.Settings;
+import io.sketchd.server.persistence.Persistence;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+/** {@code CONFIG}: reading and changing settings while the server runs. */
+public final class ConfigCommands implements CommandFamily {
+  private static final int MAX_VALUE_BYTES = 64 * 1024;
+
+  @Override
+  public String category() {
+    return CommandTable.NO_CATEGORY;
+  }
+
+  @Override
+  public void register(CommandTable table) {
+    table.container("CONFIG", "Reads and changes settings.");
+    table
+        .other(
+            "CONFIG GET",
+            "parameter...",
+            "Gives the settings whose names match.",
+            ConfigCommands::get)
+        .with(ADMIN, WHILE_LOADING);
+    table
+        .other(
+            "CONFIG SET",
+            "(parameter value)...",
+            "Changes settings, all or none, until the next start.",
+            ConfigCommands::set)
+        .with(ADMIN, SECRET, WHOLE_KEYSPACE);
+    table
+        .other(
+            "CONFIG RESETSTAT",
+            "",
+            "Sets INFO's counters back to zero.",
+            ConfigCommands::resetStatistics)
+        .with(ADMIN, WHILE_LOADING);
+  }
+
+  private static void get(Call call) {
+    Config config = call.engine().config();
+    Map<Setting<?>, String> found = new LinkedHashMap<>();
+    for (int i = 2; i < call.count(); i++) {
+      String asked = call.text(i);
+      Glob pattern = new Glob(asked.toLowerCase(Locale.ROOT).getBytes(ISO_8859_1));
+      for (Setting<?> setting : config.all()) {
+        if (pattern.matches(setting.name().getBytes(ISO_8859_1))) {
+          // A name that was spelt out comes back in the client's own letter case.
+          found.putIfAbsent(
+              setting, asked.equalsIgnoreCase(setting.name()) ? asked : setting.name());
+        }
+      }
+    }
+    call.reply().map(found.size());
+    found.forEach(
+        (setting, name) -> {
+          call.reply().bulk(name);
+          call.reply().bulk(config.text(setting));
+        });
+  }
+
+  private static void set(Call call) {
+    Config config = call.engine().config();
+    Map<Setting<?>, String> changes = parseChanges(call, config);
+    Map<String, String> defaults = config.commandDefaults();
+    boolean logWasOn = config.get(Settings.APPENDONLY);
+    config.set(changes);
+    if (!defaults.equals(config.commandDefaults())) {
+      call.dispatcher().logDefaults();
+    }
+    if (logWasOn == config.get(Settings.APPENDONLY)) {
+      call.reply().ok();
+    } else {
+      switchLog(call, config);
+    }
+  }
+
+  private static Map<Setting<?>, String> parseChanges(Call call, Config config) {
+    if (call.count() % 2 != 0) {
+      throw CommandException.syntax();
+    }
+    Map<Setting<?>, String> changes = new LinkedHashMap<>();
+    for (int i = 2; i < call.count(); i += 2) {
+      String name = call.text(i);
+      Setting<?> setting = config.find(name);
+      if (setting == null) {
+        throw new CommandException(
+            "ERR Unknown option or number of arguments for CONFIG SET - '" + name + "'");
+      }
+      if (setting.isFixedAtStart()) {
+        throw failed(
+            name,
+            setting == Settings.DIR ? "can't set protected config" : "can't set immutable config");
+      }
+      if (call.length(i + 1) > MAX_VALUE_BYTES) {
+        throw failed(name, "the value is too long");
+      }
+      String value = new String(call.bytes(i + 1), UTF_8);
+      if (changes.put(setting, value) != null) {
+        throw failed(name, "duplicate parameter");
+      }
+      try {
+        config.check(setting, value);
+      } catch (ConfigException e) {
+        throw failed(name, String.valueOf(e.getMessage()));
+      }
+    }
+    return changes;
+  }
+
+  /** Answers only once the change holds, so that the next write is as safe as the client thinks. */
+  private static void switchLog(Call call, Config config) {
+    Persistence persistence = call.engine().persistence();
+    CompletableFuture<Boolean> switched =
+        persistence
+            .applyLogSetting()
+            .thenCompose(
+                done -> {
+                  if (done) {
+                    return CompletableFuture.completedFuture(true);
+                  }
+                  config.set(Map.of(Settings.APPENDONLY, "no"));
+                  return persistence.applyLogSetting().thenApply(undone -> false);
+                });
+    if (!call.canWait()) {
+      call.reply().ok();
+      return;
+    }
+    String error =
+        failed("appendonly", "the snapshot that the log starts from failed; see the server's log")
+            .reply();
+    call.await(switched, (done, reply) -> SaveCommands.answer(reply, done, "OK", error));
+  }
+
+  private static void resetStatistics(Call call) {
+    call.engine().statistics().reset();
+    call.reply().ok();
+  }
+
+  private static CommandException failed(String name, String cause) {
+    return new CommandException(
+        "ERR CONFIG SET failed (possibly related to argument '" + name + "') - " + cause);
+  }
+}

@@ -1,0 +1,143 @@
+package io.sketchd.server.family.admin;
+
+import static io.sketchd.server.command.Command.Flag.ADMIN;
+import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.NO_TRANSACTION;
+import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
+
+import io.sketchd.protocol.ReplyWriter;
+import io.sketchd.server.command.Call;
+import io.sketchd.server.command.CommandException;
+import io.sketchd.server.command.CommandFamily;
+import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.command.Engine;
+import io.sketchd.server.command.Session;
+import io.sketchd.server.persistence.Persistence;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** Snapshots on request, and SHUTDOWN. */
+public final class SaveCommands implements CommandFamily {
+  private static final String IN_PROGRESS = "ERR Background save already in progress";
+  private static final String FAILED = "ERR the snapshot failed; see the server's log";
+
+  // The latest background snapshot that a client asked for.
+  private Persistence.@Nullable Save requested;
+
+  @Override
+  public String category() {
+    return CommandTable.NO_CATEGORY;
+  }
+
+  @Override
+  public void register(CommandTable table) {
+    table
+        .other("SAVE", "", "Takes a snapshot, and answers when it is on the disk.", this::save)
+        .with(ADMIN, NO_TRANSACTION);
+    table.other("BGSAVE", "[SCHEDULE]", "Starts a snapshot.", this::backgroundSave).with(ADMIN);
+    table
+        .other(
+            "BGREWRITEAOF",
+            "",
+            "Starts a snapshot, which retires the log so far.",
+            call -> start(call, "Background append only file rewriting"))
+        .with(ADMIN);
+    table
+        .other(
+            "LASTSAVE",
+            "",
+            "Gives the Unix time of the last snapshot.",
+            call -> call.reply().integer(call.engine().persistence().lastSave().atMillis() / 1000))
+        .with(ADMIN, FAST, WHILE_LOADING);
+    table
+        .other(
+            "SHUTDOWN",
+            "[NOSAVE | SAVE] [NOW] [FORCE] [ABORT]",
+            "Saves, if there are save rules, and stops the server.",
+            SaveCommands::shutDown)
+        .with(ADMIN, NO_TRANSACTION, WHILE_LOADING);
+  }
+
+  static void answer(ReplyWriter reply, boolean succeeded, String success, String error) {
+    if (succeeded) {
+      reply.simple(success);
+    } else {
+      reply.error(error);
+    }
+  }
+
+  private void save(Call call) {
+    if (requestIsRunning(call)) {
+      throw new CommandException(IN_PROGRESS);
+    }
+    call.await(
+        call.engine().persistence().save(false).finished(),
+        (saved, reply) -> answer(reply, saved, "OK", FAILED));
+  }
+
+  private void backgroundSave(Call call) {
+    boolean schedules = call.is(1, "SCHEDULE");
+    if (call.count() > (schedules ? 2 : 1)) {
+      throw CommandException.syntax();
+    }
+    if (!schedules && requestIsRunning(call)) {
+      throw new CommandException(IN_PROGRESS);
+    }
+    start(call, "Background saving");
+  }
+
+  private synchronized void start(Call call, String what) {
+    Persistence persistence = call.engine().persistence();
+    boolean waits = !persistence.isSaving() && call.canWait();
+    // One that has not reached its instant will hold all that this client has written.
+    if (requested == null || requested.started().isDone()) {
+      requested = persistence.save(true);
+    }
+    if (waits) {
+      // A snapshot that fails, early or late, says so in INFO, as in Redis.
+      call.await(requested.started(), (started, reply) -> reply.simple(what + " started"));
+    } else {
+      call.reply().simple(what + " scheduled");
+    }
+  }
+
+  private synchronized boolean requestIsRunning(Call call) {
+    // INFO may already say that no snapshot is running.
+    return requested != null
+        && !requested.finished().isDone()
+        && call.engine().persistence().isSaving();
+  }
+
+  private static void shutDown(Call call) {
+    boolean save = false;
+    boolean noSave = false;
+    boolean force = false;
+    for (int i = 1; i < call.count(); i++) {
+      switch (call.text(i).toUpperCase(Locale.ROOT)) {
+        case "SAVE" -> save = true;
+        case "NOSAVE" -> noSave = true;
+        case "FORCE" -> force = true;
+        case "NOW" -> {}
+        case "ABORT" ->
+            throw call.count() == 2
+                ? new CommandException("ERR No shutdown in progress.")
+                : CommandException.syntax();
+        default -> throw CommandException.syntax();
+      }
+    }
+    if (save && noSave) {
+      throw CommandException.syntax();
+    }
+    Engine engine = call.engine();
+    Session session = call.session();
+    call.await(
+        engine.stop(save || (!noSave && engine.savesOnStop()), force),
+        (stopped, reply) -> {
+          if (stopped) {
+            session.closeAfterReply();
+          } else {
+            reply.error("ERR Errors trying to SHUTDOWN. Check logs.");
+          }
+        });
+  }
+}
