@@ -93,6 +93,16 @@ public final class Call extends Arguments implements MemoryBudget {
     return value;
   }
 
+  /** Returns a key's value for changing, or null if it is missing or of another type. */
+  public <T> @Nullable T updateIfType(int key, ValueType<T> type) {
+    Entry entry = entry(key);
+    T value = entry == null ? null : entry.as(type);
+    if (entry != null && value != null) {
+      access.open(database, hash(key), entry);
+    }
+    return value;
+  }
+
   /** As {@link #update}, but a missing key fails with {@code missingError}. */
   public <T> T update(int key, ValueType<T> type, String missingError) {
     return present(update(key, type), missingError);
