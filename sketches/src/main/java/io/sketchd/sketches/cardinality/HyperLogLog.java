@@ -14,7 +14,7 @@ import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.util.Arrays;
-import java.util.List;
+import java.util.Iterator;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -121,22 +121,19 @@ public final class HyperLogLog implements Sketch<HyperLogLog> {
   }
 
   /** Estimates how many different items the sketches have seen between them, changing none. */
-  public static long estimateUnionCount(List<HyperLogLog> sketches) {
-    if (sketches.isEmpty()) {
+  public static long estimateUnionCount(Iterable<HyperLogLog> sketches) {
+    Iterator<HyperLogLog> rest = sketches.iterator();
+    if (!rest.hasNext()) {
       return 0;
     }
     // The last merge is made while counting, so two dense sketches need no copy.
-    int last = sketches.size() - 1;
-    long[] union;
-    if (last == 1) {
-      union = sketches.get(0).denseRegisters();
-    } else {
-      union = DenseRegisters.empty();
-      for (HyperLogLog sketch : sketches.subList(0, last)) {
-        sketch.mergeInto(union);
-      }
+    HyperLogLog first = rest.next();
+    HyperLogLog last = rest.hasNext() ? rest.next() : first;
+    long[] union = rest.hasNext() ? first.denseRegisters().clone() : first.denseRegisters();
+    for (; rest.hasNext(); last = rest.next()) {
+      last.mergeInto(union);
     }
-    return estimate(DenseRegisters.histogramOfUnion(union, sketches.get(last).denseRegisters()));
+    return estimate(DenseRegisters.histogramOfUnion(union, last.denseRegisters()));
   }
 
   /** Adds an item, and returns whether that changed the sketch. If so, the item is new. */
