@@ -22,7 +22,9 @@ import io.sketchd.server.family.membership.BloomCommands;
 import io.sketchd.server.family.membership.CuckooCommands;
 import io.sketchd.server.family.ordered.SortedSetCommands;
 import io.sketchd.server.family.quantile.TDigestCommands;
+import io.sketchd.server.family.string.CounterCommands;
 import io.sketchd.server.family.string.StringCommands;
+import io.sketchd.server.family.string.SubstringCommands;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -41,6 +43,8 @@ public final class Families {
         new TDigestCommands(),
         new SortedSetCommands(),
         new StringCommands(),
+        new SubstringCommands(),
+        new CounterCommands(),
         new KeyCommands(),
         new ExpiryCommands(),
         new DumpCommands(),

@@ -1,8 +1,19 @@
 package io.sketchd.server.family.string;
 
+import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.FREES;
+
+import io.sketchd.server.command.Call;
+import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.keyspace.Entry;
+import io.sketchd.server.keyspace.Value;
+import io.sketchd.server.keyspace.ValueType;
+import java.util.ArrayList;
+import java.util.List;
 
+/** GET, SET and their relatives: commands on whole strings. */
 public final class StringCommands implements CommandFamily {
   @Override
   public String category() {
@@ -10,5 +21,167 @@ public final class StringCommands implements CommandFamily {
   }
 
   @Override
-  public void register(CommandTable table) {}
+  public List<ValueType<?>> types() {
+    return Strings.TYPES;
+  }
+
+  @Override
+  public void register(CommandTable table) {
+    table.read("GET", "key", "Gives a string.", StringCommands::get).with(FAST);
+    table.read("MGET", "key...", "Gives several strings.", StringCommands::getMany).with(FAST);
+    table
+        .write("GETDEL", "key", "Gives a string and removes it.", StringCommands::getAndDelete)
+        .with(FREES, FAST);
+    table
+        .write(
+            "GETEX",
+            "key [" + ExpiryOption.SYNTAX + " | PERSIST]",
+            "Gives a string, and sets or removes its expiry.",
+            StringCommands::getAndExpire)
+        .with(FREES, FAST);
+    table
+        .write(
+            "GETSET",
+            "key value",
+            "Sets a string and gives the old one.",
+            StringCommands::getAndSet)
+        .with(FAST);
+    table.write(
+        "SET",
+        "key value " + SetOptions.SYNTAX,
+        "Sets a key to a string, whatever it held.",
+        StringCommands::set);
+    table
+        .write(
+            "SETNX", "key value", "Sets a key if it is missing.", StringCommands::setManyIfMissing)
+        .with(FAST);
+    table.write(
+        "SETEX",
+        "key seconds value",
+        "Sets a string that expires after some seconds.",
+        call -> setExpiring(call, ExpiryOption.EX.time(call, 2, "setex")));
+    table.write(
+        "PSETEX",
+        "key milliseconds value",
+        "Sets a string that expires after some milliseconds.",
+        call -> setExpiring(call, ExpiryOption.PX.time(call, 2, "psetex")));
+    table.write("MSET", "(key value)...", "Sets several strings.", StringCommands::setMany);
+    table.write(
+        "MSETNX",
+        "(key value)...",
+        "Sets several strings, if all their keys are missing.",
+        StringCommands::setManyIfMissing);
+  }
+
+  private static void get(Call call) {
+    Strings.reply(call, Strings.read(call, 1));
+  }
+
+  private static void getMany(Call call) {
+    call.reply().array(call.count() - 1);
+    for (int key = 1; key < call.count(); key++) {
+      Entry entry = call.entry(key);
+      Strings.reply(call, entry == null ? null : Strings.bytesIfString(entry));
+    }
+  }
+
+  private static void getAndDelete(Call call) {
+    StringValue string = Strings.read(call, 1);
+    call.delete(1);
+    Strings.reply(call, string);
+  }
+
+  private static void getAndExpire(Call call) {
+    boolean persists = false;
+    ExpiryOption expiry = null;
+    int timeArgument = 0;
+    for (int i = 2; i < call.count(); i++) {
+      if (call.is(i, "PERSIST")) {
+        persists = true;
+      } else {
+        expiry = ExpiryOption.at(call, i, expiry);
+        timeArgument = ++i;
+      }
+    }
+    if (persists && expiry != null) {
+      throw CommandException.syntax();
+    }
+    StringValue string = Strings.read(call, 1);
+    if (persists) {
+      call.persist(1);
+    } else if (string != null && expiry != null) {
+      call.expireAt(1, expiry.time(call, timeArgument, "getex"));
+    }
+    Strings.reply(call, string);
+  }
+
+  private static void getAndSet(Call call) {
+    StringValue old = Strings.read(call, 1);
+    store(call, 2, Entry.NEVER);
+    Strings.reply(call, old);
+  }
+
+  private static void set(Call call) {
+    SetOptions options = new SetOptions(call);
+    Entry entry = call.entry(1);
+    StringValue old = options.answersOldValue() && entry != null ? Strings.bytes(entry) : null;
+    boolean allowed = options.allow(call, entry);
+    if (allowed && options.expiresAt() != Entry.NEVER && options.expiresAt() <= call.now()) {
+      call.delete(1);
+    } else if (allowed) {
+      store(
+          call,
+          2,
+          options.keepsExpiry() && entry != null ? entry.expiresAt() : options.expiresAt());
+    }
+    if (allowed && !options.answersOldValue()) {
+      call.reply().ok();
+    } else {
+      Strings.reply(call, old);
+    }
+  }
+
+  private static void setExpiring(Call call, long expiresAt) {
+    store(call, 3, expiresAt);
+    call.reply().ok();
+  }
+
+  private static void setMany(Call call) {
+    requirePairs(call);
+    storePairs(call);
+    call.reply().ok();
+  }
+
+  private static void setManyIfMissing(Call call) {
+    requirePairs(call);
+    for (int key = 1; key < call.count(); key += 2) {
+      if (call.exists(key)) {
+        call.reply().integer(0);
+        return;
+      }
+    }
+    storePairs(call);
+    call.reply().integer(1);
+  }
+
+  private static void requirePairs(Call call) {
+    if (call.count() % 2 == 0) {
+      throw call.wrongArity();
+    }
+  }
+
+  private static void store(Call call, int argument, long expiresAt) {
+    call.put(call.id(1), Strings.fromArgument(call, 1, argument), expiresAt);
+  }
+
+  private static void storePairs(Call call) {
+    // All the memory is reserved before the first key changes.
+    List<Value<?>> values = new ArrayList<>();
+    for (int key = 1; key < call.count(); key += 2) {
+      values.add(Strings.fromArgument(call, key, key + 1));
+    }
+    for (int key = 1; key < call.count(); key += 2) {
+      call.put(call.id(key), values.get(key / 2), Entry.NEVER);
+    }
+  }
 }

@@ -1,0 +1,166 @@
+package io.sketchd.server.family.string;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.sketchd.protocol.IntegerText;
+import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.SketchFormatException;
+import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.memory.MemoryBudget;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+
+/** A string of bytes that can be overwritten and extended in place. */
+final class StringValue implements Sketch<StringValue> {
+  /** The longest string, whatever {@code proto-max-bulk-len} says. */
+  static final int MAX_LENGTH = 1 << 30;
+
+  // Nothing here depends on the encoding: it is only what Redis would say of the same history.
+  private static final List<String> ENCODINGS = List.of("raw", "embstr", "int");
+  private static final byte RAW = 0;
+  private static final byte EMBEDDED = 1;
+  private static final byte INTEGER = 2;
+
+  /** The most bytes, of key and value together, that Redis 8.8 calls {@code embstr}. */
+  private static final int MAX_EMBEDDED = 41;
+
+  private static final int VERSION = 1;
+  private static final long SHALLOW_SIZE = Footprint.object(1, Integer.BYTES + 3);
+
+  // Beyond the length there are only zeros, since a string never shrinks.
+  private byte[] bytes;
+  private int length;
+  private byte encoding;
+  private boolean hasGrown;
+
+  /** Whether a copy may hold the same array, which must then be cloned before a write. */
+  private boolean shared;
+
+  private StringValue(byte[] bytes, int length, byte encoding, boolean hasGrown) {
+    this.bytes = bytes;
+    this.length = length;
+    this.encoding = encoding;
+    this.hasGrown = hasGrown;
+  }
+
+  /** Returns a string that a client gave. This and the other factories keep the array. */
+  static StringValue of(byte[] bytes, int keyLength) {
+    return isInteger(bytes)
+        ? new StringValue(bytes, bytes.length, INTEGER, false)
+        : ofText(bytes, keyLength);
+  }
+
+  /** As {@link #of}, but it is not said to be an integer even if it spells one. */
+  static StringValue ofText(byte[] bytes, int keyLength) {
+    boolean embedded = bytes.length <= MAX_EMBEDDED - keyLength;
+    return new StringValue(bytes, bytes.length, embedded ? EMBEDDED : RAW, false);
+  }
+
+  static StringValue ofRaw(byte[] bytes) {
+    return new StringValue(bytes, bytes.length, RAW, false);
+  }
+
+  static StringValue ofInteger(long value) {
+    byte[] digits = Long.toString(value).getBytes(US_ASCII);
+    return new StringValue(digits, digits.length, INTEGER, false);
+  }
+
+  static long sizeFor(int capacity) {
+    return SHALLOW_SIZE + Footprint.array(capacity, 1);
+  }
+
+  static StringValue readFrom(DataInput in, MemoryBudget budget) throws IOException {
+    if (in.readUnsignedByte() != VERSION) {
+      throw new SketchFormatException("a string has a layout that is unknown to this release");
+    }
+    int encoding = in.readUnsignedByte();
+    boolean hasGrown = in.readBoolean();
+    int length = in.readInt();
+    if (encoding >= ENCODINGS.size() || length < 0 || length > MAX_LENGTH) {
+      throw new SketchFormatException("a string has an invalid encoding or length");
+    }
+    int capacity = hasGrown ? withRoomToGrow(length) : length;
+    budget.reserve(sizeFor(capacity));
+    byte[] bytes = new byte[capacity];
+    in.readFully(bytes, 0, length);
+    return new StringValue(bytes, length, (byte) encoding, hasGrown);
+  }
+
+  /** Returns an array that starts with the string, and that the caller must not change. */
+  byte[] array() {
+    return bytes;
+  }
+
+  int length() {
+    return length;
+  }
+
+  String encoding() {
+    return ENCODINGS.get(encoding);
+  }
+
+  /**
+   * Overwrites {@code count} bytes from {@code position} on, padding with zeros up to there. If the
+   * budget refuses, nothing has changed.
+   */
+  void write(int position, byte[] source, int offset, int count, MemoryBudget budget) {
+    int end = position + count;
+    if (end > length && (!hasGrown || end > bytes.length)) {
+      int capacity = withRoomToGrow(end);
+      budget.reserve(Footprint.array(capacity, 1));
+      bytes = Arrays.copyOf(bytes, capacity);
+      hasGrown = true;
+    } else if (shared) {
+      // Not reserved, as each copy is already counted in full.
+      bytes = bytes.clone();
+    }
+    shared = false;
+    System.arraycopy(source, offset, bytes, position, count);
+    length = Math.max(length, end);
+    encoding = RAW;
+  }
+
+  @Override
+  public long sizeInBytes() {
+    return sizeFor(bytes.length);
+  }
+
+  @Override
+  public StringValue copy() {
+    StringValue copy = new StringValue(bytes, length, encoding, hasGrown);
+    copy.shared = true;
+    shared = true;
+    return copy;
+  }
+
+  @Override
+  public void writeTo(DataOutput out) throws IOException {
+    out.writeByte(VERSION);
+    out.writeByte(encoding);
+    out.writeBoolean(hasGrown);
+    out.writeInt(length);
+    out.write(bytes, 0, length);
+  }
+
+  /** Rounds up by at most an eighth: geometric growth that follows from the length alone. */
+  private static int withRoomToGrow(int length) {
+    int step = Math.max(16, Integer.highestOneBit(length) / 8);
+    return (length + step - 1) & -step;
+  }
+
+  private static boolean isInteger(byte[] bytes) {
+    // Most strings fail the first test, which spares them an exception.
+    if (bytes.length == 0 || bytes.length > IntegerText.MAX_LENGTH || bytes[0] > '9') {
+      return false;
+    }
+    try {
+      IntegerText.parse(bytes, 0, bytes.length);
+      return true;
+    } catch (NumberFormatException e) {
+      return false;
+    }
+  }
+}
