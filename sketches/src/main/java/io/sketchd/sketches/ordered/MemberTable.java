@@ -27,11 +27,11 @@ final class MemberTable {
 
   private static final int MIN_SLOTS = 8;
 
-  /** A segment of 16 KiB is split or cloned in microseconds. */
-  private static final int SPLIT_SLOTS = 2048;
+  /** A segment of 8 KiB is split or cloned in microseconds. */
+  private static final int SPLIT_SLOTS = 1024;
 
   /** Enough for the largest set, and a bound on the directory should hashes crowd together. */
-  private static final int MAX_DEPTH = 20;
+  private static final int MAX_DEPTH = 21;
 
   private static final long HASH_SPACE = 1L << Integer.SIZE;
   private static final long SHALLOW_SIZE = Footprint.object(1, 2 * Long.BYTES + Integer.BYTES);
@@ -66,10 +66,9 @@ final class MemberTable {
     return SHALLOW_SIZE + Footprint.array(directory.length, Footprint.REFERENCE) + segmentBytes;
   }
 
-  /** Returns about what one more pair may add: a segment, and as much again for the directory. */
+  /** Returns what one more pair may add, leaving out the directory, which is far smaller. */
   long growthStep() {
-    return Math.min(segmentBytes, Segment.sizeFor(SPLIT_SLOTS))
-        + Footprint.array(directory.length, Footprint.REFERENCE);
+    return Math.min(segmentBytes, Segment.sizeFor(SPLIT_SLOTS));
   }
 
   /** Returns the node of a pair with this hash, after skipping some, or {@link #NONE}. */
