@@ -1,0 +1,68 @@
+package io.sketchd.server.family.ordered;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class BlockingPopTest {
+  @RegisterExtension final TestServer server = new TestServer();
+
+  /** Replies leave when a batch ends, so the PONG shows that the command after it has run. */
+  private TestClient blockedIn(String command) {
+    TestClient client = server.connect();
+    client.send("PING", command);
+    assertThat(client.read()).isEqualTo("+\"PONG\"");
+    return client;
+  }
+
+  @Test
+  void clientsAreServedInOrderOfArrival() {
+    TestClient first = blockedIn("BZPOPMAX other z 0");
+    TestClient second = blockedIn("BZMPOP 0 2 other z MIN COUNT 2");
+    TestClient third = blockedIn("BZPOPMIN z 0");
+    TestClient fourth = blockedIn("BZMPOP 0 1 z MAX");
+
+    server.resp2().expect("ZADD z 1 a 2 b 3 c 4 d => :4\nEXISTS z => :0\nZADD z 5 e 6 f");
+
+    assertThat(first.read()).isEqualTo("[\"z\" \"d\" \"4\"]");
+    assertThat(second.read()).isEqualTo("[\"z\" [[\"a\" \"1\"] [\"b\" \"2\"]]]");
+    assertThat(third.read()).isEqualTo("[\"z\" \"c\" \"3\"]");
+    assertThat(fourth.read()).isEqualTo("[\"z\" [[\"f\" \"6\"]]]");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"ZINCRBY z 1 a", "ZUNIONSTORE z 1 s", "ZRANGESTORE z s 0 -1", "RENAME s z"})
+  void anyWriteThatMakesASetWakesAClient(String write) {
+    TestClient client = blockedIn("BZPOPMIN z 0");
+    server.resp2().expect("ZADD s 1 a\nZADD z XX 1 b\n" + write);
+    assertThat(client.read()).isEqualTo("[\"z\" \"a\" \"1\"]");
+  }
+
+  @Test
+  void timeoutUnderAMillisecondStillEnds() {
+    server.resp2().expect("BZPOPMIN z 0.0001 => *-1");
+    server.resp3().expect("BZMPOP 0.001 1 z MIN => _");
+  }
+
+  @Test
+  void transactionDoesNotWait() {
+    server.resp2().expect("MULTI\nBZPOPMIN z 0\nBZMPOP 0 1 z MIN\nEXEC => [*-1 *-1]");
+  }
+
+  @Test
+  void servedPopsAreInTheLog() {
+    TestClient client = blockedIn("BZPOPMIN z 0");
+    server.resp2().expect("ZADD z 1 a 2 b 3 c\nBZPOPMAX none z 5");
+    assertThat(client.read()).isEqualTo("[\"z\" \"a\" \"1\"]");
+
+    server.restart();
+
+    server.resp2().expect("ZRANGE z 0 -1 => [\"b\"]");
+  }
+}
