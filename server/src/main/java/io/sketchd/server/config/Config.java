@@ -50,9 +50,15 @@ public final class Config {
     return byName.values();
   }
 
-  /** Checks that {@code text} is a value for {@code setting}, changing nothing. */
-  public void check(Setting<?> setting, String text) {
-    setting.parse(text);
+  /** Checks that these changes could be made one after the other, changing nothing. */
+  public void check(Map<Setting<?>, String> changes) {
+    Config draft = withDefaults();
+    draft.values = values;
+    changes.forEach(
+        (setting, text) -> {
+          setting.checkAgainst(draft, text);
+          draft.set(Map.of(setting, text));
+        });
   }
 
   /** Sets all of these, or throws {@link ConfigException} and sets none. */

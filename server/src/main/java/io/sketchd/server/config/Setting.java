@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -33,6 +34,7 @@ public final class Setting<T> {
   private final Function<String, T> parser;
   private final Function<T, String> printer;
   private boolean fixed;
+  private BiConsumer<String, Config> constraint = (text, others) -> {};
 
   private Setting(
       String name, T defaultValue, Function<String, T> parser, Function<T, String> printer) {
@@ -80,6 +82,12 @@ public final class Setting<T> {
     return this;
   }
 
+  /** Makes CONFIG SET check a value against the other settings, before it is parsed. */
+  public Setting<T> constrainedBy(BiConsumer<String, Config> constraint) {
+    this.constraint = constraint;
+    return this;
+  }
+
   public String name() {
     return name;
   }
@@ -90,6 +98,10 @@ public final class Setting<T> {
 
   public boolean isFixedAtStart() {
     return fixed;
+  }
+
+  void checkAgainst(Config others, String text) {
+    constraint.accept(text, others);
   }
 
   T parse(String text) {

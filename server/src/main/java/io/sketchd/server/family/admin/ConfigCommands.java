@@ -120,7 +120,7 @@ public final class ConfigCommands implements CommandFamily {
         throw failed(name, "duplicate parameter");
       }
       try {
-        config.check(setting, value);
+        config.check(changes);
       } catch (ConfigException e) {
         throw failed(name, String.valueOf(e.getMessage()));
       }
