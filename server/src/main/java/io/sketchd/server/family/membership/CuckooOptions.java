@@ -1,6 +1,7 @@
 package io.sketchd.server.family.membership;
 
 import static io.sketchd.server.family.membership.FilterSettings.MAX_CAPACITY;
+import static io.sketchd.server.family.membership.FilterSettings.MIN_BUCKETS;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
@@ -11,8 +12,6 @@ final class CuckooOptions {
   /** The arguments of CF.INSERT and CF.INSERTNX. */
   record Insert(CuckooOptions options, boolean mayCreate, int firstItem) {}
 
-  private static final int MIN_BUCKETS = 2;
-
   private long capacity;
   private int bucketSize;
   private int maxKicks;
@@ -20,6 +19,7 @@ final class CuckooOptions {
 
   CuckooOptions(Call call) {
     bucketSize = call.setting(FilterSettings.CF_BUCKET_SIZE);
+    // Only CONFIG SET checks these two settings against each other; flags may disagree.
     capacity = Math.max(call.setting(FilterSettings.CF_INITIAL_SIZE), MIN_BUCKETS * bucketSize);
     maxKicks = call.setting(FilterSettings.CF_MAX_KICKS);
     expansion = call.setting(FilterSettings.CF_EXPANSION);
@@ -33,8 +33,8 @@ final class CuckooOptions {
     CuckooOptions options = new CuckooOptions(call);
     options.capacity = call.integer(2, "Bad capacity");
     options.maxKicks = option(call, "MAXITERATIONS", options.maxKicks, 1, CuckooFilter.MAX_KICKS);
-    options.bucketSize =
-        option(call, "BUCKETSIZE", options.bucketSize, 1, CuckooFilter.MAX_BUCKET_SIZE);
+    int maxBucketSize = FilterSettings.maxBucketSize(call.setting(FilterSettings.CF_INITIAL_SIZE));
+    options.bucketSize = option(call, "BUCKETSIZE", options.bucketSize, 1, maxBucketSize);
     options.expansion = option(call, "EXPANSION", options.expansion, 0, CuckooFilter.MAX_EXPANSION);
     options.checkCapacity("2 * BUCKETSIZE");
     return options;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.protocol.DoubleText;
 import io.sketchd.protocol.IntegerText;
+import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
 import io.sketchd.server.config.Setting;
 import io.sketchd.sketches.membership.BloomFilter;
@@ -16,6 +17,9 @@ final class FilterSettings {
   /** The most items that a command or a setting may size a filter for. */
   static final long MAX_CAPACITY = 1 << 30;
 
+  /** The fewest buckets that a command or a setting may size a cuckoo filter for. */
+  static final int MIN_BUCKETS = 2;
+
   static final String ERROR_RATE_RANGE = "(0.000000, 1.000000)";
 
   /** An error rate, with the text that it was given as, which CONFIG GET shows. */
@@ -26,9 +30,12 @@ final class FilterSettings {
   static final Setting<Integer> BF_EXPANSION =
       integer("bf-expansion-factor", 2, 0, ScalableBloomFilter.MAX_EXPANSION);
 
-  static final Setting<Integer> CF_INITIAL_SIZE = integer("cf-initial-size", 1024, 4, MAX_CAPACITY);
+  static final Setting<Integer> CF_INITIAL_SIZE =
+      integer("cf-initial-size", 1024, MIN_BUCKETS, MAX_CAPACITY)
+          .constrainedBy(FilterSettings::checkInitialSize);
   static final Setting<Integer> CF_BUCKET_SIZE =
-      integer("cf-bucket-size", 2, 1, CuckooFilter.MAX_BUCKET_SIZE);
+      integer("cf-bucket-size", 2, 1, CuckooFilter.MAX_BUCKET_SIZE)
+          .constrainedBy(FilterSettings::checkBucketSize);
   static final Setting<Integer> CF_MAX_KICKS =
       integer("cf-max-iterations", 20, 1, CuckooFilter.MAX_KICKS);
   static final Setting<Integer> CF_EXPANSION =
@@ -47,6 +54,20 @@ final class FilterSettings {
 
   static String range(long min, long max) {
     return "[" + min + ", " + max + "]";
+  }
+
+  /** Returns the largest bucket that suits {@code cf-initial-size}. It binds CF.RESERVE too. */
+  static int maxBucketSize(int initialSize) {
+    return Math.min(CuckooFilter.MAX_BUCKET_SIZE, initialSize / MIN_BUCKETS);
+  }
+
+  private static void checkInitialSize(String text, Config others) {
+    long least = (long) MIN_BUCKETS * others.get(CF_BUCKET_SIZE);
+    parse(CF_INITIAL_SIZE.name(), text, least, MAX_CAPACITY);
+  }
+
+  private static void checkBucketSize(String text, Config others) {
+    parse(CF_BUCKET_SIZE.name(), text, 1, maxBucketSize(others.get(CF_INITIAL_SIZE)));
   }
 
   private static Setting<Integer> integer(String name, int defaultValue, long min, long max) {
