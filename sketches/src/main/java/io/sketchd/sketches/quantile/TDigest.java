@@ -219,8 +219,8 @@ public final class TDigest implements Sketch<TDigest> {
       throw new IllegalArgumentException("cuts must rise from 0 to 1: " + low + ", " + high);
     }
     long count = count();
-    if (count == 0) {
-      return Double.NaN;
+    if (count <= 1) {
+      return min();
     }
     long from = Math.min((long) (low * count), count - 1);
     long to = Math.max(from + 1, Math.min((long) Math.ceil(high * count), count));
