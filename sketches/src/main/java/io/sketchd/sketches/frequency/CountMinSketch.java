@@ -36,16 +36,18 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
   public static final int MAX_DEPTH = Grid.MAX_DEPTH;
 
   private static final int COUNTER_BYTES = Integer.BYTES;
-  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(2, 2 * Long.BYTES);
   private static final StoredForm FORM = new StoredForm("a count-min sketch", 1, HashId.MURMUR2_32);
 
   private final Grid grid;
   private final PagedArray counters;
+  private final long size;
   private long total;
 
   private CountMinSketch(Grid grid, PagedArray counters, long total) {
     this.grid = grid;
     this.counters = counters;
+    this.size = sizeFor(grid.width(), grid.depth());
     this.total = total;
   }
 
@@ -229,7 +231,7 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
 
   @Override
   public long sizeInBytes() {
-    return sizeFor(width(), depth());
+    return size;
   }
 
   @Override

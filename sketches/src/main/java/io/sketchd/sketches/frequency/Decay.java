@@ -26,20 +26,22 @@ final class Decay {
   private static final int FEW_HITS = 16;
 
   private static final int DRAWN_WAITS = 8;
+  private static final int DRAW_BITS = 53;
+  private static final double DRAWS = 1L << DRAW_BITS;
 
   static final long SIZE =
       Footprint.object(1, Double.BYTES + Long.BYTES)
-          + Footprint.array(TABULATED_COUNTS + 1, Double.BYTES);
+          + Footprint.array(TABULATED_COUNTS + 1, Long.BYTES);
 
   private final double base;
-  private final double[] chances = new double[TABULATED_COUNTS + 1];
+  private final long[] thresholds = new long[TABULATED_COUNTS + 1];
   private long generator;
 
   private Decay(double base, long generator) {
     this.base = base;
     this.generator = generator;
     for (int count = 0; count <= TABULATED_COUNTS; count++) {
-      chances[count] = chance(count);
+      thresholds[count] = threshold(count);
     }
   }
 
@@ -81,10 +83,10 @@ final class Decay {
   }
 
   private boolean decays(long count) {
-    double draw = nextUniform();
+    long draw = nextDraw();
     return count <= TABULATED_COUNTS
-        ? draw < chances[(int) count]
-        : draw < chances[TABULATED_COUNTS] && draw < chance(count);
+        ? draw < thresholds[(int) count]
+        : draw < thresholds[TABULATED_COUNTS] && draw < threshold(count);
   }
 
   private long oneByOne(long count, long hits) {
@@ -99,7 +101,7 @@ final class Decay {
   private long waitByWait(long count, long hits) {
     for (int waits = 0; waits < DRAWN_WAITS; waits++) {
       double chance = chance(count);
-      double draw = nextUniform();
+      double draw = nextDraw() / DRAWS;
       // The chance of any decay is at most this product, which often saves the logarithms.
       if (draw >= chance * hits) {
         return count;
@@ -131,6 +133,11 @@ final class Decay {
     return Math.max(1, Math.min(left, count));
   }
 
+  /** Returns the number that a draw must be below for a count to decay. */
+  private long threshold(long count) {
+    return (long) (chance(count) * DRAWS);
+  }
+
   /** Returns {@code base^count}, by squaring. */
   private double chance(long count) {
     double result = 1;
@@ -144,12 +151,10 @@ final class Decay {
     return result;
   }
 
-  /** SplitMix64 (Steele et al., 2014), written out since the JDK's does not give up its state. */
-  private double nextUniform() {
-    generator += 0x9e3779b97f4a7c15L;
-    long bits = (generator ^ (generator >>> 30)) * 0xbf58476d1ce4e5b9L;
-    bits = (bits ^ (bits >>> 27)) * 0x94d049bb133111ebL;
-    return ((bits ^ (bits >>> 31)) >>> 11) * 0x1p-53;
+  /** Returns the top bits, which are the good ones, of Knuth's MMIX generator. */
+  private long nextDraw() {
+    generator = generator * 6364136223846793005L + 1442695040888963407L;
+    return generator >>> (Long.SIZE - DRAW_BITS);
   }
 
   private static boolean isValid(double base) {

@@ -92,8 +92,9 @@ final class Leaders {
     return heap.length;
   }
 
-  long sizeInBytes() {
-    return sizeFor(heap.length) + itemsSize;
+  /** Returns the heap that the items take, on top of {@link #sizeFor}. */
+  long itemsSize() {
+    return itemsSize;
   }
 
   /** Returns an item's count, or -1 if it has no place. */

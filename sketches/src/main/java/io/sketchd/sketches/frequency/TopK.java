@@ -45,15 +45,17 @@ public final class TopK implements Sketch<TopK> {
   /** From this width on, which costs about 8 MiB, it grows by only two for each item. */
   private static final int AMPLE_WIDTH = 1 << 18;
 
-  private static final long SHALLOW_SIZE = Footprint.object(2, 0);
+  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
   private static final StoredForm FORM = new StoredForm("a top-k sketch", 1, HashId.MURMUR2_32);
 
   private final HeavyKeeper keeper;
   private final Leaders leaders;
+  private final long emptySize;
 
   private TopK(HeavyKeeper keeper, Leaders leaders) {
     this.keeper = keeper;
     this.leaders = leaders;
+    this.emptySize = sizeFor(leaders.places(), keeper.width(), keeper.depth());
   }
 
   /**
@@ -197,7 +199,7 @@ public final class TopK implements Sketch<TopK> {
 
   @Override
   public long sizeInBytes() {
-    return HeavyKeeper.sizeFor(width(), depth(), SHALLOW_SIZE + leaders.sizeInBytes());
+    return emptySize + leaders.itemsSize();
   }
 
   @Override
