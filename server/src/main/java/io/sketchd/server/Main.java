@@ -4,6 +4,7 @@ import io.sketchd.server.command.Engine;
 import io.sketchd.server.config.CommandLine;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
+import io.sketchd.server.config.LogSetup;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.family.Families;
 import io.sketchd.server.persistence.Disk;
@@ -21,7 +22,7 @@ public final class Main {
     try {
       run(List.of(args));
     } catch (ConfigException | IOException e) {
-      System.err.println("sketchd: " + e.getMessage());
+      System.err.println("sketchd: " + LogSetup.oneLine(String.valueOf(e.getMessage())));
       // Not System.exit: that would run the hook that saves.
       Runtime.getRuntime().halt(1);
     }
@@ -30,6 +31,7 @@ public final class Main {
   private static void run(List<String> arguments) throws IOException {
     switch (arguments.isEmpty() ? "" : arguments.get(0)) {
       case "--version", "-v" -> System.out.println("sketchd " + Version.sketchd());
+      case "--help", "-h" -> System.out.print(CommandLine.help(Families.newConfig()));
       default -> serve(arguments);
     }
   }
@@ -38,8 +40,9 @@ public final class Main {
   private static void serve(List<String> arguments) throws IOException {
     Config config = Families.newConfig();
     CommandLine.apply(arguments, config);
+    LogSetup.follow(config);
     Engine engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
-    engine.stopped().thenAccept(Main::exit);
+    engine.stopped().thenAccept(dataIsSafe -> exit(config, dataIsSafe));
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(engine), "signal"));
     Server.start(engine);
   }
@@ -49,7 +52,8 @@ public final class Main {
     engine.stop(engine.savesOnStop(), true).join();
   }
 
-  private static void exit(boolean dataIsSafe) {
+  private static void exit(Config config, boolean dataIsSafe) {
+    PidFile.remove(config);
     Logger logger = LoggerFactory.getLogger(Main.class);
     if (dataIsSafe) {
       logger.info("sketchd has stopped");

@@ -57,6 +57,7 @@ final class Server implements AutoCloseable {
     network.close();
     housekeeper.close();
     engine.persistence().close();
+    PidFile.remove(engine.config());
     try {
       folderLock.close();
     } catch (IOException e) {
@@ -65,6 +66,8 @@ final class Server implements AutoCloseable {
   }
 
   private void load() throws IOException {
+    PidFile.write(engine.config());
+    Advisories.log(engine, network.isExposed());
     network.acceptAfter(QUIET_LOAD_MILLIS);
     engine.open(engine.load(new LoggingObserver()));
     network.accept();

@@ -9,7 +9,7 @@ import io.sketchd.protocol.Request;
  * is reused, so whatever outlives the handler must be a copy.
  */
 public class Arguments {
-  private static final int MAX_TEXT = 1024;
+  static final int MAX_TEXT = 1024;
 
   Request request = new Request();
 

@@ -247,7 +247,8 @@ public final class Call extends Arguments implements MemoryBudget {
    * answers it. On a timeout, or at once inside a transaction, the reply is a null array.
    *
    * @param timeoutMillis 0 for no timeout
-   * @param retry runs later, so it must not use this call; its request names no other key
+   * @param retry runs later, so it must not use this call; its request is of the same command, and
+   *     names no other key
    */
   public void block(
       int firstKey,

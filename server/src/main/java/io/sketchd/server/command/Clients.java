@@ -80,6 +80,9 @@ public final class Clients {
   /** Returns {@code maxmemory-clients} as it is enforced: never more than its share of the heap. */
   public long memoryLimit() {
     long wanted = config.get(Settings.MAXMEMORY_CLIENTS);
+    if (wanted < 0) {
+      wanted = config.get(Settings.MAXMEMORY) / 100 * -wanted;
+    }
     return wanted == 0 ? HeapPlan.CLIENTS : Math.min(wanted, HeapPlan.CLIENTS);
   }
 

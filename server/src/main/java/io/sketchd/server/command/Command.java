@@ -22,6 +22,10 @@ public final class Command {
     WRITE,
     /** It only reads keys. */
     READ,
+    /** A write that gives out or moves what its key held, so ACLs must allow reading that too. */
+    REVEALS,
+    /** A read that shows nothing of what a key holds, so permission to write it will do. */
+    METADATA,
     /** It takes constant or logarithmic time. */
     FAST,
     /** A write that runs even when memory is full, as it frees memory or needs none. */
@@ -57,6 +61,7 @@ public final class Command {
   final Handler handler;
   private int arity;
   private int flags;
+  private @Nullable String revealingOption;
 
   Command(
       int id, String name, String category, String syntaxLine, String summary, Handler handler) {
@@ -83,6 +88,12 @@ public final class Command {
   /** Overrides the arity that the syntax implies, where Redis's differs. */
   public Command withArity(int arity) {
     this.arity = arity;
+    return this;
+  }
+
+  /** Names an option, in upper case, with which the command {@link Flag#REVEALS}. */
+  public Command revealingWith(String option) {
+    revealingOption = option;
     return this;
   }
 
@@ -159,6 +170,17 @@ public final class Command {
   /** Tells whether the command is refused when memory is full. */
   public boolean needsMemory() {
     return is(Flag.WRITE) && !is(Flag.FREES);
+  }
+
+  boolean reveals(Request request) {
+    if (revealingOption != null) {
+      for (int i = Math.abs(arity); i < request.count(); i++) {
+        if (request.is(i, revealingOption)) {
+          return true;
+        }
+      }
+    }
+    return is(Flag.REVEALS);
   }
 
   boolean hasSubcommands() {

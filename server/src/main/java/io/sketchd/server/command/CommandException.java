@@ -28,7 +28,7 @@ public final class CommandException extends RuntimeException {
     return new CommandException("ERR no such key");
   }
 
-  static CommandException wrongArity(Command command) {
+  public static CommandException wrongArity(Command command) {
     return new CommandException(
         "ERR wrong number of arguments for '" + command.name() + "' command");
   }

@@ -1,6 +1,7 @@
 package io.sketchd.server.command;
 
 import io.sketchd.protocol.Request;
+import io.sketchd.server.access.CommandCatalog;
 import io.sketchd.server.command.Command.Flag;
 import io.sketchd.server.command.Command.Handler;
 import java.util.ArrayList;
@@ -97,6 +98,13 @@ public final class CommandTable {
       return command;
     }
     return command.subcommand(request.text(1, MAX_WORD).toLowerCase(Locale.ROOT));
+  }
+
+  /** Returns the table as ACL rules see it. */
+  CommandCatalog catalog() {
+    return new CommandCatalog(
+        all.stream().map(row -> new CommandCatalog.Entry(row.name(), row.categories())).toList(),
+        OutOfScope::isRedisCommandOrSubcommand);
   }
 
   /** Returns the error for a request that {@link #find(Request)} does not know. */

@@ -43,6 +43,8 @@ public final class Dispatcher {
   private final Statistics.Tally tally;
   private final Call call;
   private final Transactions transactions;
+  private final Authorizer authorizer;
+  private final HttpGuard httpGuard = new HttpGuard();
   private final ReplyWriter discarded = new ReplyWriter(HEAP, ByteBuf::release);
 
   private ReplyWriter writer;
@@ -63,6 +65,7 @@ public final class Dispatcher {
     tally = engine.statistics().newTally();
     call = new Call(this, engine.keyspace(), access, config);
     transactions = new Transactions(this);
+    authorizer = new Authorizer(engine);
   }
 
   /** Creates a dispatcher whose replies go to {@code writer}. */
@@ -102,7 +105,10 @@ public final class Dispatcher {
         run(command, request, client);
       }
     } catch (CommandException refusal) {
-      reject(command, refusal.reply(), client);
+      boolean malformed = command == null || !command.acceptsCount(request.count());
+      if (!malformed || !httpGuard.intercepts(request, client)) {
+        reject(command, refusal.reply(), client);
+      }
     }
     client.commands++;
     client.endCommand();
@@ -139,6 +145,20 @@ public final class Dispatcher {
     return transactions;
   }
 
+  public Authorizer authorizer() {
+    return authorizer;
+  }
+
+  /**
+   * Throws the ACL refusal, unless the client may run a request that a handler is about to run on
+   * its behalf. Its arity must be right. In replay there is no client, and nothing is refused.
+   */
+  public void authorize(Command command, Request request) {
+    if (session != null) {
+      authorizer.require(session, command, request);
+    }
+  }
+
   /** Logs the settings that writes depend on, after a change. All shards must be locked. */
   public void logDefaults() {
     log.defaults(engine.config().commandDefaults());
@@ -172,8 +192,19 @@ public final class Dispatcher {
     return memory.hasRoom(bytes) || reclaimer.makeRoom(bytes);
   }
 
+  /** Runs one command of a transaction, unless its user has since lost the permission. */
+  void runQueued(Command command, Request request) {
+    String refusal = authorizer.refusalAtExec(session(), command, request);
+    if (refusal == null) {
+      runLocked(command, request, session().database);
+    } else {
+      tally.rejected(command);
+      sendError(refusal);
+    }
+  }
+
   /** Runs a command whose shards are locked, and must stay so. */
-  void runLocked(Command command, Request request, int database) {
+  private void runLocked(Command command, Request request, int database) {
     call.prepare(command, request, database);
     if (attempt(command, request) > 0) {
       fail(command, OUT_OF_MEMORY);
@@ -194,6 +225,7 @@ public final class Dispatcher {
     if (client.transaction != null && command.is(Flag.NO_TRANSACTION)) {
       throw new CommandException("ERR Command not allowed inside a transaction");
     }
+    authorizer.require(client, command, request);
     if (engine.isLoading() && !command.is(Flag.WHILE_LOADING)) {
       throw new CommandException("LOADING Redis is loading the dataset in memory");
     }
@@ -269,11 +301,17 @@ public final class Dispatcher {
     mayWait = false;
     try {
       while (Waiter.claimNext(access, key) instanceof BlockedClient blocked) {
+        Request request = blocked.retry.apply(key.key());
+        Command command = Objects.requireNonNull(engine.table().find(request));
+        String refusal = authorizer.refusal(blocked.session, command, request);
+        if (refusal != null) {
+          blocked.answer(reply -> reply.error(refusal), false);
+          continue;
+        }
         List<byte[]> chunks = new ArrayList<>();
         writer = new ReplyWriter(HEAP, chunk -> chunks.add(toBytes(chunk)));
         session = blocked.session;
-        Request request = blocked.retry.apply(key.key());
-        runLocked(Objects.requireNonNull(engine.table().find(request)), request, key.database());
+        runLocked(command, request, key.database());
         writer.flush();
         log.commit();
         blocked.answer(reply -> chunks.forEach(chunk -> reply.raw(chunk, 0, chunk.length)), true);

@@ -1,5 +1,6 @@
 package io.sketchd.server.command;
 
+import io.sketchd.server.access.Users;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.keyspace.Keyspace;
@@ -24,6 +25,7 @@ public final class Engine {
   private final Keyspace keyspace;
   private final DataFolder folder;
   private final Persistence persistence;
+  private final Users users;
   private final Clients clients;
   private final Statistics statistics;
   private final SlowLog slowLog;
@@ -31,16 +33,17 @@ public final class Engine {
 
   private volatile boolean loading = true;
   private volatile @Nullable Recovery recovery;
-  private volatile NetworkFacts network = new NetworkFacts("none", 0);
+  private volatile NetworkFacts network = new NetworkFacts("none", 0, 0);
 
-  /** What the network layer settled on, for INFO. */
-  public record NetworkFacts(String transport, int port) {}
+  /** What the network layer settled on, for INFO. A port that is not in use is 0. */
+  public record NetworkFacts(String transport, int port, int tlsPort) {}
 
   public Engine(Config config, List<CommandFamily> families, Disk disk, InstantSource clock) {
     this.config = config;
     this.clock = clock;
     startedAt = clock.millis();
     table = new CommandTable(families);
+    users = new Users(config, table.catalog());
     types = new ValueTypes(families.stream().flatMap(family -> family.types().stream()).toList());
     keyspace = new Keyspace(config);
     folder = new DataFolder(config.get(Settings.DIR));
@@ -141,6 +144,10 @@ public final class Engine {
 
   public Persistence persistence() {
     return persistence;
+  }
+
+  public Users users() {
+    return users;
   }
 
   public Clients clients() {

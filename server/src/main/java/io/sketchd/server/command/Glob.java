@@ -10,11 +10,18 @@ public final class Glob {
   private static final int FREE_STEPS_PER_BYTE = 64;
   private static final int NO_MATCH = -1;
 
-  private final byte[] pattern;
+  private byte[] pattern;
   private long stepsLeft = MAX_EXTRA_STEPS;
 
   public Glob(byte[] pattern) {
     this.pattern = pattern;
+  }
+
+  /** Makes this a new glob of another pattern, for a caller that must not allocate. */
+  Glob restart(byte[] newPattern) {
+    pattern = newPattern;
+    stepsLeft = MAX_EXTRA_STEPS;
+    return this;
   }
 
   public boolean matches(byte[] text) {

@@ -3,6 +3,7 @@ package io.sketchd.server.command;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /** The commands that Redis has and sketchd leaves out, so that their error can say so. */
 final class OutOfScope {
@@ -32,7 +33,21 @@ final class OutOfScope {
               .strip()
               .split("\\s+", -1));
 
+  private static final Pattern SUBCOMMANDS =
+      Pattern.compile(
+          """
+          acl\\|log | cluster\\|[a-z-]+ | command\\|getkeysandflags | config\\|rewrite
+          | client\\|(caching|getredir|no-evict|no-touch|pause|trackinginfo|unpause)
+          | memory\\|(doctor|malloc-stats|purge|stats) | module\\|(load|loadex|unload)
+          """,
+          Pattern.COMMENTS);
+
   private OutOfScope() {}
+
+  /** As {@link #isRedisCommand}, and for a subcommand, in lower case like {@code client|pause}. */
+  static boolean isRedisCommandOrSubcommand(String name) {
+    return isRedisCommand(name.split("\\|", 2)[0]) || SUBCOMMANDS.matcher(name).matches();
+  }
 
   static boolean isRedisCommand(String name) {
     String lowerCase = name.toLowerCase(Locale.ROOT);

@@ -1,6 +1,8 @@
 package io.sketchd.server.command;
 
 import io.sketchd.protocol.ReplyWriter;
+import io.sketchd.server.access.User;
+import io.sketchd.server.access.Users;
 import io.sketchd.server.keyspace.Watch;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
@@ -36,6 +38,7 @@ public final class Session {
   int lastCommandId = -1;
   int database;
 
+  private volatile @Nullable User user;
   private boolean resp3;
   private Replies replies = Replies.ON;
   private boolean closing;
@@ -81,6 +84,21 @@ public final class Session {
 
   public void select(int database) {
     this.database = database;
+  }
+
+  /** Returns the client's user, or null if it has yet to authenticate. */
+  public @Nullable User user() {
+    return user;
+  }
+
+  public void setUser(@Nullable User user) {
+    this.user = user;
+  }
+
+  /** Returns the user's name, a character for each byte. As in Redis, that is never missing. */
+  public String userName() {
+    User known = user;
+    return known == null ? Users.DEFAULT : known.name();
   }
 
   public boolean isResp3() {

@@ -17,6 +17,9 @@ public final class Statistics {
     BYTES_IN,
     BYTES_OUT,
     REQUEST_LIMIT_DISCONNECTS,
+    LOGINS_DENIED,
+    COMMANDS_DENIED,
+    KEYS_DENIED,
     REPLIES_TOO_LARGE
   }
 

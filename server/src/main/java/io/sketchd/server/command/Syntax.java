@@ -44,6 +44,10 @@ public record Syntax(
     return kind == Kind.VALUE && KEY_WORDS.contains(word);
   }
 
+  boolean isDestination() {
+    return isKey() && word.startsWith("dest");
+  }
+
   /** Returns the fewest arguments that fit. */
   int minCount() {
     if (optional) {

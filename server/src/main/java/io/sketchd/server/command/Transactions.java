@@ -95,7 +95,7 @@ public final class Transactions {
     long from = dispatcher.replyPosition();
     dispatcher.reply().array(transaction.size());
     for (Transaction.Queued queued : transaction.queue) {
-      dispatcher.runLocked(queued.command(), queued.request(), dispatcher.session().database);
+      dispatcher.runQueued(queued.command(), queued.request());
     }
     if (transaction.writes) {
       dispatcher.awaitLog(from);

@@ -1,26 +1,102 @@
 package io.sketchd.server.config;
 
-import java.util.List;
-import java.util.Map;
+import static java.util.stream.Collectors.joining;
 
-/** Reads {@code --setting value} arguments. */
+import java.util.ArrayList;
+import java.util.List;
+
+/** Reads arguments as redis-server takes them: {@code [file.conf] [--setting value ...]}. */
 public final class CommandLine {
+  private static final String ORIGIN = "command line";
+  private static final char UNDECODABLE = 0xfffd;
+  private static final String USAGE =
+      """
+      Usage: sketchd [file.conf | -] [--setting value ...]
+             sketchd --help | --version
+
+      The file is in redis.conf's syntax; - reads it from standard input. Flags override it.
+
+        sketchd --port 7000 --dir /var/lib/sketchd
+        sketchd sketchd.conf --maxmemory 2gb
+        sketchd --bind 0.0.0.0 --requirepass "$PASSWORD"
+
+      Settings and their defaults (docs/configuration.md explains them):
+
+      """;
+
   private CommandLine() {}
 
-  /** Applies the arguments, or throws {@link ConfigException}. */
+  /** Applies the file and then the flags, or throws {@link ConfigException}. */
   public static void apply(List<String> arguments, Config config) {
-    for (int at = 0; at < arguments.size(); ) {
-      String flag = arguments.get(at);
-      int end = at + 1;
-      while (end < arguments.size() && !arguments.get(end).startsWith("--")) {
-        end++;
-      }
-      Setting<?> setting = flag.startsWith("--") ? config.find(flag.substring(2)) : null;
-      if (setting == null) {
-        throw new ConfigException("unknown setting " + flag);
-      }
-      config.set(Map.of(setting, String.join(" ", arguments.subList(at + 1, end))));
-      at = end;
+    if (arguments.stream().anyMatch(argument -> argument.indexOf(UNDECODABLE) >= 0)) {
+      // Java has already lost the bytes, and a password would silently become another.
+      throw new ConfigException(
+              "an argument is not text in this locale; set LC_ALL=C.UTF-8, or use a file")
+          .at(ORIGIN);
     }
+    ConfigLoader loader = new ConfigLoader(config);
+    int at = 0;
+    if (!arguments.isEmpty() && !isFlag(arguments.get(0))) {
+      loadFile(arguments.get(at++), loader);
+    }
+    while (at < arguments.size()) {
+      at = applyFlag(arguments, at, config, loader);
+    }
+    loader.finish();
+  }
+
+  /** Returns the text of {@code --help}. */
+  public static String help(Config config) {
+    return USAGE
+        + config.all().stream()
+            .map(setting -> helpLine(setting.name(), config.text(setting)))
+            .collect(joining())
+        + helpLine("include", "FILE")
+        + helpLine(Directive.USER, "NAME RULE...");
+  }
+
+  private static String helpLine(String name, String value) {
+    return "  --%-30s %s\n".formatted(name, value.isEmpty() ? "\"\"" : value);
+  }
+
+  private static void loadFile(String argument, ConfigLoader loader) {
+    if (argument.equals("-")) {
+      loader.loadStandardInput();
+    } else if (argument.startsWith("-")) {
+      throw notAFlag();
+    } else {
+      loader.loadFile(Setting.parsePath(argument));
+    }
+  }
+
+  /** Applies the flag at {@code start}, and returns where the next one is. */
+  private static int applyFlag(
+      List<String> arguments, int start, Config config, ConfigLoader loader) {
+    if (!isFlag(arguments.get(start))) {
+      throw notAFlag();
+    }
+    List<String> words =
+        new ArrayList<>(List.of(arguments.get(start).substring(2).split("[= ]", 2)));
+    Setting<?> setting = config.find(words.get(0));
+    int at = start + 1;
+    // A password may itself start with two hyphens.
+    if (setting != null && setting.isSecret() && words.size() == 1 && at < arguments.size()) {
+      words.add(arguments.get(at++));
+    }
+    while (at < arguments.size() && !isFlag(arguments.get(at))) {
+      words.add(arguments.get(at++));
+    }
+    loader.apply(new Directive(ORIGIN, words.get(0), words.subList(1, words.size())));
+    return at;
+  }
+
+  private static boolean isFlag(String argument) {
+    return argument.startsWith("--");
+  }
+
+  private static ConfigException notAFlag() {
+    return new ConfigException(
+            "write settings like --port 7000, after at most one file; see --help")
+        .at(ORIGIN);
   }
 }

@@ -1,10 +1,14 @@
 package io.sketchd.server.config;
 
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -12,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 public final class Config {
   private final Map<String, Setting<?>> byName = new TreeMap<>();
   private final List<Setting<?>> commandDefaults;
+  private final Map<Setting<?>, List<Runnable>> listeners = new HashMap<>();
+  private final List<Directive> declaredUsers = new ArrayList<>();
+  private final Set<String> ignored = new LinkedHashSet<>();
 
   // Replaced whole, so that a change to several settings is seen at once.
   @SuppressWarnings("VolatileArrayField")
@@ -64,8 +71,26 @@ public final class Config {
   /** Sets all of these, or throws {@link ConfigException} and sets none. */
   public synchronized void set(Map<Setting<?>, String> changes) {
     Object[] changed = values.clone();
-    changes.forEach((setting, text) -> changed[setting.slot] = setting.parse(text));
+    changes.forEach((setting, text) -> changed[setting.slot] = parse(setting, text));
     values = changed;
+    for (Setting<?> setting : changes.keySet()) {
+      listeners.getOrDefault(setting, List.of()).forEach(Runnable::run);
+    }
+  }
+
+  /** Runs {@code listener}, which must not fail, each time that a setting has been set. */
+  public synchronized void onChange(Setting<?> setting, Runnable listener) {
+    listeners.computeIfAbsent(setting, first -> new ArrayList<>()).add(listener);
+  }
+
+  /** Returns the {@code user} directives that the server was started with. */
+  public List<Directive> declaredUsers() {
+    return List.copyOf(declaredUsers);
+  }
+
+  /** Returns the names of the Redis settings that the server was started with, and ignores. */
+  public List<String> ignored() {
+    return List.copyOf(ignored);
   }
 
   /** Returns the names and values of the settings that can change what a write does. */
@@ -78,5 +103,17 @@ public final class Config {
   /** Returns a configuration of the same settings, all at their defaults. */
   public Config withDefaults() {
     return new Config(List.copyOf(all()), commandDefaults);
+  }
+
+  void declareUser(Directive directive) {
+    declaredUsers.add(directive);
+  }
+
+  void noteIgnored(String name) {
+    ignored.add(name);
+  }
+
+  private <T> T parse(Setting<T> setting, String text) {
+    return setting.parse(text, get(setting));
   }
 }

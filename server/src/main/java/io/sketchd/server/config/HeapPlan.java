@@ -6,11 +6,12 @@ package io.sketchd.server.config;
  */
 public final class HeapPlan {
   private static final long SERVER_ITSELF = 16L << 20;
+  private static final long CEILING_PERCENT = 66;
   private static final long USABLE =
       Math.max(1 << 20, Runtime.getRuntime().maxMemory() - SERVER_ITSELF);
 
   /** The most that {@code maxmemory} can allow, and what data and a snapshot's copies share. */
-  public static final long DATA_CEILING = USABLE / 100 * 66;
+  public static final long DATA_CEILING = USABLE / 100 * CEILING_PERCENT;
 
   /** The default {@code maxmemory}, which leaves a snapshot room to copy what is being written. */
   public static final long DEFAULT_DATA = USABLE / 100 * 55;
@@ -19,4 +20,9 @@ public final class HeapPlan {
   public static final long CLIENTS = USABLE / 100 * 20;
 
   private HeapPlan() {}
+
+  /** Returns the size of a heap whose {@link #DATA_CEILING} is at least this many bytes. */
+  public static long heapMegabytesFor(long dataBytes) {
+    return ((dataBytes >> 20) + 2) * 100 / CEILING_PERCENT + (SERVER_ITSELF >> 20);
+  }
 }

@@ -1,12 +1,16 @@
 package io.sketchd.server.config;
 
 import java.math.BigInteger;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -27,17 +31,24 @@ public final class Setting<T> {
           "gb", 1L << 30);
 
   /** Where a {@link Config} keeps the value, so that reading it is one array access. */
-  final int slot = NEXT_SLOT.getAndIncrement();
+  final int slot;
 
   private final String name;
   private final T defaultValue;
-  private final Function<String, T> parser;
+  private final BiFunction<String, T, T> parser;
   private final Function<T, String> printer;
   private boolean fixed;
   private BiConsumer<String, Config> constraint = (text, others) -> {};
+  private boolean list;
+  private boolean secret;
 
   private Setting(
-      String name, T defaultValue, Function<String, T> parser, Function<T, String> printer) {
+      int slot,
+      String name,
+      T defaultValue,
+      BiFunction<String, T, T> parser,
+      Function<T, String> printer) {
+    this.slot = slot;
     this.name = name;
     this.defaultValue = defaultValue;
     this.parser = parser;
@@ -50,11 +61,32 @@ public final class Setting<T> {
    */
   public static <T> Setting<T> of(
       String name, T defaultValue, Function<String, T> parser, Function<T, String> printer) {
-    return new Setting<>(name, defaultValue, parser, printer);
+    return new Setting<>(
+        NEXT_SLOT.getAndIncrement(),
+        name,
+        defaultValue,
+        (text, current) -> parser.apply(text),
+        printer);
   }
 
   public static Setting<String> text(String name, String defaultValue) {
     return of(name, defaultValue, text -> text, text -> text);
+  }
+
+  /** Returns a password, empty by default. */
+  public static Setting<String> secret(String name) {
+    Setting<String> setting = text(name, "");
+    setting.secret = true;
+    return setting;
+  }
+
+  /** Returns a file's name, which by default is empty, for none. */
+  public static Setting<Optional<Path>> file(String name) {
+    return of(
+        name,
+        Optional.empty(),
+        text -> text.isEmpty() ? Optional.empty() : Optional.of(parsePath(text)),
+        file -> file.map(Path::toString).orElse(""));
   }
 
   public static Setting<Boolean> flag(String name, boolean defaultValue) {
@@ -88,6 +120,17 @@ public final class Setting<T> {
     return this;
   }
 
+  /** Makes this a setting whose value a file may give as several words, without quotes. */
+  Setting<T> asList() {
+    list = true;
+    return this;
+  }
+
+  /** Returns another way to write this same value. {@code parser} is also given the current one. */
+  Setting<T> alias(String name, BiFunction<String, T, T> parser, Function<T, String> printer) {
+    return new Setting<>(slot, name, defaultValue, parser, printer);
+  }
+
   public String name() {
     return name;
   }
@@ -104,8 +147,17 @@ public final class Setting<T> {
     constraint.accept(text, others);
   }
 
-  T parse(String text) {
-    return parser.apply(text);
+  /** Tells whether the value is a password, which no log or message may show. */
+  public boolean isSecret() {
+    return secret;
+  }
+
+  boolean takesList() {
+    return list;
+  }
+
+  T parse(String text, T current) {
+    return parser.apply(text, current);
   }
 
   String print(T value) {
@@ -132,7 +184,15 @@ public final class Setting<T> {
     throw new ConfigException("argument must be a memory value");
   }
 
-  private static long within(long value, long min, long max) {
+  static Path parsePath(String text) {
+    try {
+      return Path.of(text).toAbsolutePath().normalize();
+    } catch (InvalidPathException e) {
+      throw new ConfigException("argument must be a path");
+    }
+  }
+
+  static long within(long value, long min, long max) {
     if (value < min || value > max) {
       throw new ConfigException("argument must be between " + min + " and " + max + " inclusive");
     }

@@ -2,10 +2,10 @@ package io.sketchd.server.config;
 
 import static java.lang.Integer.MAX_VALUE;
 
-import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** The server's own settings. A command family declares its defaults itself. */
 public final class Settings {
@@ -33,11 +33,30 @@ public final class Settings {
     VOLATILE_TTL
   }
 
+  /** How much is logged. */
+  public enum LogLevel {
+    DEBUG,
+    VERBOSE,
+    NOTICE,
+    WARNING,
+    NOTHING
+  }
+
+  /** Whether a TLS client must show a certificate. */
+  public enum ClientCertificates {
+    NO,
+    YES,
+    OPTIONAL
+  }
+
+  /** The value of a port written as {@code auto}, which the system chooses. */
+  public static final long ANY_PORT = -1;
+
   private static final long MB = 1 << 20;
   private static final List<Setting<?>> ALL = new ArrayList<>();
 
-  public static final Setting<Long> PORT = fixed(Setting.integer("port", 6379, 0, 65535));
-  public static final Setting<String> BIND = fixed(Setting.text("bind", "127.0.0.1 -::1"));
+  public static final Setting<Long> PORT = port("port", 6379);
+  public static final Setting<String> BIND = fixed(Setting.text("bind", "127.0.0.1 -::1").asList());
   public static final Setting<Long> TCP_BACKLOG =
       fixed(Setting.integer("tcp-backlog", 511, 1, MAX_VALUE));
   public static final Setting<Transport> TRANSPORT =
@@ -46,15 +65,48 @@ public final class Settings {
       fixed(Setting.integer("io-threads", Runtime.getRuntime().availableProcessors(), 1, 1024));
   public static final Setting<Long> DATABASES = fixed(Setting.integer("databases", 16, 1, 1024));
 
+  public static final Setting<Boolean> PROTECTED_MODE = add(Setting.flag("protected-mode", true));
+  public static final Setting<String> REQUIREPASS = add(Setting.secret("requirepass"));
+  public static final Setting<Optional<Path>> ACLFILE = fixed(Setting.file("aclfile"));
+
+  public static final Setting<Long> TLS_PORT = port("tls-port", 0);
+  public static final Setting<Optional<Path>> TLS_CERT_FILE = fixed(Setting.file("tls-cert-file"));
+  public static final Setting<Optional<Path>> TLS_KEY_FILE = fixed(Setting.file("tls-key-file"));
+  public static final Setting<String> TLS_KEY_FILE_PASS =
+      fixed(Setting.secret("tls-key-file-pass"));
+  public static final Setting<Optional<Path>> TLS_CA_CERT_FILE =
+      fixed(Setting.file("tls-ca-cert-file"));
+  public static final Setting<Optional<Path>> TLS_CA_CERT_DIR =
+      fixed(Setting.file("tls-ca-cert-dir"));
+  public static final Setting<ClientCertificates> TLS_AUTH_CLIENTS =
+      fixed(Setting.choice("tls-auth-clients", ClientCertificates.YES));
+  public static final Setting<List<String>> TLS_PROTOCOLS =
+      fixed(TlsChoices.protocols("tls-protocols").asList());
+  public static final Setting<List<String>> TLS_CIPHERS =
+      fixed(TlsChoices.tls12Ciphers("tls-ciphers"));
+  public static final Setting<List<String>> TLS_CIPHERSUITES =
+      fixed(TlsChoices.tls13Ciphers("tls-ciphersuites"));
+  public static final Setting<Boolean> TLS_PREFER_SERVER_CIPHERS =
+      fixed(Setting.flag("tls-prefer-server-ciphers", false));
+  public static final Setting<Long> TLS_SESSION_CACHE_SIZE =
+      fixed(Setting.integer("tls-session-cache-size", 20_480, 0, MAX_VALUE));
+  public static final Setting<Long> TLS_SESSION_CACHE_TIMEOUT =
+      fixed(Setting.integer("tls-session-cache-timeout", 300, 0, MAX_VALUE));
+
+  public static final Setting<LogLevel> LOGLEVEL = add(Setting.choice("loglevel", LogLevel.NOTICE));
+  public static final Setting<Optional<Path>> LOGFILE = fixed(Setting.file("logfile"));
+  public static final Setting<Optional<Path>> PIDFILE = fixed(Setting.file("pidfile"));
+
   public static final Setting<Path> DIR =
-      fixed(Setting.of("dir", parsePath("data"), Settings::parsePath, Path::toString));
+      fixed(Setting.of("dir", Setting.parsePath("data"), Setting::parsePath, Path::toString));
   public static final Setting<List<SaveRule>> SAVE =
       add(
           Setting.of(
-              "save",
-              SaveRule.parseAll("3600 1 300 100 60 10000"),
-              SaveRule::parseAll,
-              SaveRule::printAll));
+                  "save",
+                  SaveRule.parseAll("3600 1 300 100 60 10000"),
+                  SaveRule::parseAll,
+                  SaveRule::printAll)
+              .asList());
   public static final Setting<Boolean> STOP_WRITES_ON_BGSAVE_ERROR =
       add(Setting.flag("stop-writes-on-bgsave-error", true));
   public static final Setting<Boolean> APPENDONLY = add(Setting.flag("appendonly", true));
@@ -71,8 +123,15 @@ public final class Settings {
       add(Setting.choice("maxmemory-policy", EvictionPolicy.NOEVICTION));
   public static final Setting<Long> MAXMEMORY_SAMPLES =
       add(Setting.integer("maxmemory-samples", 5, 1, 64));
+
+  /** Bytes or, negated, a percentage of {@code maxmemory}. */
   public static final Setting<Long> MAXMEMORY_CLIENTS =
-      add(Setting.size("maxmemory-clients", HeapPlan.CLIENTS, 0, Long.MAX_VALUE));
+      add(
+          Setting.of(
+              "maxmemory-clients",
+              HeapPlan.CLIENTS,
+              Settings::parseSizeOrPercentage,
+              value -> value < 0 ? -value + "%" : value.toString()));
 
   public static final Setting<Long> MAXCLIENTS =
       add(Setting.integer("maxclients", 10_000, 1, MAX_VALUE));
@@ -85,6 +144,8 @@ public final class Settings {
       add(Setting.size("client-query-buffer-limit", 1024 * MB, MB, Long.MAX_VALUE));
   public static final Setting<Long> CLIENT_REPLY_BUFFER_LIMIT =
       add(Setting.size("client-reply-buffer-limit", 1024 * MB, MB, Long.MAX_VALUE));
+  public static final Setting<Long> CLIENT_OUTPUT_BUFFER_LIMIT =
+      add(OutputBufferLimit.aliasOf(CLIENT_REPLY_BUFFER_LIMIT));
   public static final Setting<Long> TRANSACTION_BUFFER_LIMIT =
       add(Setting.size("transaction-buffer-limit", 512 * MB, 1024, 1024 * MB));
 
@@ -108,11 +169,21 @@ public final class Settings {
     return add(setting.fixedAtStart());
   }
 
-  private static Path parsePath(String text) {
-    try {
-      return Path.of(text).toAbsolutePath().normalize();
-    } catch (InvalidPathException e) {
-      throw new ConfigException("argument must be a path");
-    }
+  private static Setting<Long> port(String name, long defaultValue) {
+    return fixed(
+        Setting.of(
+            name,
+            defaultValue,
+            text ->
+                text.equalsIgnoreCase("auto")
+                    ? ANY_PORT
+                    : Setting.within(Setting.parseInteger(text), 0, 65535),
+            port -> port == ANY_PORT ? "auto" : port.toString()));
+  }
+
+  private static long parseSizeOrPercentage(String text) {
+    return text.endsWith("%")
+        ? -Setting.within(Setting.parseInteger(text.substring(0, text.length() - 1)), 0, 100)
+        : Setting.parseSize(text);
   }
 }

@@ -4,6 +4,7 @@ import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.family.admin.AclCommands;
 import io.sketchd.server.family.admin.CommandCommands;
 import io.sketchd.server.family.admin.ConfigCommands;
 import io.sketchd.server.family.admin.SaveCommands;
@@ -54,6 +55,7 @@ public final class Families {
         new ClientCommands(),
         new CommandCommands(),
         new ConfigCommands(),
+        new AclCommands(),
         new SaveCommands(),
         new ServerCommands());
   }

@@ -1,8 +1,10 @@
 package io.sketchd.server.network;
 
 import io.sketchd.protocol.RequestLimits;
+import io.sketchd.server.access.Users;
 import io.sketchd.server.command.Clients;
 import io.sketchd.server.command.Engine;
+import io.sketchd.server.command.Session;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
@@ -11,9 +13,13 @@ import io.sketchd.server.config.Settings;
 final class ClientLimits implements RequestLimits {
   private final Config config;
   private final Clients clients;
+  private final Users users;
+  private final Session session;
   private long reserved;
 
-  ClientLimits(Engine engine) {
+  ClientLimits(Engine engine, Session session) {
+    this.session = session;
+    users = engine.users();
     config = engine.config();
     clients = engine.clients();
   }
@@ -31,6 +37,11 @@ final class ClientLimits implements RequestLimits {
   @Override
   public int maxBufferedBytes() {
     return limit(Settings.CLIENT_QUERY_BUFFER_LIMIT);
+  }
+
+  @Override
+  public boolean isUnauthenticated() {
+    return session.user() == null && users.anonymous() == null;
   }
 
   @Override

@@ -14,6 +14,8 @@ import io.netty.channel.unix.UnixChannel;
 import io.sketchd.protocol.ProtocolException;
 import io.sketchd.protocol.Request;
 import io.sketchd.protocol.RequestParser;
+import io.sketchd.server.access.ProtectedMode;
+import io.sketchd.server.access.User;
 import io.sketchd.server.command.Dispatcher;
 import io.sketchd.server.command.Engine;
 import io.sketchd.server.command.Link;
@@ -39,6 +41,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   private static final Logger logger = LoggerFactory.getLogger(Connection.class);
   private static final int MAX_REQUESTS_PER_TURN = 8192;
   private static final long MAX_IDLE_BUFFER = 256 * 1024;
+  private static final long MAX_UNAUTHENTICATED_BACKLOG = 16 * 1024;
   private static final long KEEP_IDLE_BUFFER_MILLIS = 2000;
 
   private final Channel channel;
@@ -61,20 +64,20 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
     engine = loop.engine;
     outbox = new Outbox(channel, engine.clients(), this::repliesSent);
     session = engine.clients().newSession(this, engine.clock().millis());
-    parser = new RequestParser(new ClientLimits(engine));
+    parser = new RequestParser(new ClientLimits(engine, session));
   }
 
   @Override
   public void channelActive(ChannelHandlerContext context) {
-    if (engine.clients().admit(session)) {
+    User anonymous = engine.users().anonymous();
+    session.setUser(anonymous);
+    if (anonymous != null && !ProtectedMode.trusts(engine.config(), channel.remoteAddress())) {
+      turnAway(ProtectedMode.REFUSAL);
+    } else if (engine.clients().admit(session)) {
       engine.statistics().count(Event.CONNECTIONS, 1);
       loop.connections.add(this);
     } else {
-      engine.statistics().count(Event.REJECTED_CONNECTIONS, 1);
-      session.closeAfterReply();
-      channel
-          .writeAndFlush(Unpooled.copiedBuffer("-ERR max number of clients reached\r\n", US_ASCII))
-          .addListener(ChannelFutureListener.CLOSE);
+      turnAway("ERR max number of clients reached");
     }
   }
 
@@ -242,9 +245,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   private void runRequests() throws ProtocolException {
     stalled = false;
     for (int count = 0; !session.isSuspended() && !session.isClosing(); count++) {
-      if (outbox.isFull() || count == MAX_REQUESTS_PER_TURN) {
+      if (isBehind() || count == MAX_REQUESTS_PER_TURN) {
         stalled = true;
-        if (!outbox.isFull()) {
+        if (!isBehind()) {
           resume(Connection::nothing);
         }
         return;
@@ -259,6 +262,20 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
         replaceOversizedReply();
       }
     }
+  }
+
+  /** Tells whether the client must read some replies before more of its requests are run. */
+  private boolean isBehind() {
+    return outbox.isFull()
+        || (outbox.unsentBytes() > MAX_UNAUTHENTICATED_BACKLOG && session.user() == null);
+  }
+
+  private void turnAway(String error) {
+    engine.statistics().count(Event.REJECTED_CONNECTIONS, 1);
+    session.closeAfterReply();
+    channel
+        .writeAndFlush(Unpooled.copiedBuffer("-" + error + "\r\n", US_ASCII))
+        .addListener(ChannelFutureListener.CLOSE);
   }
 
   private void replaceOversizedReply() {
@@ -314,7 +331,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
 
   private void repliesSent() {
     lastTrafficAt = engine.clock().millis();
-    if (stalled && !outbox.isFull()) {
+    if (stalled && !isBehind()) {
       resume(Connection::nothing);
     }
   }

@@ -13,6 +13,7 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.EventExecutor;
+import io.sketchd.server.access.ProtectedMode;
 import io.sketchd.server.command.Engine;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
@@ -23,7 +24,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The event loops and the listening sockets. */
 public final class Network implements AutoCloseable {
@@ -35,6 +36,7 @@ public final class Network implements AutoCloseable {
   private final EventLoopGroup group;
   private final Map<EventExecutor, Loop> loops = new HashMap<>();
   private final List<Channel> listeners = new ArrayList<>();
+  private final List<String> addresses = new ArrayList<>();
 
   private Network(Engine engine, Transport transport) throws IOException {
     this.engine = engine;
@@ -52,9 +54,10 @@ public final class Network implements AutoCloseable {
 
   /** Binds the sockets. Clients wait in the backlog until {@link #accept}. */
   public static Network bind(Engine engine) throws IOException {
+    Tls tls = engine.config().get(Settings.TLS_PORT) == 0 ? null : new Tls(engine.config());
     Network network = onBestTransport(engine);
     try {
-      network.listen();
+      network.listen(tls);
       return network;
     } catch (IOException e) {
       network.close();
@@ -76,12 +79,15 @@ public final class Network implements AutoCloseable {
   public String describe() {
     return "%s (transport %s, %d event loop%s)"
         .formatted(
-            listeners.stream()
-                .map(listener -> Addresses.text(listener.localAddress()))
-                .collect(Collectors.joining(", ")),
+            String.join(", ", addresses),
             transport.name(),
             loops.size(),
             loops.size() == 1 ? "" : "s");
+  }
+
+  /** Tells whether any socket listens on more than the loopback interface. */
+  public boolean isExposed() {
+    return !listeners.stream().map(Channel::localAddress).allMatch(ProtectedMode::isLoopback);
   }
 
   @Override
@@ -103,14 +109,25 @@ public final class Network implements AutoCloseable {
     return new Network(engine, Transport.open(choice));
   }
 
-  private void listen() throws IOException {
+  private void listen(@Nullable Tls tls) throws IOException {
     Config config = engine.config();
-    int port = config.get(Settings.PORT).intValue();
-    for (Addresses.Binding binding : Addresses.parse(config.get(Settings.BIND))) {
+    long wanted = config.get(Settings.PORT);
+    int port = wanted == 0 && tls != null ? 0 : listenOn(wanted, null);
+    int tlsPort = tls == null ? 0 : listenOn(config.get(Settings.TLS_PORT), tls);
+    engine.setNetwork(new Engine.NetworkFacts(transport.name(), port, tlsPort));
+  }
+
+  /** Listens on one port of every address in {@code bind}, and returns that port. */
+  private int listenOn(long wanted, @Nullable Tls tls) throws IOException {
+    int port = wanted == Settings.ANY_PORT ? 0 : (int) wanted;
+    int earlier = listeners.size();
+    for (Addresses.Binding binding : Addresses.parse(engine.config().get(Settings.BIND))) {
       InetSocketAddress address = new InetSocketAddress(binding.host(), port);
-      ChannelFuture bound = bootstrap().bind(address).awaitUninterruptibly();
+      ChannelFuture bound = bootstrap(tls).bind(address).awaitUninterruptibly();
       if (bound.isSuccess()) {
         listeners.add(bound.channel());
+        addresses.add(
+            Addresses.text(bound.channel().localAddress()) + (tls == null ? "" : " (TLS)"));
         // Port 0 lets the system choose, and every address then gets that same port.
         port = ((InetSocketAddress) bound.channel().localAddress()).getPort();
       } else if (!binding.optional()) {
@@ -119,13 +136,13 @@ public final class Network implements AutoCloseable {
             bound.cause());
       }
     }
-    if (listeners.isEmpty()) {
+    if (listeners.size() == earlier) {
       throw new IOException("cannot listen on port " + port + " at any address in 'bind'");
     }
-    engine.setNetwork(new Engine.NetworkFacts(transport.name(), port));
+    return port;
   }
 
-  private ServerBootstrap bootstrap() {
+  private ServerBootstrap bootstrap(@Nullable Tls tls) {
     return new ServerBootstrap()
         .group(group)
         .channel(transport.listener())
@@ -141,6 +158,9 @@ public final class Network implements AutoCloseable {
               @Override
               protected void initChannel(Channel channel) {
                 Loop loop = Objects.requireNonNull(loops.get(channel.eventLoop()));
+                if (tls != null) {
+                  tls.secure(channel);
+                }
                 channel.pipeline().addLast(new Connection(channel, loop));
               }
             });

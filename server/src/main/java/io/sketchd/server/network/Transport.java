@@ -42,12 +42,16 @@ record Transport(String name, IoHandlerFactory handlers, Class<? extends ServerC
   }
 
   static IOException unavailable(String name, Throwable cause) {
-    Throwable root = cause;
+    return new IOException(
+        "the transport " + name + " is not available here: " + rootCause(cause), cause);
+  }
+
+  static @Nullable String rootCause(Throwable failure) {
+    Throwable root = failure;
     while (root.getCause() != null) {
       root = root.getCause();
     }
-    return new IOException(
-        "the transport " + name + " is not available here: " + root.getMessage(), cause);
+    return root.getMessage();
   }
 
   private static void require(String name, @Nullable Throwable obstacle) throws IOException {

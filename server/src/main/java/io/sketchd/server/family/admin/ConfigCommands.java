@@ -5,7 +5,6 @@ import static io.sketchd.server.command.Command.Flag.SECRET;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 import static io.sketchd.server.command.Command.Flag.WHOLE_KEYSPACE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
@@ -14,6 +13,8 @@ import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.command.Glob;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
+import io.sketchd.server.config.RawText;
+import io.sketchd.server.config.RedisSettings;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.persistence.Persistence;
@@ -75,7 +76,7 @@ public final class ConfigCommands implements CommandFamily {
     found.forEach(
         (setting, name) -> {
           call.reply().bulk(name);
-          call.reply().bulk(config.text(setting));
+          call.reply().bulk(RawText.encode(config.text(setting)));
         });
   }
 
@@ -103,6 +104,9 @@ public final class ConfigCommands implements CommandFamily {
     for (int i = 2; i < call.count(); i += 2) {
       String name = call.text(i);
       Setting<?> setting = config.find(name);
+      if (setting == null && RedisSettings.isKnown(name.toLowerCase(Locale.ROOT))) {
+        throw failed(name, "sketchd does not have this Redis setting");
+      }
       if (setting == null) {
         throw new CommandException(
             "ERR Unknown option or number of arguments for CONFIG SET - '" + name + "'");
@@ -115,7 +119,7 @@ public final class ConfigCommands implements CommandFamily {
       if (call.length(i + 1) > MAX_VALUE_BYTES) {
         throw failed(name, "the value is too long");
       }
-      String value = new String(call.bytes(i + 1), UTF_8);
+      String value = RawText.decode(call.bytes(i + 1));
       if (changes.put(setting, value) != null) {
         throw failed(name, "duplicate parameter");
       }

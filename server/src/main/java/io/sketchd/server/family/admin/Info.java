@@ -96,12 +96,13 @@ final class Info {
             System.getProperty("os.arch")));
     add("arch_bits", System.getProperty("sun.arch.data.model", "64"));
     add("java_version", Runtime.version());
-    add("multiplexing_api", engine.network().transport());
+    Engine.NetworkFacts network = engine.network();
+    add("multiplexing_api", network.transport());
     add("io_threads", config.get(Settings.IO_THREADS));
     add("io_threads_active", config.get(Settings.IO_THREADS) > 1);
     add("process_id", ProcessHandle.current().pid());
     add("run_id", RUN_ID);
-    add("tcp_port", engine.network().port());
+    add("tcp_port", network.port() == 0 ? network.tlsPort() : network.port());
     add("server_time_usec", call.now() * 1000);
     add("uptime_in_seconds", uptime);
     add("uptime_in_days", uptime / (24 * 3600));
@@ -202,6 +203,10 @@ final class Info {
     add(
         "client_query_buffer_limit_disconnections",
         statistics.total(Event.REQUEST_LIMIT_DISCONNECTS));
+    add("acl_access_denied_auth", statistics.total(Event.LOGINS_DENIED));
+    add("acl_access_denied_cmd", statistics.total(Event.COMMANDS_DENIED));
+    add("acl_access_denied_key", statistics.total(Event.KEYS_DENIED));
+    add("acl_access_denied_channel", 0);
     add("replies_too_large", statistics.total(Event.REPLIES_TOO_LARGE));
   }
 

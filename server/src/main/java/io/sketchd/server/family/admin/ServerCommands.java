@@ -3,6 +3,7 @@ package io.sketchd.server.family.admin;
 import static io.sketchd.server.command.Command.Flag.ADMIN;
 import static io.sketchd.server.command.Command.Flag.DANGEROUS;
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METADATA;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 import static io.sketchd.server.command.Command.Flag.WHOLE_KEYSPACE;
 
@@ -43,11 +44,13 @@ public final class ServerCommands implements CommandFamily {
         .with(WHILE_LOADING, FAST, ADMIN);
 
     table.container("MEMORY", "Inspects memory.");
-    table.read(
-        "MEMORY USAGE",
-        "key [SAMPLES count]",
-        "Gives the bytes that a key and its value take.",
-        ServerCommands::memoryUsage);
+    table
+        .read(
+            "MEMORY USAGE",
+            "key [SAMPLES count]",
+            "Gives the bytes that a key and its value take.",
+            ServerCommands::memoryUsage)
+        .with(METADATA);
     table
         .other(
             "MEMORY PURGE",

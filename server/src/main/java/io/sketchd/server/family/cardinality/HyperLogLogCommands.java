@@ -1,6 +1,7 @@
 package io.sketchd.server.family.cardinality;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.REVEALS;
 import static io.sketchd.server.family.string.Strings.HYPERLOGLOG;
 
 import io.sketchd.server.command.Call;
@@ -32,11 +33,13 @@ public final class HyperLogLogCommands implements CommandFamily {
         "key...",
         "Estimates how many different elements the HyperLogLogs hold between them.",
         call -> call.reply().integer(call.count() == 2 ? countOne(call) : countUnion(call)));
-    table.write(
-        "PFMERGE",
-        "destination [source...]",
-        "Adds the elements of some HyperLogLogs to another, creating it if needed.",
-        HyperLogLogCommands::merge);
+    table
+        .write(
+            "PFMERGE",
+            "destination [source...]",
+            "Adds the elements of some HyperLogLogs to another, creating it if needed.",
+            HyperLogLogCommands::merge)
+        .with(REVEALS);
   }
 
   private static void add(Call call) {

@@ -52,7 +52,7 @@ public final class ClientCommands implements CommandFamily {
     table
         .other(
             "CLIENT KILL",
-            "(address | ID client-id | TYPE type | ADDR address | LADDR address | SKIPME (YES | NO) | MAXAGE seconds)...",
+            "(address | ID client-id | TYPE type | USER username | ADDR address | LADDR address | SKIPME (YES | NO) | MAXAGE seconds)...",
             "Closes the connections that pass every filter.",
             ClientCommands::kill)
         .with(WHILE_LOADING, ADMIN);
@@ -167,6 +167,12 @@ public final class ClientCommands implements CommandFamily {
         yield client -> (call.now() - client.createdAt()) / 1000 >= seconds;
       }
       case "TYPE" -> ofType(call, at);
+      case "USER" -> {
+        if (call.engine().users().find(text) == null) {
+          throw new CommandException("ERR No such user '" + text + "'");
+        }
+        yield client -> client.userName().equals(text);
+      }
       case "ADDR" -> client -> client.link().remoteAddress().equals(text);
       case "LADDR" -> client -> client.link().localAddress().equals(text);
       default -> throw CommandException.syntax();

@@ -1,5 +1,8 @@
 package io.sketchd.server.family.connection;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.Link;
 import io.sketchd.server.command.Session;
@@ -48,7 +51,7 @@ final class ClientDescription {
         .add("tot-mem", link.requestBytes() + queuedBytes + link.replyBytes())
         .add("events", link.replyBytes() > 0 ? "rw" : "r")
         .add("cmd", lastCommand < 0 ? "NULL" : call.engine().table().all().get(lastCommand).name())
-        .add("user", "default")
+        .add("user", new String(client.userName().getBytes(ISO_8859_1), UTF_8))
         .add("redir", -1)
         .add("resp", client.isResp3() ? 3 : 2)
         .add("lib-name", client.libraryName())

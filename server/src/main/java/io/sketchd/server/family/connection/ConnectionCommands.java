@@ -7,11 +7,14 @@ import static io.sketchd.server.command.Command.Flag.SECRET;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 
 import io.sketchd.protocol.ReplyWriter;
+import io.sketchd.server.access.User;
+import io.sketchd.server.access.Users;
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.command.Session;
+import io.sketchd.server.command.Statistics.Event;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.family.admin.Modules;
 import io.sketchd.server.family.key.DatabaseCommands;
@@ -37,6 +40,13 @@ public final class ConnectionCommands implements CommandFamily {
             "[protover [AUTH username password] [SETNAME clientname]]",
             "Chooses RESP2 or RESP3, and describes the server.",
             ConnectionCommands::hello)
+        .with(WHILE_LOADING, NO_AUTH, SECRET, FAST);
+    table
+        .other(
+            "AUTH",
+            "[username] password",
+            "Authenticates the connection.",
+            ConnectionCommands::auth)
         .with(WHILE_LOADING, NO_AUTH, SECRET, FAST);
     table
         .other("SELECT", "index", "Changes the connection's database.", ConnectionCommands::select)
@@ -86,16 +96,54 @@ public final class ConnectionCommands implements CommandFamily {
       throw new CommandException("NOPROTO unsupported protocol version");
     }
     String name = session.name();
+    int credentials = 0;
     for (int i = 2; i < call.count(); i++) {
-      if (call.is(i, "SETNAME") && i + 1 < call.count()) {
+      if (call.is(i, "AUTH") && i + 2 < call.count()) {
+        credentials = i + 1;
+        i += 2;
+      } else if (call.is(i, "SETNAME") && i + 1 < call.count()) {
         name = printableWord(call, ++i, "Client names");
       } else {
         throw new CommandException("ERR Syntax error in HELLO option '" + call.text(i) + "'");
       }
     }
+    if (credentials > 0) {
+      logIn(call, call.text(credentials), credentials + 1);
+    } else if (session.user() == null) {
+      throw new CommandException(
+          "NOAUTH HELLO must be called with the client already authenticated, otherwise the HELLO"
+              + " <proto> AUTH <user> <pass> option can be used to authenticate the client and"
+              + " select the RESP protocol version at the same time");
+    }
     session.setName(name);
     session.useResp3(protocol == 3);
     describeServer(call.reply(), session);
+  }
+
+  private static void auth(Call call) {
+    if (call.count() > 3) {
+      throw CommandException.syntax();
+    }
+    if (call.count() == 2 && !call.engine().users().defaultNeedsPassword()) {
+      throw new CommandException(
+          "ERR AUTH <password> called without any password configured for the default user. Are"
+              + " you sure your configuration is correct?");
+    }
+    logIn(call, call.count() == 2 ? Users.DEFAULT : call.text(1), call.count() - 1);
+    call.reply().ok();
+  }
+
+  /** A failure leaves the connection with the user that it had. */
+  private static void logIn(Call call, String name, int password) {
+    User user =
+        call.engine()
+            .users()
+            .authenticate(name, call.data(), call.offset(password), call.length(password));
+    if (user == null) {
+      call.engine().statistics().count(Event.LOGINS_DENIED, 1);
+      throw new CommandException("WRONGPASS invalid username-password pair or user is disabled.");
+    }
+    call.session().setUser(user);
   }
 
   private static void describeServer(ReplyWriter reply, Session session) {
@@ -124,6 +172,7 @@ public final class ConnectionCommands implements CommandFamily {
   private static void reset(Call call) {
     Session session = call.session();
     call.dispatcher().transactions().discard();
+    session.setUser(call.engine().users().anonymous());
     session.select(0);
     session.useResp3(false);
     session.setName("");

@@ -1,6 +1,7 @@
 package io.sketchd.server.family.connection;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METADATA;
 import static io.sketchd.server.command.Command.Flag.NEVER_QUEUED;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 
@@ -38,7 +39,7 @@ public final class TransactionCommands implements CommandFamily {
             "key...",
             "Makes the next EXEC do nothing if one of these keys changes.",
             TransactionCommands::watch)
-        .with(NEVER_QUEUED, FAST);
+        .with(NEVER_QUEUED, FAST, METADATA);
     table
         .other("UNWATCH", "", "Stops watching all keys.", TransactionCommands::unwatch)
         .with(WHILE_LOADING, FAST);

@@ -2,6 +2,8 @@ package io.sketchd.server.family.key;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.command.Command.Flag.METADATA;
+import static io.sketchd.server.command.Command.Flag.REVEALS;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
@@ -27,29 +29,31 @@ public final class KeyCommands implements CommandFamily {
         .with(FREES, FAST);
     table
         .read("EXISTS", "key...", "Counts the keys that exist.", call -> count(call, false))
-        .with(FAST);
+        .with(FAST, METADATA);
     table
         .read(
             "TOUCH",
             "key...",
             "Marks keys as used, and counts those that exist.",
             call -> count(call, true))
-        .with(FAST);
-    table.read("TYPE", "key", "Names the type of a key's value.", KeyCommands::type).with(FAST);
+        .with(FAST, METADATA);
+    table
+        .read("TYPE", "key", "Names the type of a key's value.", KeyCommands::type)
+        .with(FAST, METADATA);
     table
         .write(
             "RENAME",
             "key newkey",
             "Renames a key, replacing any other of that name.",
             KeyCommands::rename)
-        .with(FREES);
+        .with(FREES, REVEALS);
     table
         .write(
             "RENAMENX",
             "key newkey",
             "Renames a key if the new name is free.",
             KeyCommands::renameIfFree)
-        .with(FREES, FAST);
+        .with(FREES, FAST, REVEALS);
     table.write(
         "COPY",
         "source destination [DB destination-db] [REPLACE]",
@@ -57,29 +61,38 @@ public final class KeyCommands implements CommandFamily {
         KeyCommands::copy);
     table
         .write("MOVE", "key db", "Moves a key to another database.", KeyCommands::move)
-        .with(FREES, FAST);
+        .with(FREES, FAST, REVEALS);
 
     table.container("OBJECT", "Inspects a key.");
-    table.read(
-        "OBJECT ENCODING",
-        "key",
-        "Names the form in which a value is held.",
-        call -> inspect(call, entry -> call.reply().bulk(entry.value().encoding())));
-    table.read(
-        "OBJECT IDLETIME",
-        "key",
-        "Gives the seconds since a key was last used.",
-        call -> inspect(call, entry -> call.reply().integer(entry.idleMillis(call.now()) / 1000)));
-    table.read(
-        "OBJECT REFCOUNT",
-        "key",
-        "Counts the keys that share a value: always 1.",
-        call -> inspect(call, entry -> call.reply().integer(1)));
-    table.read(
-        "OBJECT FREQ",
-        "key",
-        "Fails, since access frequency is not tracked.",
-        call -> inspect(call, KeyCommands::refuseFrequency));
+    table
+        .read(
+            "OBJECT ENCODING",
+            "key",
+            "Names the form in which a value is held.",
+            call -> inspect(call, entry -> call.reply().bulk(entry.value().encoding())))
+        .with(METADATA);
+    table
+        .read(
+            "OBJECT IDLETIME",
+            "key",
+            "Gives the seconds since a key was last used.",
+            call ->
+                inspect(call, entry -> call.reply().integer(entry.idleMillis(call.now()) / 1000)))
+        .with(METADATA);
+    table
+        .read(
+            "OBJECT REFCOUNT",
+            "key",
+            "Counts the keys that share a value: always 1.",
+            call -> inspect(call, entry -> call.reply().integer(1)))
+        .with(METADATA);
+    table
+        .read(
+            "OBJECT FREQ",
+            "key",
+            "Fails, since access frequency is not tracked.",
+            call -> inspect(call, KeyCommands::refuseFrequency))
+        .with(METADATA);
   }
 
   private static void delete(Call call) {

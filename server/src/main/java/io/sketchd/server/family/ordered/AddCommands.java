@@ -1,6 +1,7 @@
 package io.sketchd.server.family.ordered;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.REVEALS;
 import static io.sketchd.server.family.ordered.SortedSetType.SORTED_SET;
 
 import io.sketchd.server.command.Call;
@@ -36,7 +37,7 @@ final class AddCommands {
             "key increment member",
             "Adds to a member's score, which starts at 0.",
             call -> add(call, INCR))
-        .with(FAST);
+        .with(FAST, REVEALS);
   }
 
   private static void add(Call call, int implied) {

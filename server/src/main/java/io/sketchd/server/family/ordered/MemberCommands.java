@@ -2,6 +2,7 @@ package io.sketchd.server.family.ordered;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.command.Command.Flag.METADATA;
 import static io.sketchd.server.family.ordered.SortedSetType.SORTED_SET;
 
 import io.sketchd.protocol.ReplyWriter;
@@ -16,7 +17,7 @@ final class MemberCommands {
   private MemberCommands() {}
 
   static void register(CommandTable table) {
-    table.read("ZCARD", "key", "Counts the members.", MemberCommands::count).with(FAST);
+    table.read("ZCARD", "key", "Counts the members.", MemberCommands::count).with(FAST, METADATA);
     table
         .read(
             "ZSCORE",

@@ -3,6 +3,7 @@ package io.sketchd.server.family.ordered;
 import static io.sketchd.server.command.Command.Flag.BLOCKING;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.command.Command.Flag.REVEALS;
 import static io.sketchd.server.family.ordered.SortedSetType.SORTED_SET;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
@@ -66,42 +67,42 @@ final class PopCommands {
             "key [count]",
             "Removes and gives the members with the lowest scores.",
             call -> pop(call, false))
-        .with(FAST, FREES);
+        .with(FAST, FREES, REVEALS);
     table
         .write(
             "ZPOPMAX",
             "key [count]",
             "Removes and gives the members with the highest scores.",
             call -> pop(call, true))
-        .with(FAST, FREES);
+        .with(FAST, FREES, REVEALS);
     table
         .write(
             "ZMPOP",
             MULTI_POP,
             "Removes and gives members from one end of the first set that exists.",
             PopCommands::multiPop)
-        .with(FREES);
+        .with(FREES, REVEALS);
     table
         .write(
             "BZPOPMIN",
             "key... timeout",
             "Removes and gives the lowest member of the first set that exists, or waits for one.",
             call -> blockingPop(call, false))
-        .with(FAST, FREES, BLOCKING);
+        .with(FAST, FREES, BLOCKING, REVEALS);
     table
         .write(
             "BZPOPMAX",
             "key... timeout",
             "Removes and gives the highest member of the first set that exists, or waits for one.",
             call -> blockingPop(call, true))
-        .with(FAST, FREES, BLOCKING);
+        .with(FAST, FREES, BLOCKING, REVEALS);
     table
         .write(
             "BZMPOP",
             "timeout " + MULTI_POP,
             "Does what ZMPOP does, or waits until it can.",
             PopCommands::blockingMultiPop)
-        .with(FREES, BLOCKING);
+        .with(FREES, BLOCKING, REVEALS);
   }
 
   private static void pop(Call call, boolean highest) {

@@ -1,6 +1,7 @@
 package io.sketchd.server.family.string;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.REVEALS;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.sketchd.protocol.IntegerText;
@@ -18,21 +19,23 @@ public final class CounterCommands implements CommandFamily {
 
   @Override
   public void register(CommandTable table) {
-    table.write("INCR", "key", "Adds 1 to an integer.", call -> add(call, 1)).with(FAST);
-    table.write("DECR", "key", "Takes 1 from an integer.", call -> add(call, -1)).with(FAST);
+    table.write("INCR", "key", "Adds 1 to an integer.", call -> add(call, 1)).with(FAST, REVEALS);
+    table
+        .write("DECR", "key", "Takes 1 from an integer.", call -> add(call, -1))
+        .with(FAST, REVEALS);
     table
         .write("INCRBY", "key increment", "Adds to an integer.", call -> add(call, call.integer(2)))
-        .with(FAST);
+        .with(FAST, REVEALS);
     table
         .write("DECRBY", "key decrement", "Takes from an integer.", CounterCommands::subtract)
-        .with(FAST);
+        .with(FAST, REVEALS);
     table
         .write(
             "INCRBYFLOAT",
             "key increment",
             "Adds to a floating-point number.",
             CounterCommands::addFloat)
-        .with(FAST);
+        .with(FAST, REVEALS);
   }
 
   private static void subtract(Call call) {

@@ -2,6 +2,7 @@ package io.sketchd.server.family.string;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.command.Command.Flag.REVEALS;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
@@ -31,26 +32,28 @@ public final class StringCommands implements CommandFamily {
     table.read("MGET", "key...", "Gives several strings.", StringCommands::getMany).with(FAST);
     table
         .write("GETDEL", "key", "Gives a string and removes it.", StringCommands::getAndDelete)
-        .with(FREES, FAST);
+        .with(FREES, FAST, REVEALS);
     table
         .write(
             "GETEX",
             "key [" + ExpiryOption.SYNTAX + " | PERSIST]",
             "Gives a string, and sets or removes its expiry.",
             StringCommands::getAndExpire)
-        .with(FREES, FAST);
+        .with(FREES, FAST, REVEALS);
     table
         .write(
             "GETSET",
             "key value",
             "Sets a string and gives the old one.",
             StringCommands::getAndSet)
-        .with(FAST);
-    table.write(
-        "SET",
-        "key value " + SetOptions.SYNTAX,
-        "Sets a key to a string, whatever it held.",
-        StringCommands::set);
+        .with(FAST, REVEALS);
+    table
+        .write(
+            "SET",
+            "key value " + SetOptions.SYNTAX,
+            "Sets a key to a string, whatever it held.",
+            StringCommands::set)
+        .revealingWith("GET");
     table
         .write(
             "SETNX", "key value", "Sets a key if it is missing.", StringCommands::setManyIfMissing)

@@ -1,6 +1,7 @@
 package io.sketchd.server.family.string;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METADATA;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
@@ -25,7 +26,9 @@ public final class SubstringCommands implements CommandFamily {
 
   @Override
   public void register(CommandTable table) {
-    table.read("STRLEN", "key", "Gives a string's length.", SubstringCommands::length).with(FAST);
+    table
+        .read("STRLEN", "key", "Gives a string's length.", SubstringCommands::length)
+        .with(FAST, METADATA);
     table.read("GETRANGE", "key start end", "Gives part of a string.", SubstringCommands::getRange);
     table.read("SUBSTR", "key start end", "The old name of GETRANGE.", SubstringCommands::getRange);
     table

@@ -1,0 +1,162 @@
+package io.sketchd.server.command;
+
+import io.sketchd.protocol.Request;
+import io.sketchd.server.access.KeyPattern;
+import io.sketchd.server.access.Profile;
+import io.sketchd.server.access.User;
+import io.sketchd.server.command.Command.Flag;
+import io.sketchd.server.command.Statistics.Event;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Holds requests to their users' rules, on one thread. Allowing one allocates nothing. */
+public final class Authorizer {
+  private static final String CHANGED_RULES =
+      "NOPERM ACLs rules changed between the moment the transaction was accumulated and the EXEC"
+          + " call. This command is no longer allowed for the following reason: no permission to ";
+
+  private enum Verdict {
+    ALLOWED,
+    COMMAND_DENIED,
+    KEY_DENIED
+  }
+
+  private final Engine engine;
+  private final Glob glob = new Glob(new byte[0]);
+
+  Authorizer(Engine engine) {
+    this.engine = engine;
+  }
+
+  /** Returns why a user may not run a request, naming the key if it is one; or else null. */
+  public @Nullable String explain(User user, Command command, Request request) {
+    Profile profile = user.profile();
+    if (!allowsCommand(profile, command)) {
+      return commandRefusal(user, command);
+    }
+    int key = deniedKey(profile, command, request);
+    return key == 0
+        ? null
+        : "User %s has no permissions to access the '%s' key"
+            .formatted(user.name(), request.text(key, Arguments.MAX_TEXT));
+  }
+
+  /** Throws the refusal, unless the client may run this request, whose arity must be right. */
+  void require(Session client, Command command, Request request) {
+    User user = client.user();
+    if (user == null || !user.isUnrestricted()) {
+      examine(client, command, request);
+    }
+  }
+
+  /** Returns the error for a queued command that has since been forbidden, or null. */
+  @Nullable String refusalAtExec(Session client, Command command, Request request) {
+    User user = client.user();
+    if (user == null || user.isUnrestricted()) {
+      return null;
+    }
+    return switch (judge(user, command, request)) {
+      case ALLOWED -> null;
+      case COMMAND_DENIED -> CHANGED_RULES + "execute the command or subcommand";
+      case KEY_DENIED -> CHANGED_RULES + "touch the specified keys";
+    };
+  }
+
+  /** Returns the error for a request of a client that has authenticated, or null if it may run. */
+  @Nullable String refusal(Session client, Command command, Request request) {
+    User user = client.user();
+    if (user == null || user.isUnrestricted()) {
+      return null;
+    }
+    return switch (judge(user, command, request)) {
+      case ALLOWED -> null;
+      case COMMAND_DENIED -> "NOPERM " + commandRefusal(user, command);
+      case KEY_DENIED -> "NOPERM No permissions to access a key";
+    };
+  }
+
+  private void examine(Session client, Command command, Request request) {
+    if (client.user() == null) {
+      // The password may have been removed since the client connected.
+      client.setUser(engine.users().anonymous());
+    }
+    User user = client.user();
+    if (user == null && !command.is(Flag.NO_AUTH)) {
+      throw new CommandException("NOAUTH Authentication required.");
+    }
+    String refusal = refusal(client, command, request);
+    if (refusal != null) {
+      if (user != null && user.isDeleted()) {
+        // It authenticated just as the user's other clients were being dropped.
+        client.closeAfterReply();
+      }
+      throw new CommandException(refusal);
+    }
+  }
+
+  private Verdict judge(User user, Command command, Request request) {
+    Profile profile = user.profile();
+    if (!allowsCommand(profile, command)) {
+      engine.statistics().count(Event.COMMANDS_DENIED, 1);
+      return Verdict.COMMAND_DENIED;
+    }
+    if (deniedKey(profile, command, request) != 0) {
+      engine.statistics().count(Event.KEYS_DENIED, 1);
+      return Verdict.KEY_DENIED;
+    }
+    return Verdict.ALLOWED;
+  }
+
+  private static boolean allowsCommand(Profile profile, Command command) {
+    return profile.allowsCommand(command.id()) || command.is(Flag.NO_AUTH);
+  }
+
+  /** Returns the index of the first key that the profile does not allow, or 0. */
+  private int deniedKey(Profile profile, Command command, Request request) {
+    for (KeySpec spec : command.keySpecs) {
+      int needed = permissionsFor(spec, command, request);
+      for (int i = spec.first(), end = spec.end(request); i < end; i += spec.step()) {
+        if (!allowsKey(profile, needed, request.data(), request.offset(i), request.length(i))) {
+          return i;
+        }
+      }
+    }
+    return 0;
+  }
+
+  /** Returns what a pattern must grant on these keys; 0 if either permission will do. */
+  private static int permissionsFor(KeySpec keys, Command command, Request request) {
+    if (!command.is(Flag.WRITE)) {
+      return command.is(Flag.METADATA) ? 0 : KeyPattern.READ;
+    }
+    return switch (keys.role()) {
+      case SOURCE -> KeyPattern.READ;
+      case NEW_NAME -> KeyPattern.WRITE;
+      case SUBJECT -> KeyPattern.WRITE | (command.reveals(request) ? KeyPattern.READ : 0);
+    };
+  }
+
+  private boolean allowsKey(Profile profile, int needed, byte[] data, int offset, int length) {
+    List<KeyPattern> patterns = profile.keyPatterns();
+    for (int i = 0; i < patterns.size(); i++) {
+      KeyPattern pattern = patterns.get(i);
+      if (pattern.grants(needed) && matches(pattern, data, offset, length)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean matches(KeyPattern pattern, byte[] data, int offset, int length) {
+    try {
+      return glob.restart(pattern.glob()).matches(data, offset, length);
+    } catch (CommandException tooSlow) {
+      return false;
+    }
+  }
+
+  private static String commandRefusal(User user, Command command) {
+    return "User %s has no permissions to run the '%s' command"
+        .formatted(user.name(), command.name());
+  }
+}
