@@ -22,7 +22,7 @@ final class CuckooChain {
   /** The value of {@link #swept} when no compaction is under way. */
   static final long IDLE = -1;
 
-  /** The work of trying a table, with its cache misses, in units of reading one free slot. */
+  /** The work of trying a table, with its cache misses, in units of one read. */
   private static final int TABLE_WORK = 8;
 
   private static final int MAX_COMPACTION_KICKS = 100;
@@ -105,7 +105,7 @@ final class CuckooChain {
     swept = tables.length > 1 && items <= olderSlots ? 0 : IDLE;
   }
 
-  /** Goes on with the compaction, if there is one, for about as long as reading so many slots. */
+  /** Goes on with the compaction, if there is one, for about as long as so many reads. */
   void compact(long work, long items) {
     for (long left = work; left > 0 && isCompacting(); left--) {
       CuckooTable newest = newest();
@@ -114,7 +114,7 @@ final class CuckooChain {
         left -= tables.length;
         startCompaction(items);
       } else if (newest.get(swept) == CuckooTable.FREE) {
-        swept++;
+        swept += newest.isFreeWord(swept) ? Long.BYTES : 1;
       } else {
         left -= (long) tables.length * (TABLE_WORK + newest.bucketSize());
         moveToOlder(newest, swept);

@@ -47,7 +47,7 @@ public final class CuckooFilter implements MembershipFilter, ChunkedDump, Sketch
   /** The length of a {@link #dumpHeader}. */
   public static final int DUMP_HEADER_BYTES = CuckooHeader.BYTES;
 
-  /** A removal's share of a compaction, in slots read: some tens of microseconds. */
+  /** A removal's share of a compaction, in reads: some tens of microseconds. */
   private static final int COMPACTION_STEP = 8192;
 
   private static final long SEED = 0;

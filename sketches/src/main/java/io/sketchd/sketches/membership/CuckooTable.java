@@ -105,6 +105,11 @@ final class CuckooTable {
     retrace(hash, bucketOf(slot), swap(slot, FREE), kicks);
   }
 
+  /** Tells whether a slot starts an aligned run of eight free ones. */
+  boolean isFreeWord(long slot) {
+    return (slot & 7) == 0 && slot + Long.BYTES <= slotCount() && slots.getLong(slot >>> 3) == 0;
+  }
+
   int get(long slot) {
     return Byte.toUnsignedInt(slots.getByte(slot));
   }

@@ -146,12 +146,26 @@ class CuckooFilterTest {
         each.add(SEQUENTIAL.get(COMPACTING_ITEMS + steps));
       }
     }
-    // A removal reads at most 8,192 of the newer table's 65,536 slots.
-    assertThat(steps).isBetween(8, 999);
+    // A removal moves some hundreds of the 20,000 items at most.
+    assertThat(steps).isBetween(20, 999);
     Filters.assertHolds(filter, SEQUENTIAL, steps, COMPACTING_ITEMS + steps);
     assertThat(Stored.bytes(filter))
         .isEqualTo(Stored.bytes(copy))
         .isEqualTo(Stored.bytes(reloaded));
+  }
+
+  @Test
+  void oneRemovalCompactsASmallFilter() {
+    CuckooFilter filter = CuckooFilter.withCapacity(32_768);
+    for (int copy = 0; copy < 5; copy++) {
+      filter.add("a");
+    }
+    filter.add("b");
+    assertThat(filter.tableCount()).isEqualTo(2);
+
+    filter.remove("a");
+    assertThat(filter.tableCount()).isEqualTo(1);
+    assertThat(filter.mightContain("b")).isTrue();
   }
 
   @Test
