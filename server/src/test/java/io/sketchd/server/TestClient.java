@@ -131,7 +131,9 @@ public final class TestClient implements AutoCloseable {
     return unchecked(this::readReply);
   }
 
-  /** Waits for the next byte, and tells whether the connection ended instead. */
+  public void skip(long bytes) { unchecked(() -> { in.skipNBytes(bytes); return null; }); }
+
+/** Waits for the next byte, and tells whether the connection ended instead. */
   public boolean isClosedByServer() {
     return unchecked(
         () -> {

@@ -1,0 +1,72 @@
+package io.sketchd.server.command;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.awaitility.Awaitility.await;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import java.util.List;
+import java.util.ArrayList;
+import java.util.Map;
+import java.util.HashMap;
+import java.util.Set;
+import java.util.HashSet;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.nio.file.Files;
+import io.sketchd.server.TestServer;
+import io.sketchd.server.TestClient;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import com.sun.management.ThreadMXBean;
+import java.lang.management.ManagementFactory;
+
+class HotPathTest {
+  private static final int PIPELINE = 2000;
+  private static final int ROUNDS = 50;
+
+  @RegisterExtension final TestServer server = new TestServer("--io-threads", "1");
+
+  private static long allocatedByEventLoops() {
+    ThreadMXBean threads = ManagementFactory.getPlatformMXBean(ThreadMXBean.class);
+    return Arrays.stream(threads.getThreadInfo(threads.getAllThreadIds()))
+        .filter(thread -> thread != null && thread.getThreadName().startsWith("loop"))
+        .mapToLong(thread -> threads.getThreadAllocatedBytes(thread.getThreadId()))
+        .sum();
+  }
+
+  private void run(String template, int firstRound) {
+    TestClient client = server.resp2();
+    for (int round = firstRound; round < firstRound + ROUNDS; round++) {
+      client.send(IntStream.range(round * PIPELINE, (round + 1) * PIPELINE).mapToObj(i -> template + i).toArray(String[]::new));
+      for (int i = 0; i < PIPELINE; i++) {
+        assertThat(client.read()).doesNotStartWith("-");
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"BF.ADD bf item", "PFADD hll item", "CMS.INCRBY cms item 1", "TDIGEST.ADD td 0."})
+  void aWarmCommandAllocatesNothing(String template) {
+    server.resp2().expect("BF.RESERVE bf 0.01 1000000\nCMS.INITBYDIM cms 100 5\nTDIGEST.CREATE td");
+    run(template, 0);
+    long before = allocatedByEventLoops();
+    run(template, ROUNDS);
+
+    // The smallest object is 16 bytes. What remains is Netty's bookkeeping for each read and write.
+    assertThat(before).isPositive();
+    assertThat((allocatedByEventLoops() - before) / (double) (PIPELINE * ROUNDS)).isLessThan(4);
+  }
+}
