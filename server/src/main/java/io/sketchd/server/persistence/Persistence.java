@@ -1,5 +1,7 @@
 package io.sketchd.server.persistence;
 
+import java.nio.file.Path;
+
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -32,7 +34,8 @@ public final class Persistence implements AutoCloseable {
   private static final long RETRY_PAUSE_PER_ATTEMPT_TIME = 4;
   private static final long MAX_IDLE_RETRY_MILLIS = 60_000;
 
-  private final Disk disk;
+  private final DataFolder folder;
+private final Disk disk;
   private final Config config;
   private final Keyspace keyspace;
   private final InstantSource clock;
@@ -54,7 +57,8 @@ public final class Persistence implements AutoCloseable {
 
   public Persistence(
       DataFolder folder, Disk disk, Config config, Keyspace keyspace, InstantSource clock) {
-    this.disk = disk;
+    this.folder = folder;
+this.disk = disk;
     this.config = config;
     this.keyspace = keyspace;
     this.clock = clock;
@@ -74,7 +78,17 @@ public final class Persistence implements AutoCloseable {
     syncThread.scheduleWithFixedDelay(this::syncLog, 1, 1, SECONDS);
   }
 
-  public AppendLog log() {
+  /**
+ * In place of {@link #start}: copies the folder's files aside, replaces them with a snapshot of what could be loaded, and returns where the copies are.
+ */
+public Path replaceFolderContents() throws IOException {
+Path copy = folder.keepCopy(disk);
+snapshotter.skipTo(folder.highestLogGeneration());
+snapshotter.take(() -> {});
+return copy;
+}
+
+public AppendLog log() {
     return log;
   }
 

@@ -139,7 +139,7 @@ public final class ExpiryCommands implements CommandFamily {
   }
 
   private static void report(Call call, long unit, long base) {
-    Entry entry = call.peek(1);
+    Entry entry = call.inspect(1);
     if (entry == null) {
       call.reply().integer(-2);
     } else if (entry.expiresAt() == Entry.NEVER) {

@@ -106,14 +106,13 @@ public final class KeyCommands implements CommandFamily {
   private static void count(Call call, boolean marksUsed) {
     int found = 0;
     for (int key = 1; key < call.count(); key++) {
-      found += (marksUsed ? call.entry(key) : call.peek(key)) != null ? 1 : 0;
+      found += (marksUsed ? call.entry(key) : call.inspect(key)) != null ? 1 : 0;
     }
     call.reply().integer(found);
   }
 
   private static void type(Call call) {
-    Entry entry = call.peek(1);
-    call.reply().simple(entry == null ? "none" : entry.type().name());
+    Entry entry = call.inspect(1); call.reply().simple(entry == null ? "none" : entry.type().name());
   }
 
   private static void rename(Call call) {
@@ -183,7 +182,7 @@ public final class KeyCommands implements CommandFamily {
   }
 
   private static void inspect(Call call, Consumer<Entry> answer) {
-    Entry entry = call.peek(2);
+    Entry entry = call.inspect(2);
     if (entry == null) {
       call.reply().nil();
     } else {
