@@ -1,43 +1,22 @@
 package io.sketchd.protocol;
 
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.netty.buffer.UnpooledByteBufAllocator;
 import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
 
 class ReplyWriterTest {
   private static String written(boolean resp3, Consumer<ReplyWriter> replies) {
     StringBuilder wire = new StringBuilder();
-    ReplyWriter writer = new ReplyWriter(UnpooledByteBufAllocator.DEFAULT, chunk -> {
-      wire.append(chunk.toString(ISO_8859_1));
-      chunk.release();
-    });
+    ReplyWriter writer =
+        new ReplyWriter(
+            UnpooledByteBufAllocator.DEFAULT,
+            chunk -> {
+              wire.append(chunk.toString(ISO_8859_1));
+              chunk.release();
+            });
     writer.useResp3(resp3);
     replies.accept(writer);
     writer.flush();
@@ -62,13 +41,16 @@ class ReplyWriterTest {
 
   @Test
   void writesEachKindInBothProtocols() {
-    assertThat(written(false, ReplyWriterTest::oneOfEach)).isEqualTo("+OK|:-12|:1|:0|$3|1.5|$2|ab|$1|c|$-1|*-1|*1|*4|*3|");
-    assertThat(written(true, ReplyWriterTest::oneOfEach)).isEqualTo("+OK|:-12|#t|#f|,1.5|$2|ab|=5|txt:c|_|_|*1|%2|~3|");
+    assertThat(written(false, ReplyWriterTest::oneOfEach))
+        .isEqualTo("+OK|:-12|:1|:0|$3|1.5|$2|ab|$1|c|$-1|*-1|*1|*4|*3|");
+    assertThat(written(true, ReplyWriterTest::oneOfEach))
+        .isEqualTo("+OK|:-12|#t|#f|,1.5|$2|ab|=5|txt:c|_|_|*1|%2|~3|");
   }
 
   @Test
   void textCannotEndALineEarly() {
-    assertThat(written(false, reply -> reply.error("ERR a\r\n+OK\u00ff"))).isEqualTo("-ERR a  +OK\u00ff|");
+    assertThat(written(false, reply -> reply.error("ERR a\r\n+OK\u00ff")))
+        .isEqualTo("-ERR a  +OK\u00ff|");
     assertThat(written(false, reply -> reply.simple("a\nb"))).isEqualTo("+a b|");
   }
 
@@ -77,7 +59,14 @@ class ReplyWriterTest {
     String tail = written(true, ReplyWriterTest::oneOfEach);
     for (int length = 32_650; length < 32_780; length++) {
       String filler = "x".repeat(length);
-      assertThat(written(true, reply -> { reply.bulk(filler); oneOfEach(reply); })).isEqualTo("$" + length + "|" + filler + "|" + tail);
+      assertThat(
+              written(
+                  true,
+                  reply -> {
+                    reply.bulk(filler);
+                    oneOfEach(reply);
+                  }))
+          .isEqualTo("$" + length + "|" + filler + "|" + tail);
     }
   }
 }

@@ -1,35 +1,17 @@
 package io.sketchd.protocol;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
+
+import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
-import io.netty.buffer.Unpooled;
-import java.io.ByteArrayOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class RequestParserTest {
   private static final class Limits implements RequestLimits {
@@ -43,39 +25,55 @@ class RequestParserTest {
     long questions;
 
     @Override
-    public int maxArguments() { return arguments; }
+    public int maxArguments() {
+      return arguments;
+    }
 
     @Override
-    public int maxArgumentBytes() { return argumentBytes; }
+    public int maxArgumentBytes() {
+      return argumentBytes;
+    }
 
     @Override
-    public int maxBufferedBytes() { return bufferedBytes; }
+    public int maxBufferedBytes() {
+      return bufferedBytes;
+    }
 
     @Override
-    public boolean isUnauthenticated() { questions++; return unauthenticated; }
+    public boolean isUnauthenticated() {
+      questions++;
+      return unauthenticated;
+    }
 
     @Override
     public boolean tryReserve(long bytes) {
-      if (reserved + bytes > budget) { return false; }
+      if (reserved + bytes > budget) {
+        return false;
+      }
       reserved += bytes;
       everReserved += bytes;
       return true;
     }
 
     @Override
-    public void release(long bytes) { reserved -= bytes; }
+    public void release(long bytes) {
+      reserved -= bytes;
+    }
   }
 
   private final Limits limits = new Limits();
   private final RequestParser parser = new RequestParser(limits);
 
   private static List<String> words(Request request) {
-    return IntStream.range(0, request.count()).mapToObj(i -> request.text(i, Integer.MAX_VALUE)).toList();
+    return IntStream.range(0, request.count())
+        .mapToObj(i -> request.text(i, Integer.MAX_VALUE))
+        .toList();
   }
 
   private static String frame(List<String> arguments) {
     StringBuilder frame = new StringBuilder("*" + arguments.size() + "\r\n");
-    arguments.forEach(a -> frame.append('$').append(a.length()).append("\r\n").append(a).append("\r\n"));
+    arguments.forEach(
+        a -> frame.append('$').append(a.length()).append("\r\n").append(a).append("\r\n"));
     return frame.toString();
   }
 

@@ -21,7 +21,9 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 
-/** {@code sketchd check DIR [--repair]}: loads a data folder as a start would, and reports on it. */
+/**
+ * {@code sketchd check DIR [--repair]}: loads a data folder as a start would, and reports on it.
+ */
 public final class FolderCheck implements Recovery.Observer {
   private final Engine engine;
   private final Consumer<String> out;
@@ -68,7 +70,8 @@ public final class FolderCheck implements Recovery.Observer {
   private boolean verify() throws IOException {
     load();
     if (damaged) {
-      out.accept("The folder is damaged. --repair keeps a copy of it and salvages the keys counted above.");
+      out.accept(
+          "The folder is damaged. --repair keeps a copy of it and salvages the keys counted above.");
     }
     return !damaged;
   }
@@ -78,7 +81,8 @@ public final class FolderCheck implements Recovery.Observer {
       load();
       if (damaged) {
         Path copy = engine.persistence().replaceFolderContents();
-        out.accept("Repaired: the keys counted above are in a new snapshot. The old files are in " + copy);
+        out.accept(
+            "Repaired: the keys counted above are in a new snapshot. The old files are in " + copy);
       }
       return true;
     }
@@ -90,7 +94,8 @@ public final class FolderCheck implements Recovery.Observer {
     Access access = Access.forRecovery(engine.keyspace());
     access.lock(Keyspace.ALL_SHARDS);
     for (int number = 0; number < engine.keyspace().databases(); number++) {
-      new Database(access, number).scan(0, Long.MAX_VALUE, entry -> keysByType.merge(entry.type().name(), 1L, Long::sum));
+      new Database(access, number)
+          .scan(0, Long.MAX_VALUE, entry -> keysByType.merge(entry.type().name(), 1L, Long::sum));
     }
     access.unlock();
     long keys = keysByType.values().stream().mapToLong(Long::longValue).sum();

@@ -131,9 +131,15 @@ public final class TestClient implements AutoCloseable {
     return unchecked(this::readReply);
   }
 
-  public void skip(long bytes) { unchecked(() -> { in.skipNBytes(bytes); return null; }); }
+  public void skip(long bytes) {
+    unchecked(
+        () -> {
+          in.skipNBytes(bytes);
+          return null;
+        });
+  }
 
-/** Waits for the next byte, and tells whether the connection ended instead. */
+  /** Waits for the next byte, and tells whether the connection ended instead. */
   public boolean isClosedByServer() {
     return unchecked(
         () -> {

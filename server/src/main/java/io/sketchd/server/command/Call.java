@@ -172,24 +172,28 @@ public final class Call extends Arguments implements MemoryBudget {
     return entry(key) != null;
   }
 
-/** Returns a key's entry, whatever its type, for reading; or null if it is missing. */
-public @Nullable Entry entry(int key) {
-Entry entry = inspect(key);
-if (entry != null) { entry.markUsed(now()); }
-return entry;
-}
+  /** Returns a key's entry, whatever its type, for reading; or null if it is missing. */
+  public @Nullable Entry entry(int key) {
+    Entry entry = inspect(key);
+    if (entry != null) {
+      entry.markUsed(now());
+    }
+    return entry;
+  }
 
-/** As {@link #entry}, but the key stays as idle as it was. */
-public @Nullable Entry inspect(int key) {
-Entry entry = peek(key);
-if (command.is(Command.Flag.READ)) { access.countRead(hash(key), entry != null); }
-return entry;
-}
+  /** As {@link #entry}, but the key stays as idle as it was. */
+  public @Nullable Entry inspect(int key) {
+    Entry entry = peek(key);
+    if (command.is(Command.Flag.READ)) {
+      access.countRead(hash(key), entry != null);
+    }
+    return entry;
+  }
 
-/** As {@link #inspect}, but INFO counts no hit or miss. */
-public @Nullable Entry peek(int key) {
-return access.find(database, hash(key), data(), offset(key), length(key));
-}
+  /** As {@link #inspect}, but INFO counts no hit or miss. */
+  public @Nullable Entry peek(int key) {
+    return access.find(database, hash(key), data(), offset(key), length(key));
+  }
 
   /** As {@link #peek(int)}, for one of the command's keys in any database. */
   public @Nullable Entry peek(KeyId key) {

@@ -1,7 +1,5 @@
 package io.sketchd.server.persistence;
 
-import java.util.ArrayList;
-
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
@@ -11,6 +9,7 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.NavigableMap;
@@ -91,26 +90,30 @@ public final class DataFolder {
   }
 
   long highestLogGeneration() throws IOException {
-NavigableMap<Long, Path> all = logs(false);
-all.putAll(logs(true));
-return all.isEmpty() ? 0 : all.lastKey();
-}
+    NavigableMap<Long, Path> all = logs(false);
+    all.putAll(logs(true));
+    return all.isEmpty() ? 0 : all.lastKey();
+  }
 
-/** Copies the snapshot and the logs, durably, into a new subfolder, which it returns. */
-Path keepCopy(Disk disk) throws IOException {
-List<Path> files = new ArrayList<>(logs(false).values());
-files.addAll(logs(true).values());
-if (Files.exists(snapshot())) { files.add(snapshot()); }
-Path copies = Files.createTempDirectory(path, "before-repair-");
-for (Path file : files) {
-Path copy = Files.copy(file, copies.resolve(file.getFileName()));
-try (FileChannel channel = FileChannel.open(copy, WRITE)) { disk.sync(copy, channel); }
-disk.syncFolderOf(copy);
-}
-return copies;
-}
+  /** Copies the snapshot and the logs, durably, into a new subfolder, which it returns. */
+  Path keepCopy(Disk disk) throws IOException {
+    List<Path> files = new ArrayList<>(logs(false).values());
+    files.addAll(logs(true).values());
+    if (Files.exists(snapshot())) {
+      files.add(snapshot());
+    }
+    Path copies = Files.createTempDirectory(path, "before-repair-");
+    for (Path file : files) {
+      Path copy = Files.copy(file, copies.resolve(file.getFileName()));
+      try (FileChannel channel = FileChannel.open(copy, WRITE)) {
+        disk.sync(copy, channel);
+      }
+      disk.syncFolderOf(copy);
+    }
+    return copies;
+  }
 
-/** Removes the logs that a snapshot of this generation has made needless. */
+  /** Removes the logs that a snapshot of this generation has made needless. */
   void retireLogsBefore(long generation) throws IOException {
     for (Path log : logs(false).headMap(generation).values()) {
       Files.delete(log);

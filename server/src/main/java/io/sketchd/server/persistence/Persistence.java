@@ -1,7 +1,5 @@
 package io.sketchd.server.persistence;
 
-import java.nio.file.Path;
-
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -11,6 +9,7 @@ import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Settings.SyncPolicy;
 import io.sketchd.server.keyspace.Keyspace;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
@@ -35,7 +34,7 @@ public final class Persistence implements AutoCloseable {
   private static final long MAX_IDLE_RETRY_MILLIS = 60_000;
 
   private final DataFolder folder;
-private final Disk disk;
+  private final Disk disk;
   private final Config config;
   private final Keyspace keyspace;
   private final InstantSource clock;
@@ -58,7 +57,7 @@ private final Disk disk;
   public Persistence(
       DataFolder folder, Disk disk, Config config, Keyspace keyspace, InstantSource clock) {
     this.folder = folder;
-this.disk = disk;
+    this.disk = disk;
     this.config = config;
     this.keyspace = keyspace;
     this.clock = clock;
@@ -79,16 +78,17 @@ this.disk = disk;
   }
 
   /**
- * In place of {@link #start}: copies the folder's files aside, replaces them with a snapshot of what could be loaded, and returns where the copies are.
- */
-public Path replaceFolderContents() throws IOException {
-Path copy = folder.keepCopy(disk);
-snapshotter.skipTo(folder.highestLogGeneration());
-snapshotter.take(() -> {});
-return copy;
-}
+   * In place of {@link #start}: copies the folder's files aside, replaces them with a snapshot of
+   * what could be loaded, and returns where the copies are.
+   */
+  public Path replaceFolderContents() throws IOException {
+    Path copy = folder.keepCopy(disk);
+    snapshotter.skipTo(folder.highestLogGeneration());
+    snapshotter.take(() -> {});
+    return copy;
+  }
 
-public AppendLog log() {
+  public AppendLog log() {
     return log;
   }
 

@@ -1,33 +1,12 @@
 package io.sketchd.server.command;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
+
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
 
 class GlobTest {
   private static boolean matches(String pattern, String text) {
@@ -35,7 +14,28 @@ class GlobTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"*,'',true", "'','',true", "'',a,false", "h?llo,hello,true", "h?llo,hllo,false", "h*llo,hllo,true", "*a*b,xaxbxb,true", "*a*b,xaxbx,false", "h[ae]llo,hallo,true", "h[^e]llo,hello,false", "[a-c],b,true", "[c-a],b,true", "[a-c],d,false", "\\*,*,true", "\\*,a,false", "[\\]],],true", "[ab,a,true", "[],a,false", "a\\,a\\,true", "A,a,false"})
+  @CsvSource({
+    "*,'',true",
+    "'','',true",
+    "'',a,false",
+    "h?llo,hello,true",
+    "h?llo,hllo,false",
+    "h*llo,hllo,true",
+    "*a*b,xaxbxb,true",
+    "*a*b,xaxbx,false",
+    "h[ae]llo,hallo,true",
+    "h[^e]llo,hello,false",
+    "[a-c],b,true",
+    "[c-a],b,true",
+    "[a-c],d,false",
+    "\\*,*,true",
+    "\\*,a,false",
+    "[\\]],],true",
+    "[ab,a,true",
+    "[],a,false",
+    "a\\,a\\,true",
+    "A,a,false"
+  })
   void matchesAsRedisDoes(String pattern, String text, boolean expected) {
     assertThat(matches(pattern, text)).isEqualTo(expected);
   }
@@ -47,6 +47,7 @@ class GlobTest {
 
   @Test
   void givesUpOnQuadraticWork() {
-    assertThatThrownBy(() -> matches("*" + "a".repeat(100_000) + "b", "a".repeat(1_000_000))).hasMessage("ERR the pattern takes too long to match");
+    assertThatThrownBy(() -> matches("*" + "a".repeat(100_000) + "b", "a".repeat(1_000_000)))
+        .hasMessage("ERR the pattern takes too long to match");
   }
 }

@@ -1,37 +1,16 @@
 package io.sketchd.server.command;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
+
+import com.sun.management.ThreadMXBean;
+import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import java.lang.management.ManagementFactory;
+import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
-import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
-import com.sun.management.ThreadMXBean;
-import java.lang.management.ManagementFactory;
 
 class HotPathTest {
   private static final int PIPELINE = 2000;
@@ -50,7 +29,10 @@ class HotPathTest {
   private void run(String template, int firstRound) {
     TestClient client = server.resp2();
     for (int round = firstRound; round < firstRound + ROUNDS; round++) {
-      client.send(IntStream.range(round * PIPELINE, (round + 1) * PIPELINE).mapToObj(i -> template + i).toArray(String[]::new));
+      client.send(
+          IntStream.range(round * PIPELINE, (round + 1) * PIPELINE)
+              .mapToObj(i -> template + i)
+              .toArray(String[]::new));
       for (int i = 0; i < PIPELINE; i++) {
         assertThat(client.read()).doesNotStartWith("-");
       }
@@ -58,7 +40,8 @@ class HotPathTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"BF.ADD bf item", "PFADD hll item", "CMS.INCRBY cms item 1", "TDIGEST.ADD td 0."})
+  @ValueSource(
+      strings = {"BF.ADD bf item", "PFADD hll item", "CMS.INCRBY cms item 1", "TDIGEST.ADD td 0."})
   void aWarmCommandAllocatesNothing(String template) {
     server.resp2().expect("BF.RESERVE bf 0.01 1000000\nCMS.INITBYDIM cms 100 5\nTDIGEST.CREATE td");
     run(template, 0);

@@ -1,42 +1,24 @@
 package io.sketchd.server.family;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
+
 import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandTable;
-import java.util.Locale;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
 
 /** Generates the command reference. Run it with {@code -Ddocs.update} to rewrite the page. */
 class CommandReferenceTest {
   private static final Path PAGE = Path.of("../docs/commands.md");
-  private static final String INTRODUCTION = """
+  private static final String INTRODUCTION =
+      """
       # Commands
 
       <!-- Generated from the command table: mvn test -Dtest=CommandReferenceTest -Dsurefire.failIfNoSpecifiedTests=false -Ddocs.update -->
@@ -50,15 +32,29 @@ class CommandReferenceTest {
     for (Command command : new CommandTable(Families.all()).all()) {
       boolean onlyAContainer = !command.subcommands().isEmpty() && !command.acceptsCount(1);
       if (!onlyAContainer && !command.name().endsWith("|help")) {
-        String usage = (command.name().toUpperCase(Locale.ROOT).replace('|', ' ') + " " + command.syntaxLine()).strip();
+        String usage =
+            (command.name().toUpperCase(Locale.ROOT).replace('|', ' ') + " " + command.syntaxLine())
+                .strip();
         List<String> categories = new ArrayList<>(command.categories());
         categories.remove(command.family());
-        families.computeIfAbsent(command.family(), family -> new StringBuilder())
-            .append("| `%s` | %s | %s |\n".formatted(usage.replace("|", "\\|"), command.summary(), String.join(" ", categories)));
+        families
+            .computeIfAbsent(command.family(), family -> new StringBuilder())
+            .append(
+                "| `%s` | %s | %s |\n"
+                    .formatted(
+                        usage.replace("|", "\\|"),
+                        command.summary(),
+                        String.join(" ", categories)));
       }
     }
     StringBuilder page = new StringBuilder(INTRODUCTION);
-    families.forEach((family, rows) -> page.append("\n## " + family + "\n\n| Command | What it does | Other categories |\n| --- | --- | --- |\n" + rows));
+    families.forEach(
+        (family, rows) ->
+            page.append(
+                "\n## "
+                    + family
+                    + "\n\n| Command | What it does | Other categories |\n| --- | --- | --- |\n"
+                    + rows));
     return page.toString();
   }
 
@@ -67,6 +63,8 @@ class CommandReferenceTest {
     if (System.getProperty("docs.update") != null) {
       Files.writeString(PAGE, generate());
     }
-    assertThat(Files.readAllLines(PAGE)).as("docs/commands.md; its third line says how to update it").containsExactlyElementsOf(generate().lines().toList());
+    assertThat(Files.readAllLines(PAGE))
+        .as("docs/commands.md; its third line says how to update it")
+        .containsExactlyElementsOf(generate().lines().toList());
   }
 }

@@ -1,45 +1,26 @@
 package io.sketchd.server.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
+
 import java.util.Arrays;
+import java.util.List;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
+import org.junit.jupiter.api.Test;
 
 class ExpiryQueueTest {
   @Test
   void alwaysHasTheSoonestFirst() {
     SplittableRandom random = new SplittableRandom(1);
     ExpiryQueue queue = new ExpiryQueue();
-    List<Entry> entries = Stream.generate(() -> new Entry(new byte[0], 0, null, "")).limit(200).toList();
+    List<Entry> entries =
+        Stream.generate(() -> new Entry(new byte[0], 0, null, "")).limit(200).toList();
     long[] times = new long[entries.size()];
     Arrays.fill(times, Entry.NEVER);
     for (int i = 0; i < 10_000; i++) {
       int which = random.nextInt(times.length);
-      times[which] = random.nextInt(10) < (i / 2000 % 2 == 0 ? 1 : 9) ? Entry.NEVER : random.nextLong(1000);
+      times[which] =
+          random.nextInt(10) < (i / 2000 % 2 == 0 ? 1 : 9) ? Entry.NEVER : random.nextLong(1000);
       queue.set(entries.get(which), times[which]);
 
       long[] expected = Arrays.stream(times).filter(time -> time != Entry.NEVER).sorted().toArray();

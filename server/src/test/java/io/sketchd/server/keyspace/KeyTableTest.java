@@ -1,34 +1,13 @@
 package io.sketchd.server.keyspace;
 
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
+import java.util.List;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
-import java.util.LinkedHashMap;
+import org.junit.jupiter.api.Test;
 
 class KeyTableTest {
   private final SplittableRandom random = new SplittableRandom(1);
@@ -38,7 +17,9 @@ class KeyTableTest {
 
   private Entry add() {
     // Few enough hashes that some entries share all 32 bits.
-    Entry entry = new Entry(("k" + nextKey++).getBytes(UTF_8), random.nextInt(1 << 16) * 0x9e3779b9, null, "");
+    Entry entry =
+        new Entry(
+            ("k" + nextKey++).getBytes(UTF_8), random.nextInt(1 << 16) * 0x9e3779b9, null, "");
     table.add(entry);
     return entry;
   }

@@ -1,33 +1,15 @@
 package io.sketchd.server.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
+
+import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import java.util.List;
+import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
 
 class MemoryLimitTest {
   private static final String OOM = "-\"OOM command not allowed when used memory > 'maxmemory'.\"";
@@ -41,10 +23,23 @@ class MemoryLimitTest {
 
   @Test
   void aWriteThatWouldCrossTheLimitChangesNothing() {
-    TestClient client = server.resp2().expect("BF.RESERVE grows 0.01 100000 EXPANSION 100\nBF.RESERVE small 0.000001 1 EXPANSION 32768\nSETRANGE half 400000 x");
+    TestClient client =
+        server
+            .resp2()
+            .expect(
+                "BF.RESERVE grows 0.01 100000 EXPANSION 100\nBF.RESERVE small 0.000001 1 EXPANSION 32768\nSETRANGE half 400000 x");
     client.expect("BF.ADD small a\nCOPY grows second\nCOPY grows third\nCOPY grows fourth");
     long before = used();
-    for (String command : List.of("BF.RESERVE k 0.01 1000000000", "CF.RESERVE k 1000000000", "CMS.INITBYDIM k 100000000 10", "TOPK.RESERVE k 10 100000000 10 0.9", "SETRANGE k 500000000 x", "COPY half k", "BF.ADD small b", "RESTORE k 0 " + client.call("DUMP grows"))) {
+    for (String command :
+        List.of(
+            "BF.RESERVE k 0.01 1000000000",
+            "CF.RESERVE k 1000000000",
+            "CMS.INITBYDIM k 100000000 10",
+            "TOPK.RESERVE k 10 100000000 10 0.9",
+            "SETRANGE k 500000000 x",
+            "COPY half k",
+            "BF.ADD small b",
+            "RESTORE k 0 " + client.call("DUMP grows"))) {
       assertThat(client.call(command)).as(command.substring(0, 11)).isEqualTo(OOM);
     }
     client.expect("EXISTS k => :0\nBF.CARD small => :1");
@@ -62,18 +57,43 @@ class MemoryLimitTest {
     assertThat(keys).isBetween(95, 104);
     assertThat(used()).isLessThanOrEqualTo(1 << 20);
     client.expect("MULTI\nDEL k0\nSET big " + VALUE + VALUE);
-    assertThat(client.call("EXEC")).startsWith("-\"EXECABORT Transaction discarded because of: OOM");
-    client.expect("STRLEN k0 => :10000\nEXPIRE k1 10 => :1\nDEL k0 k2 => :2\nSET again " + VALUE + "\nFLUSHALL");
+    assertThat(client.call("EXEC"))
+        .startsWith("-\"EXECABORT Transaction discarded because of: OOM");
+    client.expect(
+        "STRLEN k0 => :10000\nEXPIRE k1 10 => :1\nDEL k0 k2 => :2\nSET again "
+            + VALUE
+            + "\nFLUSHALL");
     assertThat(used()).isLessThan(8192);
   }
 
   @Test
   void theBooksBalanceAfterAnyMixOfWrites() {
     SplittableRandom random = new SplittableRandom(1);
-    List<String> templates = List.of("SET A B EX 1", "APPEND A B", "ZADD A 1 B", "ZPOPMIN A", "PFADD A B", "BF.ADD A B", "CF.ADD A B", "RENAME A B", "COPY A B REPLACE", "MSET A 1 A 2 B 3", "DEL A B", "EXPIRE A 1", "PERSIST A", "ZUNIONSTORE A 2 A B", "PFMERGE A B");
+    List<String> templates =
+        List.of(
+            "SET A B EX 1",
+            "APPEND A B",
+            "ZADD A 1 B",
+            "ZPOPMIN A",
+            "PFADD A B",
+            "BF.ADD A B",
+            "CF.ADD A B",
+            "RENAME A B",
+            "COPY A B REPLACE",
+            "MSET A 1 A 2 B 3",
+            "DEL A B",
+            "EXPIRE A 1",
+            "PERSIST A",
+            "ZUNIONSTORE A 2 A B",
+            "PFMERGE A B");
     TestClient client = server.resp2();
     for (int i = 0; i < 3000; i++) {
-      String reply = client.call(templates.get(random.nextInt(templates.size())).replaceAll("\\bA\\b", "k" + random.nextInt(12)).replaceAll("\\bB\\b", "k" + random.nextInt(12)));
+      String reply =
+          client.call(
+              templates
+                  .get(random.nextInt(templates.size()))
+                  .replaceAll("\\bA\\b", "k" + random.nextInt(12))
+                  .replaceAll("\\bB\\b", "k" + random.nextInt(12)));
       assertThat(reply).doesNotContain("internal");
       server.advance(random.nextInt(20));
     }
@@ -89,7 +109,10 @@ class MemoryLimitTest {
       server.advance(100);
       client.expect("GET hot => \"1\"\nSET k" + i + " " + VALUE);
     }
-    client.expect("BF.RESERVE large 0.01 400000\nBF.RESERVE huge 0.01 4000000 => " + OOM + "\nEXISTS k0 k1 k2 => :0");
+    client.expect(
+        "BF.RESERVE large 0.01 400000\nBF.RESERVE huge 0.01 4000000 => "
+            + OOM
+            + "\nEXISTS k0 k1 k2 => :0");
     long keys = client.integer("DBSIZE");
     assertThat(keys).isBetween(40L, 55L);
     assertThat(client.info("evicted_keys")).isEqualTo(Long.toString(402 - keys));
@@ -100,7 +123,8 @@ class MemoryLimitTest {
   @ParameterizedTest
   @ValueSource(strings = {"volatile-lru", "volatile-ttl"})
   void volatilePoliciesEvictOnlyKeysThatExpire(String policy) {
-    TestClient client = server.resp2().expect("CONFIG SET maxmemory-policy " + policy + "\nSET stays " + VALUE);
+    TestClient client =
+        server.resp2().expect("CONFIG SET maxmemory-policy " + policy + "\nSET stays " + VALUE);
     for (int i = 0; i < 300; i++) {
       server.advance(100);
       client.expect("SET k" + i + " " + VALUE + " EX 1000");

@@ -1,33 +1,18 @@
 package io.sketchd.server.network;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.awaitility.Awaitility.await;
+
+import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
 
 class ConnectionTest {
   @RegisterExtension final TestServer server = new TestServer();
@@ -37,14 +22,20 @@ class ConnectionTest {
   void answersRequestsSplitAtEveryByteAndADeepPipeline(String transport) {
     server.restart("--transport", transport);
     TestClient client = server.connect();
-    "*3\r\n$3\r\nSET\r\n$2\r\n\u0000\u00ff\r\n$2\r\n\r\n\r\nget \"\\x00\\xff\"\n".chars().forEach(c -> client.sendRaw(String.valueOf((char) c)));
+    "*3\r\n$3\r\nSET\r\n$2\r\n\u0000\u00ff\r\n$2\r\n\r\n\r\nget \"\\x00\\xff\"\n"
+        .chars()
+        .forEach(c -> client.sendRaw(String.valueOf((char) c)));
     assertThat(List.of(client.read(), client.read())).containsExactly("+\"OK\"", "\"\\x0d\\x0a\"");
 
     client.sendRaw("INCR n\r\n".repeat(100_000));
     for (int i = 1; i <= 100_000; i++) {
       assertThat(client.read()).isEqualTo(":" + i);
     }
-    assertThat(client.info("multiplexing_api")).isIn(transport.equals("nio") ? List.of("nio") : List.of("io_uring", "epoll", "kqueue", "nio"));
+    assertThat(client.info("multiplexing_api"))
+        .isIn(
+            transport.equals("nio")
+                ? List.of("nio")
+                : List.of("io_uring", "epoll", "kqueue", "nio"));
   }
 
   @Test
@@ -65,7 +56,8 @@ class ConnectionTest {
     client.send("SET a 1", "SAVE", "GET a");
     client.socket().shutdownOutput();
 
-    assertThat(List.of(client.read(), client.read(), client.read())).containsExactly("+\"OK\"", "+\"OK\"", "\"1\"");
+    assertThat(List.of(client.read(), client.read(), client.read()))
+        .containsExactly("+\"OK\"", "+\"OK\"", "\"1\"");
     assertThat(client.isClosedByServer()).isTrue();
   }
 
@@ -87,14 +79,18 @@ class ConnectionTest {
 
     assertThat(server.resp2().integer("INCRBY n 0")).isLessThan(40);
     assertThat(server.engine().clients().memoryUsed()).isLessThan(12_000_000);
-    long total = 100L * "$1000000\r\n\r\n".length() + 100_000_000 + IntStream.rangeClosed(1, 100).map(n -> (":" + n + "\r\n").length()).sum();
+    long total =
+        100L * "$1000000\r\n\r\n".length()
+            + 100_000_000
+            + IntStream.rangeClosed(1, 100).map(n -> (":" + n + "\r\n").length()).sum();
     slow.skip(total);
     slow.expect("GET n => \"100\"");
   }
 
   @Test
   void aReplyPastTheLimitBecomesAnErrorAmongTheOthers() {
-    TestClient client = server.resp2().expect("SETRANGE big 3000000 x\nCONFIG SET client-reply-buffer-limit 1mb");
+    TestClient client =
+        server.resp2().expect("SETRANGE big 3000000 x\nCONFIG SET client-reply-buffer-limit 1mb");
     client.send("INCR n", "GET big", "INCR n");
 
     assertThat(client.read()).isEqualTo(":1");
@@ -104,14 +100,24 @@ class ConnectionTest {
 
   @Test
   void requestsPastALimitAreRefused() {
-    server.resp2().expect("CONFIG SET proto-max-bulk-len 2mb proto-max-multibulk-len 16 client-query-buffer-limit 1mb");
-    Map.of("*17\r\n", "invalid multibulk length", "*1\r\n$2097153\r\n", "invalid bulk length", "*1\r\n$2000000\r\n" + "x".repeat(1 << 20), "request buffer limit exceeded")
-        .forEach((request, cause) -> {
-          TestClient client = server.connect();
-          client.sendRaw(request);
-          assertThat(client.read()).isEqualTo("-\"ERR Protocol error: " + cause + "\"");
-          assertThat(client.isClosedByServer()).isTrue();
-        });
+    server
+        .resp2()
+        .expect(
+            "CONFIG SET proto-max-bulk-len 2mb proto-max-multibulk-len 16 client-query-buffer-limit 1mb");
+    Map.of(
+            "*17\r\n",
+            "invalid multibulk length",
+            "*1\r\n$2097153\r\n",
+            "invalid bulk length",
+            "*1\r\n$2000000\r\n" + "x".repeat(1 << 20),
+            "request buffer limit exceeded")
+        .forEach(
+            (request, cause) -> {
+              TestClient client = server.connect();
+              client.sendRaw(request);
+              assertThat(client.read()).isEqualTo("-\"ERR Protocol error: " + cause + "\"");
+              assertThat(client.isClosedByServer()).isTrue();
+            });
   }
 
   @Test
@@ -141,10 +147,17 @@ class ConnectionTest {
     server.connect().expect("WATCH a b\nMULTI\nSET a " + "x".repeat(100_000)).close();
     TestClient blocked = server.connect();
     blocked.send("BZPOPMIN q r 0");
-    await().until(() -> server.engine().clients().all().stream().anyMatch(session -> session.isBlocked()));
+    await()
+        .until(
+            () ->
+                server.engine().clients().all().stream().anyMatch(session -> session.isBlocked()));
     blocked.close();
 
-    await().until(() -> server.engine().clients().count() == 0 && server.engine().clients().memoryUsed() == 0);
+    await()
+        .until(
+            () ->
+                server.engine().clients().count() == 0
+                    && server.engine().clients().memoryUsed() == 0);
     server.resp2().expect("ZADD q 1 a\nZCARD q => :1\nEXISTS a => :0");
   }
 }

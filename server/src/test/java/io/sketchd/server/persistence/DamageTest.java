@@ -2,44 +2,30 @@ package io.sketchd.server.persistence;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
+
+import io.sketchd.protocol.Request;
 import io.sketchd.server.FolderCheck;
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.command.CommandFamily;
+import io.sketchd.server.TestServer;
 import io.sketchd.server.config.Config;
-import io.sketchd.server.config.Settings;
 import io.sketchd.server.family.Families;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.ValueTypes;
-import io.sketchd.protocol.Request;
+import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.zip.CRC32C;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.zip.CRC32C;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DamageTest {
   @RegisterExtension final TestServer server = new TestServer();
@@ -48,45 +34,59 @@ class DamageTest {
   private final List<String> warnings = new ArrayList<>();
   private final List<String> report = new ArrayList<>();
   private final Config config = Families.newConfig();
-  private final ValueTypes types = new ValueTypes(Families.all().stream().flatMap(family -> family.types().stream()).toList());
+  private final ValueTypes types =
+      new ValueTypes(Families.all().stream().flatMap(family -> family.types().stream()).toList());
 
   private DataFolder folder() {
     return new DataFolder(server.folder());
   }
 
-  /** Reads the folder as a start does, only noting the log's writes, which is quick enough to repeat. */
+  /**
+   * Reads the folder as a start does, only noting the log's writes, which is quick enough to
+   * repeat.
+   */
   private void load() throws IOException {
     replayed.clear();
     warnings.clear();
-    Replayer recorder = new Replayer() {
-      @Override
-      public String command(int database, long clock, long seed, Request request) {
-        replayed.add(request.text(1, 99));
-        return null;
-      }
+    Replayer recorder =
+        new Replayer() {
+          @Override
+          public String command(int database, long clock, long seed, Request request) {
+            replayed.add(request.text(1, 99));
+            return null;
+          }
 
-      @Override
-      public String defaults(Map<String, String> settings) { return null; }
+          @Override
+          public String defaults(Map<String, String> settings) {
+            return null;
+          }
 
-      @Override
-      public void pause() {}
-    };
-    Recovery.Observer strict = new Recovery.Observer() {
-      @Override
-      public void loaded(String summary) {}
+          @Override
+          public void pause() {}
+        };
+    Recovery.Observer strict =
+        new Recovery.Observer() {
+          @Override
+          public void loaded(String summary) {}
 
-      @Override
-      public void warn(String message) { warnings.add(message); }
+          @Override
+          public void warn(String message) {
+            warnings.add(message);
+          }
 
-      @Override
-      public void damaged(DataFileException damage) throws DataFileException { throw damage; }
-    };
+          @Override
+          public void damaged(DataFileException damage) throws DataFileException {
+            throw damage;
+          }
+        };
     new Recovery(folder(), new Keyspace(config), types, recorder, strict, 0).load();
   }
 
   private void assertRefused(Path file, byte[] bytes) throws IOException {
     Files.write(file, bytes);
-    assertThatThrownBy(this::load).isInstanceOf(DataFileException.class).hasMessageContaining(file + " at offset ");
+    assertThatThrownBy(this::load)
+        .isInstanceOf(DataFileException.class)
+        .hasMessageContaining(file + " at offset ");
   }
 
   private void assertEveryFlipIsRefused(Path file) throws IOException {
@@ -117,7 +117,9 @@ class DamageTest {
 
   private boolean check(String... flags) throws IOException {
     report.clear();
-    return FolderCheck.run(Stream.concat(Stream.of(server.folder().toString()), Stream.of(flags)).toList(), report::add);
+    return FolderCheck.run(
+        Stream.concat(Stream.of(server.folder().toString()), Stream.of(flags)).toList(),
+        report::add);
   }
 
   @Test
@@ -145,7 +147,11 @@ class DamageTest {
     for (int length = 0; length <= sound.length; length++) {
       Files.write(log, Arrays.copyOf(sound, length));
       load();
-      assertThat(String.join("", replayed)).isEqualTo(length < ends.get(0) ? "" : length < ends.get(1) ? "a" : length < ends.get(2) ? "abc" : "abcd");
+      assertThat(String.join("", replayed))
+          .isEqualTo(
+              length < ends.get(0)
+                  ? ""
+                  : length < ends.get(1) ? "a" : length < ends.get(2) ? "abc" : "abcd");
       if (length > ends.get(0)) {
         assertThat(warnings).hasSize(ends.contains((long) length) ? 0 : 1);
       }
@@ -180,7 +186,8 @@ class DamageTest {
     server.stop();
     try (TestServer other = new TestServer()) {
       other.resp2().expect("SAVE");
-      Files.write(folder().snapshot(), Files.readAllBytes(new DataFolder(other.folder()).snapshot()));
+      Files.write(
+          folder().snapshot(), Files.readAllBytes(new DataFolder(other.folder()).snapshot()));
     }
     assertThatThrownBy(this::load).hasMessageContaining("does not belong to the snapshot");
     Files.delete(folder().snapshot());
@@ -197,7 +204,9 @@ class DamageTest {
     Files.write(folder().snapshot(), bytes.putInt(36, (int) crc.getValue()).array());
     Map<String, String> before = Folders.contents(server.folder());
 
-    assertThatThrownBy(server::engine).hasMessageContaining("sketchd.snapshot at offset 8: format version 2 is from a newer sketchd");
+    assertThatThrownBy(server::engine)
+        .hasMessageContaining(
+            "sketchd.snapshot at offset 8: format version 2 is from a newer sketchd");
     assertThatThrownBy(() -> check("--repair")).hasMessageContaining("newer sketchd");
     assertThat(Folders.contents(server.folder())).isEqualTo(before);
   }
@@ -214,7 +223,8 @@ class DamageTest {
     flip(folder().log(1), soundLength + 20);
     Map<String, String> damaged = Folders.contents(server.folder());
 
-    assertThatThrownBy(server::engine).hasMessageContaining(".log at offset " + soundLength + ": damaged");
+    assertThatThrownBy(server::engine)
+        .hasMessageContaining(".log at offset " + soundLength + ": damaged");
     assertThat(check()).isFalse();
     assertThat(Folders.contents(server.folder())).isEqualTo(damaged);
     assertThat(check("--repair")).isTrue();
@@ -226,7 +236,8 @@ class DamageTest {
   @ParameterizedTest
   @CsvSource({"20, 20", "300000, 19"})
   void repairSalvagesTheRestOfASnapshotAndItsLog(int offset, int survivors) throws IOException {
-    IntStream.range(0, 20).forEach(i -> server.resp2().expect("SET k" + i + " " + "x".repeat(70_000)));
+    IntStream.range(0, 20)
+        .forEach(i -> server.resp2().expect("SET k" + i + " " + "x".repeat(70_000)));
     server.resp2().expect("SAVE\nSET later 1");
     server.stop();
     flip(folder().snapshot(), offset);

@@ -1,38 +1,27 @@
 package io.sketchd.server.persistence;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
+
 import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.time.Duration;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DiskFaultTest {
   private final FaultyDisk disk = new FaultyDisk();
@@ -45,8 +34,19 @@ class DiskFaultTest {
     disk.fail(failing);
     client.send("PING", "INCR a", "INCR a", "GET before", "MULTI", "INCR a", "EXEC", "ECHO end");
 
-    assertThat(Stream.generate(client::read).limit(8).map(reply -> reply.replaceAll("^-.*MISCONF.*No space left.*", "refused")))
-        .containsExactly("+\"PONG\"", "refused", "refused", "\"1\"", "+\"OK\"", "+\"QUEUED\"", "refused", "\"end\"");
+    assertThat(
+            Stream.generate(client::read)
+                .limit(8)
+                .map(reply -> reply.replaceAll("^-.*MISCONF.*No space left.*", "refused")))
+        .containsExactly(
+            "+\"PONG\"",
+            "refused",
+            "refused",
+            "\"1\"",
+            "+\"OK\"",
+            "+\"QUEUED\"",
+            "refused",
+            "\"end\"");
     assertThat(client.call("SET during 1")).startsWith("-\"MISCONF");
     assertThat(client.call("SAVE")).startsWith("-\"ERR");
     assertThat(client.info("aof_last_write_status")).isEqualTo("err");
@@ -63,16 +63,19 @@ class DiskFaultTest {
     TestClient client = server.resp2().expect("CONFIG SET appendfsync always\nSET a 0");
     CompletableFuture<Void> reached = new CompletableFuture<>();
     CompletableFuture<Void> released = new CompletableFuture<>();
-    disk.hook = step -> {
-      if (step.startsWith("sync")) {
-        reached.complete(null);
-        released.join();
-      }
-    };
+    disk.hook =
+        step -> {
+          if (step.startsWith("sync")) {
+            reached.complete(null);
+            released.join();
+          }
+        };
     client.send("SET a 1");
     try {
       reached.join();
-      await().during(Duration.ofMillis(100)).until(() -> client.socket().getInputStream().available() == 0);
+      await()
+          .during(Duration.ofMillis(100))
+          .until(() -> client.socket().getInputStream().available() == 0);
     } finally {
       released.complete(null);
     }
@@ -96,7 +99,9 @@ class DiskFaultTest {
       server.resp2().expect("SET a saved\nSAVE\nSET a unsaved");
       disk.fail(failing);
       assertThat(server.resp2().call("SAVE")).startsWith("-\"ERR");
-      server.resp2().expect("SHUTDOWN SAVE => -\"ERR Errors trying to SHUTDOWN. Check logs.\"\nSET b 1");
+      server
+          .resp2()
+          .expect("SHUTDOWN SAVE => -\"ERR Errors trying to SHUTDOWN. Check logs.\"\nSET b 1");
       disk.mend();
       server.restart("--appendonly", "no");
       server.resp2().expect("MGET a b => [\"saved\" $-1]");
@@ -128,18 +133,46 @@ class DiskFaultTest {
     server.restart("--appendonly", "no");
     String filler = "x".repeat(70_000);
     TestClient client = server.resp2();
-    IntStream.range(0, 40).forEach(i -> client.expect("SET s" + i + " " + filler + "\nBF.RESERVE f" + i + " 0.01 20000\nZADD z" + i + " 1 a"));
+    IntStream.range(0, 40)
+        .forEach(
+            i ->
+                client.expect(
+                    "SET s"
+                        + i
+                        + " "
+                        + filler
+                        + "\nBF.RESERVE f"
+                        + i
+                        + " 0.01 20000\nZADD z"
+                        + i
+                        + " 1 a"));
     client.expect("SELECT 1\nSET other 1 EX 100\nSELECT 0");
     CompletableFuture<Void> released = new CompletableFuture<>();
     AtomicInteger writes = new AtomicInteger();
-    disk.hook = step -> {
-      if (step.startsWith("write") && writes.incrementAndGet() == 2) {
-        released.join();
-      }
-    };
+    disk.hook =
+        step -> {
+          if (step.startsWith("write") && writes.incrementAndGet() == 2) {
+            released.join();
+          }
+        };
     try {
-      client.expect("BGSAVE => +\"Background saving started\"\nBGSAVE => -\"ERR Background save already in progress\"");
-      IntStream.range(0, 20).forEach(i -> client.expect("APPEND s" + i + " y\nBF.ADD f" + i + " late\nRENAME z" + i + " new" + i + "\nZADD new" + i + " 2 b"));
+      client.expect(
+          "BGSAVE => +\"Background saving started\"\nBGSAVE => -\"ERR Background save already in progress\"");
+      IntStream.range(0, 20)
+          .forEach(
+              i ->
+                  client.expect(
+                      "APPEND s"
+                          + i
+                          + " y\nBF.ADD f"
+                          + i
+                          + " late\nRENAME z"
+                          + i
+                          + " new"
+                          + i
+                          + "\nZADD new"
+                          + i
+                          + " 2 b"));
       client.expect("SWAPDB 0 1\nPERSIST other\nFLUSHALL\nSET s39 late");
     } finally {
       released.complete(null);
@@ -148,7 +181,19 @@ class DiskFaultTest {
     assertThat(server.engine().keyspace().memory().retainedBySnapshot()).isZero();
     server.restart("--appendonly", "no");
 
-    IntStream.range(0, 40).forEach(i -> server.resp2().expect("STRLEN s" + i + " => :70000\nBF.EXISTS f" + i + " late => :0\nZCARD z" + i + " => :1"));
+    IntStream.range(0, 40)
+        .forEach(
+            i ->
+                server
+                    .resp2()
+                    .expect(
+                        "STRLEN s"
+                            + i
+                            + " => :70000\nBF.EXISTS f"
+                            + i
+                            + " late => :0\nZCARD z"
+                            + i
+                            + " => :1"));
     server.resp2().expect("DBSIZE => :120\nSELECT 1\nTTL other => :100");
   }
 
@@ -158,12 +203,19 @@ class DiskFaultTest {
     TestClient client = server.resp2().expect("CONFIG SET appendfsync no");
     AtomicInteger promised = new AtomicInteger();
     Map<Path, Integer> crashes = new HashMap<>();
-    disk.hook = step -> {
-      Path copy = Files.createDirectory(copies.resolve(crashes.size() + " " + step));
-      crashes.put(copy, promised.get());
-      Folders.copy(server.folder(), copy);
-    };
-    for (String action : List.of("PING", "SAVE", "SAVE", "CONFIG SET appendonly no\nINCR n\nCONFIG SET appendonly yes", "PING")) {
+    disk.hook =
+        step -> {
+          Path copy = Files.createDirectory(copies.resolve(crashes.size() + " " + step));
+          crashes.put(copy, promised.get());
+          Folders.copy(server.folder(), copy);
+        };
+    for (String action :
+        List.of(
+            "PING",
+            "SAVE",
+            "SAVE",
+            "CONFIG SET appendonly no\nINCR n\nCONFIG SET appendonly yes",
+            "PING")) {
       client.expect(action);
       promised.set((int) client.integer("INCR n"));
     }
@@ -173,7 +225,9 @@ class DiskFaultTest {
     for (Map.Entry<Path, Integer> crash : crashes.entrySet()) {
       server.restart("--dir", crash.getKey().toString(), "--io-threads", "1");
       long found = server.resp2().integer("INCR n") - 1;
-      assertThat(found).as(crash.getKey().toString()).isBetween((long) crash.getValue(), crash.getValue() + 1L);
+      assertThat(found)
+          .as(crash.getKey().toString())
+          .isBetween((long) crash.getValue(), crash.getValue() + 1L);
       server.restart("--dir", crash.getKey().toString(), "--io-threads", "1");
       server.resp2().expect("INCR n => :" + (found + 2));
     }

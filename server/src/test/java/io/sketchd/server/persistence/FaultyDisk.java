@@ -16,11 +16,12 @@ final class FaultyDisk extends Disk {
 
   /** Fails the steps that match a regular expression, from now on. */
   void fail(String steps) {
-    hook = step -> {
-      if (step.matches(steps)) {
-        throw new IOException("No space left on device");
-      }
-    };
+    hook =
+        step -> {
+          if (step.matches(steps)) {
+            throw new IOException("No space left on device");
+          }
+        };
   }
 
   void mend() {

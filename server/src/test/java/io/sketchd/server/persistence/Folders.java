@@ -23,14 +23,17 @@ final class Folders {
   static Map<String, String> contents(Path folder) throws IOException {
     Map<String, String> contents = new TreeMap<>();
     for (Path file : dataFiles(folder)) {
-      contents.put(file.getFileName().toString(), HexFormat.of().formatHex(Files.readAllBytes(file)));
+      contents.put(
+          file.getFileName().toString(), HexFormat.of().formatHex(Files.readAllBytes(file)));
     }
     return contents;
   }
 
   private static List<Path> dataFiles(Path folder) throws IOException {
     try (Stream<Path> files = Files.list(folder)) {
-      return files.filter(file -> Files.isRegularFile(file) && !file.endsWith("sketchd.lock")).toList();
+      return files
+          .filter(file -> Files.isRegularFile(file) && !file.endsWith("sketchd.lock"))
+          .toList();
     }
   }
 }

@@ -2,47 +2,38 @@ package io.sketchd.server.persistence;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
+
 import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 class RestartTest {
   @RegisterExtension final TestServer server = new TestServer();
 
   private List<String> files() throws IOException {
     try (Stream<Path> files = Files.list(server.folder())) {
-      return files.map(file -> file.getFileName().toString()).filter(name -> !name.endsWith(".lock")).sorted().toList();
+      return files
+          .map(file -> file.getFileName().toString())
+          .filter(name -> !name.endsWith(".lock"))
+          .sorted()
+          .toList();
     }
   }
 
   @Test
   void eachWriteIsBackExactlyOnceAcrossSnapshotsAndRestarts() throws IOException {
     for (int i = 1; i <= 6; i++) {
-      server.resp2().expect("INCR n => :" + (2 * i - 1) + (i % 3 == 0 ? "\nSAVE" : "") + "\nINCR n");
+      server
+          .resp2()
+          .expect("INCR n => :" + (2 * i - 1) + (i % 3 == 0 ? "\nSAVE" : "") + "\nINCR n");
       server.restart();
     }
     server.resp2().expect("SAVE");
@@ -51,7 +42,10 @@ class RestartTest {
 
   @Test
   void replayDependsOnNeitherTheClockNorTheSettings() {
-    server.resp2().expect("""
+    server
+        .resp2()
+        .expect(
+            """
         CONFIG SET bf-initial-size 777
         BF.ADD f a
         CONFIG SET bf-initial-size 55
@@ -67,12 +61,16 @@ class RestartTest {
     for (long step : new long[] {500_000, -900_000}) {
       server.advance(step);
       server.restart("--bf-initial-size", "9");
-      server.resp2().expect("""
+      server
+          .resp2()
+          .expect(
+              """
           BF.INFO f CAPACITY => [:777]
           BF.INFO g CAPACITY => [:55]
           MGET renewed lapsed => ["2" "1"]
           CONFIG GET bf-initial-size => ["bf-initial-size" "9"]
-          PEXPIRETIME later => :""" + (TestServer.START + 1_000_000));
+          PEXPIRETIME later => :"""
+                  + (TestServer.START + 1_000_000));
     }
   }
 
@@ -89,7 +87,9 @@ class RestartTest {
   @Test
   void recordsLargerThanAnyBufferComeBack() {
     String large = "0123456789".repeat(300_000);
-    server.resp2().expect("MULTI\nSET a " + large + "\nSELECT 5\nSET b " + large + "\nEXEC\nSET c 1");
+    server
+        .resp2()
+        .expect("MULTI\nSET a " + large + "\nSELECT 5\nSET b " + large + "\nEXEC\nSET c 1");
     server.restart();
     assertThat(server.resp2().call("GET a").equals('"' + large + '"')).isTrue();
     server.resp2().expect("SELECT 5\nSTRLEN b => :3000000\nGET c => \"1\"");
@@ -101,7 +101,10 @@ class RestartTest {
     server.restart("--appendonly", "no");
     server.resp2().expect("EXISTS old kept => :2\nDEL old\nSAVE");
     server.restart();
-    server.resp2().expect("KEYS * => [\"kept\"]\nCONFIG SET appendonly no\nDEL kept\nSET unlogged 1\nCONFIG SET appendonly yes\nSET logged 1");
+    server
+        .resp2()
+        .expect(
+            "KEYS * => [\"kept\"]\nCONFIG SET appendonly no\nDEL kept\nSET unlogged 1\nCONFIG SET appendonly yes\nSET logged 1");
     server.restart();
     server.resp2().expect("MGET old kept unlogged logged => [$-1 $-1 \"1\" \"1\"]");
   }
@@ -140,9 +143,11 @@ class RestartTest {
   @Test
   void keysInADatabaseThatNoLongerExistsStopTheStart() {
     server.resp2().expect("SELECT 9\nSET a 1");
-    assertThatThrownBy(() -> server.restart("--databases", "4")).hasMessageContaining("raise the 'databases' setting");
+    assertThatThrownBy(() -> server.restart("--databases", "4"))
+        .hasMessageContaining("raise the 'databases' setting");
     server.restart();
     server.resp2().expect("SAVE");
-    assertThatThrownBy(() -> server.restart("--databases", "4")).hasMessageContaining("raise the 'databases' setting");
+    assertThatThrownBy(() -> server.restart("--databases", "4"))
+        .hasMessageContaining("raise the 'databases' setting");
   }
 }

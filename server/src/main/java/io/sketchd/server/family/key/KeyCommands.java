@@ -112,7 +112,8 @@ public final class KeyCommands implements CommandFamily {
   }
 
   private static void type(Call call) {
-    Entry entry = call.inspect(1); call.reply().simple(entry == null ? "none" : entry.type().name());
+    Entry entry = call.inspect(1);
+    call.reply().simple(entry == null ? "none" : entry.type().name());
   }
 
   private static void rename(Call call) {

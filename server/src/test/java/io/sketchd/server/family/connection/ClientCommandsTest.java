@@ -1,54 +1,60 @@
 package io.sketchd.server.family.connection;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.awaitility.Awaitility.await;
+
+import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
 
 class ClientCommandsTest {
   @RegisterExtension final TestServer server = new TestServer();
 
   @Test
   void listsAndKillsClients() {
-    TestClient other = server.connect().expect("CLIENT SETNAME worker\nCLIENT SETINFO lib-name demo\nSELECT 2");
+    TestClient other =
+        server.connect().expect("CLIENT SETNAME worker\nCLIENT SETINFO lib-name demo\nSELECT 2");
     long id = other.integer("CLIENT ID");
     server.advance(3000);
-    assertThat(server.resp2().call("CLIENT LIST ID " + id)).startsWith("\"id=" + id + " addr=127.0.0.1:" + other.socket().getLocalPort()).contains(" name=worker age=3 idle=3 flags=N db=2 ", " cmd=client|id ", " lib-name=demo ");
+    assertThat(server.resp2().call("CLIENT LIST ID " + id))
+        .startsWith("\"id=" + id + " addr=127.0.0.1:" + other.socket().getLocalPort())
+        .contains(" name=worker age=3 idle=3 flags=N db=2 ", " cmd=client|id ", " lib-name=demo ");
 
-    server.resp2().expect("CLIENT KILL ID " + id + " MAXAGE 4 => :0\nCLIENT KILL TYPE normal => :1\nCLIENT LIST ID " + id + " => \"\"");
+    server
+        .resp2()
+        .expect(
+            "CLIENT KILL ID "
+                + id
+                + " MAXAGE 4 => :0\nCLIENT KILL TYPE normal => :1\nCLIENT LIST ID "
+                + id
+                + " => \"\"");
     assertThat(other.isClosedByServer()).isTrue();
-    server.resp2().expect("CLIENT KILL 127.0.0.1:1 => -\"ERR No such client\"\nCLIENT KILL TYPE normal SKIPME no => :1");
+    server
+        .resp2()
+        .expect(
+            "CLIENT KILL 127.0.0.1:1 => -\"ERR No such client\"\nCLIENT KILL TYPE normal SKIPME no => :1");
     assertThat(server.resp2().isClosedByServer()).isTrue();
   }
 
   @Test
   void repliesCanBeSkippedAndTurnedOff() {
     TestClient client = server.resp2();
-    client.send("CLIENT REPLY SKIP", "INCR n", "INCR n", "CLIENT REPLY OFF", "INCR n", "NOSUCH", "CLIENT REPLY SKIP", "INCR n", "INCR n", "CLIENT REPLY ON", "INCR n");
+    client.send(
+        "CLIENT REPLY SKIP",
+        "INCR n",
+        "INCR n",
+        "CLIENT REPLY OFF",
+        "INCR n",
+        "NOSUCH",
+        "CLIENT REPLY SKIP",
+        "INCR n",
+        "INCR n",
+        "CLIENT REPLY ON",
+        "INCR n");
     assertThat(Stream.generate(client::read).limit(3)).containsExactly(":2", "+\"OK\"", ":6");
   }
 
@@ -65,7 +71,11 @@ class ClientCommandsTest {
 
   @Test
   void answersTheProbesOfClientLibraries() {
-    TestClient client = server.resp3().expect("""
+    TestClient client =
+        server
+            .resp3()
+            .expect(
+                """
         CLIENT MAINT_NOTIFICATIONS ON moving-endpoint-type none => +"OK"
         CLUSTER INFO => -"ERR This instance has cluster support disabled"
         MODULE LIST => [{"name" "bf" "ver" :80000 "path" "" "args" []}]
@@ -73,7 +83,8 @@ class ClientCommandsTest {
         HSET h f v => -"ERR unknown command 'HSET': sketchd does not offer this Redis command"
         """);
     assertThat(client.call("CLIENT TRACKING ON")).startsWith("-\"ERR").contains("invalidation");
-    assertThat(client.call("HELLO")).startsWith("{\"server\" \"redis\" \"version\" \"8.0.0\" \"proto\" :3");
+    assertThat(client.call("HELLO"))
+        .startsWith("{\"server\" \"redis\" \"version\" \"8.0.0\" \"proto\" :3");
     client.expect("RESET => +\"RESET\"\nGET none => $-1");
   }
 }

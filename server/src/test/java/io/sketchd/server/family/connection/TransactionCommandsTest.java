@@ -1,39 +1,38 @@
 package io.sketchd.server.family.connection;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.awaitility.Awaitility.await;
+
+import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import java.util.List;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
 
 class TransactionCommandsTest {
   @RegisterExtension final TestServer server = new TestServer();
 
   @ParameterizedTest
-  @CsvSource({"SET a 2, true", "DEL a, true", "EXPIRE a 5, true", "RENAME a b, true", "RENAME other a, true", "MOVE a 1, true", "FLUSHALL, true", "SWAPDB 0 1, true", "SET missing 1, true", "SETNX a 2, false", "DEL missing, false", "GET a, false", "SET other 2, false", "SWAPDB 1 2, false", "PERSIST a, false", "ZADD missing XX 1 m, false"})
+  @CsvSource({
+    "SET a 2, true",
+    "DEL a, true",
+    "EXPIRE a 5, true",
+    "RENAME a b, true",
+    "RENAME other a, true",
+    "MOVE a 1, true",
+    "FLUSHALL, true",
+    "SWAPDB 0 1, true",
+    "SET missing 1, true",
+    "SETNX a 2, false",
+    "DEL missing, false",
+    "GET a, false",
+    "SET other 2, false",
+    "SWAPDB 1 2, false",
+    "PERSIST a, false",
+    "ZADD missing XX 1 m, false"
+  })
   void onlyAChangeBreaksAWatch(String command, boolean breaks) {
     server.resp2().expect("MSET a 1 other 1\nWATCH a missing");
     server.connect().expect(command);
@@ -52,13 +51,19 @@ class TransactionCommandsTest {
     TestClient waiter = server.connect();
     waiter.send("BZPOPMIN q 0", "PING");
     await().until(() -> server.resp2().info("blocked_clients").equals("1"));
-    server.resp2().expect("MULTI\nBZPOPMIN q 0\nZADD q 2 b\nZADD q 1 a\nZCARD q\nEXEC => [*-1 :1 :1 :2]");
-    assertThat(List.of(waiter.read(), waiter.read())).containsExactly("[\"q\" \"a\" \"1\"]", "+\"PONG\"");
+    server
+        .resp2()
+        .expect("MULTI\nBZPOPMIN q 0\nZADD q 2 b\nZADD q 1 a\nZCARD q\nEXEC => [*-1 :1 :1 :2]");
+    assertThat(List.of(waiter.read(), waiter.read()))
+        .containsExactly("[\"q\" \"a\" \"1\"]", "+\"PONG\"");
   }
 
   @Test
   void whatCannotBeQueuedDoomsTheTransaction() {
-    server.resp2().expect("""
+    server
+        .resp2()
+        .expect(
+            """
         CONFIG SET transaction-buffer-limit 1024
         MULTI
         SET a 1
@@ -71,6 +76,7 @@ class TransactionCommandsTest {
         SET a 1
         EXEC now => -"EXECABORT Transaction discarded because of: wrong number of arguments for 'exec' command"
         EXISTS a => :0
-        """.replace("LONG", "x".repeat(1024)));
+        """
+                .replace("LONG", "x".repeat(1024)));
   }
 }

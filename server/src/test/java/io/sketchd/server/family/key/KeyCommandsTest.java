@@ -1,37 +1,18 @@
 package io.sketchd.server.family.key;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.stream.Collectors;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
+
 import io.sketchd.server.TestClient;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import io.sketchd.server.TestServer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** What the recorded transcripts cannot show: time passing, and tables changing under a walk. */
 class KeyCommandsTest {
@@ -39,7 +20,11 @@ class KeyCommandsTest {
 
   @Test
   void aKeyLivesUntilItsTimeHasPassed() {
-    TestClient client = server.resp2().expect("BF.ADD f a\nPEXPIRE f 1500\nCOPY f g DB 3\nRENAME f h\nMOVE h 3\nSELECT 3\nTTL g => :2");
+    TestClient client =
+        server
+            .resp2()
+            .expect(
+                "BF.ADD f a\nPEXPIRE f 1500\nCOPY f g DB 3\nRENAME f h\nMOVE h 3\nSELECT 3\nTTL g => :2");
     server.advance(1500);
     client.expect("PTTL h => :0\nBF.EXISTS g a => :1");
     server.advance(1);
@@ -49,7 +34,10 @@ class KeyCommandsTest {
   @Test
   void expiredKeysAreReclaimedWithoutBeingRead() {
     TestClient client = server.resp2();
-    client.sendRaw(IntStream.range(0, 20_000).mapToObj(i -> "SET k" + i + " v PX " + (1 + i) + "\r\n").collect(Collectors.joining()));
+    client.sendRaw(
+        IntStream.range(0, 20_000)
+            .mapToObj(i -> "SET k" + i + " v PX " + (1 + i) + "\r\n")
+            .collect(Collectors.joining()));
     client.skip(20_000 * "+OK\r\n".length());
     assertThat(client.info("db0")).startsWith("keys=20000,expires=20000,avg_ttl=");
     server.advance(19_000);
@@ -61,12 +49,18 @@ class KeyCommandsTest {
   void scanReturnsWhatStaysWhileTablesGrowAndShrink() {
     TestClient client = server.resp2();
     IntStream.range(0, 500).forEach(i -> client.expect("SET stays" + i + " v"));
-    String passing = IntStream.range(0, 4000).mapToObj(i -> " p" + i + " p" + i).collect(Collectors.joining());
+    String passing =
+        IntStream.range(0, 4000).mapToObj(i -> " p" + i + " p" + i).collect(Collectors.joining());
     List<String> found = new ArrayList<>();
     String cursor = "0";
     int step = 0;
     do {
-      List<String> words = Pattern.compile("\\w+").matcher(client.call("SCAN " + cursor + " MATCH stays* COUNT 40")).results().map(MatchResult::group).toList();
+      List<String> words =
+          Pattern.compile("\\w+")
+              .matcher(client.call("SCAN " + cursor + " MATCH stays* COUNT 40"))
+              .results()
+              .map(MatchResult::group)
+              .toList();
       cursor = words.get(0);
       found.addAll(words.subList(1, words.size()));
       client.expect((step++ % 2 == 0 ? "MSET" : "DEL") + passing);
@@ -80,7 +74,8 @@ class KeyCommandsTest {
   void restoreChecksEverythingBeforeItChangesAnything() {
     TestClient client = server.resp2().expect("SET a 1\nSET b 2");
     String payload = client.call("DUMP a");
-    client.expect("""
+    client.expect(
+        """
         DUMP none => $-1
         RESTORE b 0 PAYLOAD => -"BUSYKEY Target key name already exists."
         RESTORE b -1 PAYLOAD REPLACE => -"ERR Invalid TTL value, must be >= 0"
@@ -95,6 +90,7 @@ class KeyCommandsTest {
         OBJECT IDLETIME b => :0
         RESTORE b 1 PAYLOAD REPLACE ABSTTL => +"OK"
         EXISTS b => :0
-        """.replace("PAYLOAD", payload));
+        """
+            .replace("PAYLOAD", payload));
   }
 }
