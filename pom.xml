@@ -158,6 +158,10 @@
           <version>3.5.6</version>
           <configuration>
             <argLine>-Xmx2g -XX:+UseSerialGC -Djdk.attach.allowAttachSelf=true</argLine>
+            <systemPropertyVariables>
+              <junit.jupiter.execution.timeout.default>120s</junit.jupiter.execution.timeout.default>
+              <junit.jupiter.execution.timeout.thread.mode.default>SEPARATE_THREAD</junit.jupiter.execution.timeout.thread.mode.default>
+            </systemPropertyVariables>
           </configuration>
         </plugin>
         <plugin>

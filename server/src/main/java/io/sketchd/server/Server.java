@@ -88,7 +88,7 @@ final class Server implements AutoCloseable {
 
     @Override
     public void damaged(DataFileException damage) throws DataFileException {
-      throw damage;
+      throw damage.withAdvice("run 'sketchd check' on the folder");
     }
   }
 }

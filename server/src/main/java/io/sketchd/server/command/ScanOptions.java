@@ -14,7 +14,8 @@ public record ScanOptions(long cursor, @Nullable Glob pattern, long count, @Null
   /** Reads the cursor at {@code index}, an unsigned 64-bit number. */
   public static long parseCursor(Arguments arguments, int index) {
     try {
-      return arguments.length(index) == 0 ? 0 : Long.parseUnsignedLong(arguments.text(index));
+      return Long.parseUnsignedLong(
+          arguments.text(index).stripLeading().replaceFirst("^-(?=0+$)", ""));
     } catch (NumberFormatException e) {
       throw new CommandException("ERR invalid cursor");
     }
@@ -27,7 +28,9 @@ public record ScanOptions(long cursor, @Nullable Glob pattern, long count, @Null
     long count = DEFAULT_COUNT;
     String type = null;
     for (int i = index + 1; i < arguments.count(); i += 2) {
-      if (i + 1 == arguments.count()) {
+      if (arguments.is(i, "NOVALUES")) {
+        throw new CommandException("ERR NOVALUES option can only be used in HSCAN");
+      } else if (i + 1 == arguments.count()) {
         throw CommandException.syntax();
       } else if (arguments.is(i, "MATCH")) {
         pattern = new Glob(arguments.bytes(i + 1));

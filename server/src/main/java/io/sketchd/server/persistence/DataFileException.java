@@ -11,6 +11,14 @@ public class DataFileException extends IOException {
     super(file + " at offset " + offset + ": " + cause);
   }
 
+  private DataFileException(String message) {
+    super(message);
+  }
+
+  public DataFileException withAdvice(String advice) {
+    return new DataFileException(getMessage() + "; " + advice);
+  }
+
   /** The file ends in the middle of something, as it does when a write is interrupted. */
   static final class Torn extends DataFileException {
     private static final long serialVersionUID = 1;

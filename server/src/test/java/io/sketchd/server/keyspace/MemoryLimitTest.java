@@ -51,7 +51,7 @@ class MemoryLimitTest {
   void aFullServerStillReadsAndDeletesAndRefusesWholeTransactions() {
     TestClient client = server.resp2();
     int keys = 0;
-    while (!client.call("SET k" + keys + " " + VALUE).equals(OOM)) {
+    while (keys < 200 && !client.call("SET k" + keys + " " + VALUE).equals(OOM)) {
       keys++;
     }
     assertThat(keys).isBetween(95, 104);

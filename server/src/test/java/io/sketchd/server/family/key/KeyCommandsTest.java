@@ -38,7 +38,7 @@ class KeyCommandsTest {
         IntStream.range(0, 20_000)
             .mapToObj(i -> "SET k" + i + " v PX " + (1 + i) + "\r\n")
             .collect(Collectors.joining()));
-    client.skip(20_000 * "+OK\r\n".length());
+    client.skip(20_000L * "+OK\r\n".length());
     assertThat(client.info("db0")).startsWith("keys=20000,expires=20000,avg_ttl=");
     server.advance(19_000);
     await().until(() -> client.integer("DBSIZE") == 1001);
@@ -68,6 +68,20 @@ class KeyCommandsTest {
 
     assertThat(step).isGreaterThan(10);
     assertThat(found).hasSize(500).doesNotHaveDuplicates();
+  }
+
+  @Test
+  void scanReadsItsArgumentsAsRedisDoes() {
+    server
+        .resp2()
+        .expect(
+            """
+        SCAN "" => -"ERR invalid cursor"
+        SCAN -1 => -"ERR invalid cursor"
+        SCAN -0 => ["0" []]
+        SCAN " 18446744073709551615" => ["0" []]
+        SCAN 0 NOVALUES => -"ERR NOVALUES option can only be used in HSCAN"
+        """);
   }
 
   @Test
