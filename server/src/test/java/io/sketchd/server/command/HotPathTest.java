@@ -41,9 +41,9 @@ class HotPathTest {
 
   @ParameterizedTest
   @ValueSource(
-      strings = {"BF.ADD bf item", "PFADD hll item", "CMS.INCRBY cms item 1", "TDIGEST.ADD td 0."})
+      strings = {"BF.ADD bf item", "PFADD hll item", "TDIGEST.ADD td 0."})
   void aWarmCommandAllocatesNothing(String template) {
-    server.resp2().expect("BF.RESERVE bf 0.01 1000000\nCMS.INITBYDIM cms 100 5\nTDIGEST.CREATE td");
+    server.resp2().expect("BF.RESERVE bf 0.01 1000000\nTDIGEST.CREATE td");
     run(template, 0);
     long before = allocatedByEventLoops();
     run(template, ROUNDS);

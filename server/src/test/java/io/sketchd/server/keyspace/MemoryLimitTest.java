@@ -129,8 +129,8 @@ class MemoryLimitTest {
       server.advance(100);
       client.expect("SET k" + i + " " + VALUE + " EX 1000");
     }
-    client.expect("EXISTS k0 k1 k2 => :0\nEXISTS stays k298 k299 => :3\nSETRANGE big 1000000 x");
-    client.expect("SETRANGE more 100000 x => " + OOM + "\nEXISTS stays big => :2");
+    client.expect("EXISTS k0 k1 k2 => :0\nEXISTS stays k298 k299 => :3\nSETRANGE big 700000 x");
+    client.expect("SETRANGE more 400000 x => " + OOM + "\nEXISTS stays big => :2");
   }
 
   @Test

@@ -1,5 +1,8 @@
 package io.sketchd.server.family.string;
 
+import io.sketchd.server.config.Setting;
+import io.sketchd.server.config.Settings;
+
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
 import static io.sketchd.server.command.Command.Flag.REVEALS;
@@ -26,8 +29,10 @@ public final class StringCommands implements CommandFamily {
     return Strings.TYPES;
   }
 
-  @Override
-  public void register(CommandTable table) {
+  /** APPEND and SETRANGE stop at this length, so replay has to know it. */
+@Override public List<Setting<?>> settings() { return List.of(Settings.PROTO_MAX_BULK_LEN); }
+
+@Override public void register(CommandTable table) {
     table.read("GET", "key", "Gives a string.", StringCommands::get).with(FAST);
     table.read("MGET", "key...", "Gives several strings.", StringCommands::getMany).with(FAST);
     table
