@@ -1,5 +1,7 @@
 package io.sketchd.server.family;
 
+import io.sketchd.server.family.health.HealthCommands;
+
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Setting;
@@ -42,7 +44,7 @@ public final class Families {
         new TopKCommands(),
         new HyperLogLogCommands(),
         new TDigestCommands(),
-        new SortedSetCommands(),
+        new HealthCommands(), new SortedSetCommands(),
         new StringCommands(),
         new SubstringCommands(),
         new CounterCommands(),

@@ -1,5 +1,8 @@
 package io.sketchd.server.keyspace;
 
+import io.sketchd.sketches.Health;
+import org.jspecify.annotations.Nullable;
+
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -24,7 +27,9 @@ public record Value<T>(ValueType<T> type, T content) {
     return type.encoding(content);
   }
 
-  public void write(DataOutput out) throws IOException {
+  public @Nullable Health health(long now) { return type.health(content, now); }
+
+public void write(DataOutput out) throws IOException {
     type.write(content, out);
   }
 }

@@ -1,5 +1,9 @@
 package io.sketchd.server.keyspace;
 
+import io.sketchd.sketches.Health;
+import io.sketchd.sketches.Diagnosable;
+import org.jspecify.annotations.Nullable;
+
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -42,7 +46,13 @@ public interface ValueType<T> {
     return "raw";
   }
 
-  /** Tells whether a key that a write leaves with this value should be removed. */
+  /** Returns what SKETCH.INFO calls this kind of sketch. */
+default String kind() { return tag(); }
+
+/** Returns a value's health at a Unix time in milliseconds, or null if it is not a sketch. */
+default @Nullable Health health(T value, long now) { return value instanceof Diagnosable sketch ? sketch.health() : null; }
+
+/** Tells whether a key that a write leaves with this value should be removed. */
   default boolean isEmpty(T value) {
     return false;
   }
