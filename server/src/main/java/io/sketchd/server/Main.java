@@ -30,8 +30,10 @@ public final class Main {
 
   private static void run(List<String> arguments) throws IOException {
     switch (arguments.isEmpty() ? "" : arguments.get(0)) {
-      case "check" -> System.exit(FolderCheck.run(arguments.subList(1, arguments.size()), System.out::println) ? 0 : 1);
-case "--version", "-v" -> System.out.println("sketchd " + Version.sketchd());
+      case "check" ->
+          System.exit(
+              FolderCheck.run(arguments.subList(1, arguments.size()), System.out::println) ? 0 : 1);
+      case "--version", "-v" -> System.out.println("sketchd " + Version.sketchd());
       case "--help", "-h" -> System.out.print(CommandLine.help(Families.newConfig()));
       default -> serve(arguments);
     }

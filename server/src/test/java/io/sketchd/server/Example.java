@@ -1,33 +1,14 @@
 package io.sketchd.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
+
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Path;
 import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * A file in the {@code examples} resources: writes that build the key {@code k}, and, after a
@@ -41,10 +22,14 @@ public record Example(String name, List<String> writes, List<String> reads) {
       List<Example> examples = new ArrayList<>();
       for (Path file : files.sorted().toList()) {
         List<String> lines = Files.readAllLines(file);
-        examples.add(new Example(
-            file.getFileName().toString().replace(".txt", ""),
-            lines.stream().filter(line -> !line.startsWith("?")).toList(),
-            lines.stream().filter(line -> line.startsWith("?")).map(line -> line.substring(2)).toList()));
+        examples.add(
+            new Example(
+                file.getFileName().toString().replace(".txt", ""),
+                lines.stream().filter(line -> !line.startsWith("?")).toList(),
+                lines.stream()
+                    .filter(line -> line.startsWith("?"))
+                    .map(line -> line.substring(2))
+                    .toList()));
       }
       return examples;
     } catch (IOException e) {

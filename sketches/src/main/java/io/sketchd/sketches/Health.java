@@ -52,7 +52,9 @@ public final class Health {
     advice = builder.advice;
   }
 
-  /** Starts the report of a sketch that has seen this many items, and is OK until told otherwise. */
+  /**
+   * Starts the report of a sketch that has seen this many items, and is OK until told otherwise.
+   */
   public static Builder builder(ErrorKind errorKind, long items) {
     return new Builder(errorKind, items);
   }
@@ -137,7 +139,10 @@ public final class Health {
       return this;
     }
 
-    /** Reports a problem if {@code condition} holds. The worst one reported, or the first of equals, stands. */
+    /**
+     * Reports a problem if {@code condition} holds. The worst one reported, or the first of equals,
+     * stands.
+     */
     public Builder problemIf(boolean condition, Status severity, String whatToDo) {
       if (condition && severity.compareTo(status) > 0) {
         status = severity;

@@ -1,7 +1,5 @@
 package io.sketchd.server.family;
 
-import io.sketchd.server.family.health.HealthCommands;
-
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Setting;
@@ -17,6 +15,7 @@ import io.sketchd.server.family.connection.ConnectionCommands;
 import io.sketchd.server.family.connection.TransactionCommands;
 import io.sketchd.server.family.frequency.CountMinCommands;
 import io.sketchd.server.family.frequency.TopKCommands;
+import io.sketchd.server.family.health.HealthCommands;
 import io.sketchd.server.family.key.DatabaseCommands;
 import io.sketchd.server.family.key.DumpCommands;
 import io.sketchd.server.family.key.ExpiryCommands;
@@ -44,7 +43,8 @@ public final class Families {
         new TopKCommands(),
         new HyperLogLogCommands(),
         new TDigestCommands(),
-        new HealthCommands(), new SortedSetCommands(),
+        new HealthCommands(),
+        new SortedSetCommands(),
         new StringCommands(),
         new SubstringCommands(),
         new CounterCommands(),

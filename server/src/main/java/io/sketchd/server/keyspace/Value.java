@@ -1,12 +1,11 @@
 package io.sketchd.server.keyspace;
 
 import io.sketchd.sketches.Health;
-import org.jspecify.annotations.Nullable;
-
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** A value with its type, for code that handles every kind alike. */
 public record Value<T>(ValueType<T> type, T content) {
@@ -27,9 +26,11 @@ public record Value<T>(ValueType<T> type, T content) {
     return type.encoding(content);
   }
 
-  public @Nullable Health health(long now) { return type.health(content, now); }
+  public @Nullable Health health(long now) {
+    return type.health(content, now);
+  }
 
-public void write(DataOutput out) throws IOException {
+  public void write(DataOutput out) throws IOException {
     type.write(content, out);
   }
 }

@@ -1,14 +1,13 @@
 package io.sketchd.server.keyspace;
 
-import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Diagnosable;
-import org.jspecify.annotations.Nullable;
-
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** All that the keyspace, snapshots and DUMP need to know of one kind of value. */
 public interface ValueType<T> {
@@ -47,12 +46,16 @@ public interface ValueType<T> {
   }
 
   /** Returns what SKETCH.INFO calls this kind of sketch. */
-default String kind() { return tag(); }
+  default String kind() {
+    return tag();
+  }
 
-/** Returns a value's health at a Unix time in milliseconds, or null if it is not a sketch. */
-default @Nullable Health health(T value, long now) { return value instanceof Diagnosable sketch ? sketch.health() : null; }
+  /** Returns a value's health at a Unix time in milliseconds, or null if it is not a sketch. */
+  default @Nullable Health health(T value, long now) {
+    return value instanceof Diagnosable sketch ? sketch.health() : null;
+  }
 
-/** Tells whether a key that a write leaves with this value should be removed. */
+  /** Tells whether a key that a write leaves with this value should be removed. */
   default boolean isEmpty(T value) {
     return false;
   }

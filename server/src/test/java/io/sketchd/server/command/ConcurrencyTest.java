@@ -50,7 +50,7 @@ class ConcurrencyTest {
   void noUpdateIsLostInMemoryOrInTheLog() throws Exception {
     server
         .resp2()
-        .expect("CMS.INITBYDIM cms 100 3\nTDIGEST.CREATE td\nBF.RESERVE bf 0.000000001 10");
+        .expect("CMS.INITBYDIM cms 100 3\nTDIGEST.CREATE td\nBF.RESERVE bf 0.000001 100000");
     together(
         (client, number) -> {
           for (int i = 0; i < 500; i++) {

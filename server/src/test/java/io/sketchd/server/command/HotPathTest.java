@@ -40,8 +40,7 @@ class HotPathTest {
   }
 
   @ParameterizedTest
-  @ValueSource(
-      strings = {"BF.ADD bf item", "PFADD hll item", "TDIGEST.ADD td 0."})
+  @ValueSource(strings = {"BF.ADD bf item", "PFADD hll item", "TDIGEST.ADD td 0."})
   void aWarmCommandAllocatesNothing(String template) {
     server.resp2().expect("BF.RESERVE bf 0.01 1000000\nTDIGEST.CREATE td");
     run(template, 0);

@@ -1,40 +1,26 @@
 package io.sketchd.server.family;
 
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.awaitility.Awaitility.await;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.MethodSource;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Map;
-import java.util.HashMap;
-import java.util.Set;
-import java.util.HashSet;
-import java.util.Arrays;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import io.sketchd.server.TestServer;
-import io.sketchd.server.TestClient;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sketchd.protocol.Request;
 import io.sketchd.server.Example;
+import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.keyspace.Access;
-import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.KeyId;
+import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.ValueType;
-import io.sketchd.protocol.Request;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** What every value gets, whatever its type. */
 class EveryTypeTest {
@@ -68,11 +54,28 @@ class EveryTypeTest {
     for (Example example : Example.all()) {
       example.build(server.resp2().expect("FLUSHALL"));
       types.add(typeOfKey());
-      example.writes().forEach(line -> writes.add(server.engine().table().find(Request.of(TestClient.split(line)))));
+      example
+          .writes()
+          .forEach(
+              line -> writes.add(server.engine().table().find(Request.of(TestClient.split(line)))));
     }
 
-    assertThat(server.engine().types().all().stream().filter(type -> !types.contains(type)).map(ValueType::tag)).as("types with no example").isEmpty();
-    assertThat(server.engine().table().all().stream().filter(command -> command.is(Command.Flag.WRITE) && !command.family().equals("keyspace") && !writes.contains(command)).map(Command::name)).as("writes with no example").isEmpty();
+    assertThat(
+            server.engine().types().all().stream()
+                .filter(type -> !types.contains(type))
+                .map(ValueType::tag))
+        .as("types with no example")
+        .isEmpty();
+    assertThat(
+            server.engine().table().all().stream()
+                .filter(
+                    command ->
+                        command.is(Command.Flag.WRITE)
+                            && !command.family().equals("keyspace")
+                            && !writes.contains(command))
+                .map(Command::name))
+        .as("writes with no example")
+        .isEmpty();
   }
 
   @ParameterizedTest
@@ -97,7 +100,11 @@ class EveryTypeTest {
     client.expect("PERSIST k");
     List<String> expected = state(example);
 
-    for (String journey : List.of("DEL k\nRESTORE k 0 " + client.call("DUMP k"), "COPY k copy\nDEL k\nRENAME copy k", "MOVE k 1\nSELECT 1")) {
+    for (String journey :
+        List.of(
+            "DEL k\nRESTORE k 0 " + client.call("DUMP k"),
+            "COPY k copy\nDEL k\nRENAME copy k",
+            "MOVE k 1\nSELECT 1")) {
       client.expect(journey);
       assertThat(state(example)).as(journey).isEqualTo(expected);
     }

@@ -65,6 +65,12 @@ public final class Options {
         .map(option -> option.split(" ", -1))
         .filter(words -> call.is(at, words[0]))
         .findFirst()
-        .orElseThrow(() -> new CommandException("ERR unknown option '" + call.text(at) + "'; allowed: " + String.join(", ", allowed)));
+        .orElseThrow(
+            () ->
+                new CommandException(
+                    "ERR unknown option '"
+                        + call.text(at)
+                        + "'; allowed: "
+                        + String.join(", ", allowed)));
   }
 }

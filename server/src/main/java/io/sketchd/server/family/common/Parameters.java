@@ -5,7 +5,9 @@ import io.sketchd.protocol.IntegerText;
 import io.sketchd.server.command.Arguments;
 import io.sketchd.server.command.CommandException;
 
-/** Reads numbers, with errors that name the argument and what is allowed. Success allocates nothing. */
+/**
+ * Reads numbers, with errors that name the argument and what is allowed. Success allocates nothing.
+ */
 public final class Parameters {
   private Parameters() {}
 

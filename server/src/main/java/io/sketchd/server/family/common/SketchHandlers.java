@@ -41,14 +41,23 @@ public final class SketchHandlers {
   }
 
   /** Adds {@code <prefix>.INFO key}. */
-  public static <T> void info(CommandTable table, String prefix, ValueType<T> type, Function<T, Fields> describe) {
+  public static <T> void info(
+      CommandTable table, String prefix, ValueType<T> type, Function<T, Fields> describe) {
     table
-        .read(prefix + ".INFO", "key", "Returns the parameters and the state.", call -> describe.apply(call.read(1, type, NO_KEY)).writeTo(call.reply()))
+        .read(
+            prefix + ".INFO",
+            "key",
+            "Returns the parameters and the state.",
+            call -> describe.apply(call.read(1, type, NO_KEY)).writeTo(call.reply()))
         .with(Command.Flag.FAST);
   }
 
-  /** Adds {@code <prefix>.MERGE}, for which a missing destination starts as a copy of the first source. */
-  public static <T> void merge(CommandTable table, String prefix, ValueType<T> type, String summary, Merger<T> merger) {
+  /**
+   * Adds {@code <prefix>.MERGE}, for which a missing destination starts as a copy of the first
+   * source.
+   */
+  public static <T> void merge(
+      CommandTable table, String prefix, ValueType<T> type, String summary, Merger<T> merger) {
     merge(table, prefix, type, summary, merger, (first, call) -> type.copy(first));
   }
 
@@ -58,8 +67,18 @@ public final class SketchHandlers {
    *
    * @param start makes a missing destination that holds what the first source holds
    */
-  public static <T> void merge(CommandTable table, String prefix, ValueType<T> type, String summary, Merger<T> merger, BiFunction<T, Call, T> start) {
-    table.write(prefix + ".MERGE", "dest numkeys source...", summary, call -> merge(call, type, merger, start));
+  public static <T> void merge(
+      CommandTable table,
+      String prefix,
+      ValueType<T> type,
+      String summary,
+      Merger<T> merger,
+      BiFunction<T, Call, T> start) {
+    table.write(
+        prefix + ".MERGE",
+        "dest numkeys source...",
+        summary,
+        call -> merge(call, type, merger, start));
   }
 
   /** Reads a {@code numkeys} argument, which at most the arguments after it can satisfy. */
@@ -67,7 +86,8 @@ public final class SketchHandlers {
     return (int) Parameters.integer(call, index, "numkeys", 1, call.count() - index - 1L);
   }
 
-  private static <T> void merge(Call call, ValueType<T> type, Merger<T> merger, BiFunction<T, Call, T> start) {
+  private static <T> void merge(
+      Call call, ValueType<T> type, Merger<T> merger, BiFunction<T, Call, T> start) {
     if (keyCount(call, 2) != call.count() - FIRST_SOURCE) {
       throw Parameters.invalid("numkeys", "the number of sources that follow");
     }

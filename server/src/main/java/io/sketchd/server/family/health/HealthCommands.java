@@ -1,37 +1,20 @@
 package io.sketchd.server.family.health;
 
 import static io.sketchd.server.command.Command.Flag.WHOLE_KEYSPACE;
-import static io.sketchd.server.command.Command.Flag.FAST;
-import static io.sketchd.server.command.Command.Flag.FREES;
-import static io.sketchd.server.command.Command.Flag.DANGEROUS;
-import static io.sketchd.server.command.Command.Flag.ADMIN;
-import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
-import static io.sketchd.server.command.Command.Flag.NO_AUTH;
-import static io.sketchd.server.command.Command.Flag.NO_TRANSACTION;
-import static io.sketchd.server.command.Command.Flag.NEVER_QUEUED;
-import static io.sketchd.server.command.Command.Flag.SECRET;
+
+import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.command.Call;
-import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.Glob;
 import io.sketchd.server.command.ScanOptions;
-import io.sketchd.server.command.Session;
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.keyspace.Entry;
-import io.sketchd.server.keyspace.KeyId;
-import io.sketchd.server.keyspace.Value;
-import io.sketchd.server.keyspace.Database;
-import io.sketchd.protocol.ReplyWriter;
-import java.util.List;
-import java.util.ArrayList;
-import java.util.Locale;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.sketchd.sketches.Health;
 import io.sketchd.server.family.common.Fields;
-import io.sketchd.server.family.common.SketchHandlers;
+import io.sketchd.server.keyspace.Entry;
+import io.sketchd.server.keyspace.Value;
+import io.sketchd.sketches.Health;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
 
 /** {@code SKETCH.*}: the health of any kind of sketch. */
 public final class HealthCommands implements CommandFamily {
@@ -44,8 +27,15 @@ public final class HealthCommands implements CommandFamily {
 
   @Override
   public void register(CommandTable table) {
-    table.read("SKETCH.INFO", "key", "Reports any sketch's size, error and status.", HealthCommands::info);
-    table.read("SKETCH.DOCTOR", "cursor [MATCH pattern] [COUNT count]", "Walks the keys as SCAN does, and lists the sketches that are not ok.", HealthCommands::doctor).with(WHOLE_KEYSPACE);
+    table.read(
+        "SKETCH.INFO", "key", "Reports any sketch's size, error and status.", HealthCommands::info);
+    table
+        .read(
+            "SKETCH.DOCTOR",
+            "cursor [MATCH pattern] [COUNT count]",
+            "Walks the keys as SCAN does, and lists the sketches that are not ok.",
+            HealthCommands::doctor)
+        .with(WHOLE_KEYSPACE);
   }
 
   private static void info(Call call) {
@@ -75,12 +65,20 @@ public final class HealthCommands implements CommandFamily {
   private static void doctor(Call call) {
     ScanOptions options = ScanOptions.parse(call, 1, false);
     List<Finding> findings = new ArrayList<>();
-    long cursor = call.database(call.databaseNumber()).scan(options.cursor(), options.count(), entry -> {
-      Health health = options.matches(entry.key(), 0, entry.key().length) ? entry.value().health(call.now()) : null;
-      if (health != null && health.status() != Health.Status.OK) {
-        findings.add(new Finding(entry, health));
-      }
-    });
+    long cursor =
+        call.database(call.databaseNumber())
+            .scan(
+                options.cursor(),
+                options.count(),
+                entry -> {
+                  Health health =
+                      options.matches(entry.key(), 0, entry.key().length)
+                          ? entry.value().health(call.now())
+                          : null;
+                  if (health != null && health.status() != Health.Status.OK) {
+                    findings.add(new Finding(entry, health));
+                  }
+                });
     ReplyWriter reply = call.reply();
     reply.array(2);
     reply.bulk(Long.toString(cursor));

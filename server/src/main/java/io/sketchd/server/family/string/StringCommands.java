@@ -1,8 +1,5 @@
 package io.sketchd.server.family.string;
 
-import io.sketchd.server.config.Setting;
-import io.sketchd.server.config.Settings;
-
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
 import static io.sketchd.server.command.Command.Flag.REVEALS;
@@ -11,6 +8,8 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.config.Setting;
+import io.sketchd.server.config.Settings;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.keyspace.ValueType;
@@ -30,9 +29,13 @@ public final class StringCommands implements CommandFamily {
   }
 
   /** APPEND and SETRANGE stop at this length, so replay has to know it. */
-@Override public List<Setting<?>> settings() { return List.of(Settings.PROTO_MAX_BULK_LEN); }
+  @Override
+  public List<Setting<?>> settings() {
+    return List.of(Settings.PROTO_MAX_BULK_LEN);
+  }
 
-@Override public void register(CommandTable table) {
+  @Override
+  public void register(CommandTable table) {
     table.read("GET", "key", "Gives a string.", StringCommands::get).with(FAST);
     table.read("MGET", "key...", "Gives several strings.", StringCommands::getMany).with(FAST);
     table
