@@ -9,6 +9,9 @@ final class DenseRegisters {
    * bit k of each. That takes no more room than packing them, and keeps a register within 48 bytes,
    * yet a maximum of 64 pairs is some 40 logical operations, and a histogram is population counts.
    * Counting packed registers one by one would be most of the cost of a union.
+   *
+   * A lane is one register's place in a block's words. Maxima are taken from the top bit down: a
+   * side has "lost" a lane once it lacked a bit there that the other had, and is then ignored.
    */
 
   static final int INDEX_BITS = 14;
@@ -20,6 +23,7 @@ final class DenseRegisters {
   private static final int WORDS = PACKED_BYTES / Long.BYTES;
   static final long SIZE = Footprint.array(WORDS, Long.BYTES);
 
+  private static final long ALL_LANES = -1;
   private static final long LOW_BIT_OF_SIX_BYTES = 0x0101_0101_0101L;
 
   /** Multiplying by this moves bit k of a register to the low bit of byte k. */
@@ -45,19 +49,30 @@ final class DenseRegisters {
     if (old >= value) {
       return false;
     }
-    long flips = old ^ value;
-    for (int bit = 0; bit < BITS; bit++) {
-      words[block + bit] ^= ((flips >>> bit) & 1) << lane;
-    }
+    flip(words, index, old ^ value);
     return true;
+  }
+
+  /** Inverts the given bits of a register, which sets one that was zero. */
+  static void flip(long[] words, int index, long bits) {
+    int block = (index >>> 6) * BITS;
+    long lane = 1L << (index & 63);
+    for (int bit = 0; bit < BITS; bit++) {
+      words[block + bit] ^= lane & -((bits >>> bit) & 1);
+    }
   }
 
   /** Raises each register to its counterpart in {@code source}. */
   static void raiseAll(long[] words, long[] source) {
     for (int block = 0; block < WORDS; block += BITS) {
-      long lower = lowerLanes(words, source, block);
-      for (int at = block; at < block + BITS; at++) {
-        words[at] = choose(lower, source[at], words[at]);
+      long ownLost = 0;
+      long sourceLost = 0;
+      for (int bit = BITS - 1; bit >= 0; bit--) {
+        long own = words[block + bit];
+        long larger = (own & ~ownLost) | (source[block + bit] & ~sourceLost);
+        ownLost |= larger ^ own;
+        sourceLost |= larger ^ source[block + bit];
+        words[block + bit] = larger;
       }
     }
   }
@@ -68,29 +83,18 @@ final class DenseRegisters {
   static int[] histogramOfUnion(long[] left, long[] right) {
     int[] counts = new int[VALUES];
     for (int block = 0; block < WORDS; block += BITS) {
-      long lower = lowerLanes(left, right, block);
-      long bit0 = choose(lower, right[block], left[block]);
-      long bit1 = choose(lower, right[block + 1], left[block + 1]);
-      long bit2 = choose(lower, right[block + 2], left[block + 2]);
-      long bit3 = choose(lower, right[block + 3], left[block + 3]);
-      long bit4 = choose(lower, right[block + 4], left[block + 4]);
-      long bit5 = left[block + 5] | right[block + 5];
-      countSixteen(~bit5 & ~bit4, bit3, bit2, bit1, bit0, counts, 0);
-      if (bit4 != 0) {
-        countSixteen(~bit5 & bit4, bit3, bit2, bit1, bit0, counts, 16);
-      }
-      if (bit5 != 0) {
-        countSixteen(bit5 & ~bit4, bit3, bit2, bit1, bit0, counts, 32);
-        countSixteen(bit5 & bit4, bit3, bit2, bit1, bit0, counts, 48);
+      // Values from 16 up are rare below millions of items, and leaving them out halves the time.
+      if ((left[block + 5] | right[block + 5] | left[block + 4] | right[block + 4]) == 0) {
+        countByLowBits(left, right, block, 0, 0, ALL_LANES, counts, 0);
+      } else {
+        countByAllBits(left, right, block, counts);
       }
     }
-    // So far counts[v] takes in every register that has at least v's low four bits, which needs
-    // half the operations of an exact match. Inclusion and exclusion removes those with more.
-    for (int bit = 1; bit < 16; bit <<= 1) {
-      for (int value = 0; value < VALUES; value++) {
-        if ((value & bit) == 0) {
-          counts[value] -= counts[value | bit];
-        }
+    // So far counts[v] takes in every register that has at least v's bits, which needs half the
+    // operations of an exact match. Inclusion and exclusion removes those that have more.
+    for (int bit = 1; bit < VALUES; bit <<= 1) {
+      for (int value = bit; value < VALUES; value = (value + 1) | bit) {
+        counts[value - bit] -= counts[value];
       }
     }
     return counts;
@@ -134,19 +138,41 @@ final class DenseRegisters {
     return words;
   }
 
-  /** Returns a mask of the registers of a block that are lower in {@code left}. */
-  private static long lowerLanes(long[] left, long[] right, int block) {
-    // From the low bit up, each bit in which two registers differ overrules the earlier ones.
-    long lower = ~left[block] & right[block];
-    lower = choose(left[block + 1] ^ right[block + 1], right[block + 1], lower);
-    lower = choose(left[block + 2] ^ right[block + 2], right[block + 2], lower);
-    lower = choose(left[block + 3] ^ right[block + 3], right[block + 3], lower);
-    lower = choose(left[block + 4] ^ right[block + 4], right[block + 4], lower);
-    return choose(left[block + 5] ^ right[block + 5], right[block + 5], lower);
+  private static void countByAllBits(long[] left, long[] right, int block, int[] counts) {
+    long bit5 = left[block + 5] | right[block + 5];
+    long leftLost = bit5 ^ left[block + 5];
+    long rightLost = bit5 ^ right[block + 5];
+    long bit4 = (left[block + 4] & ~leftLost) | (right[block + 4] & ~rightLost);
+    leftLost |= bit4 ^ left[block + 4];
+    rightLost |= bit4 ^ right[block + 4];
+    countByLowBits(left, right, block, leftLost, rightLost, ALL_LANES, counts, 0);
+    countByLowBits(left, right, block, leftLost, rightLost, bit4, counts, 16);
+    if (bit5 != 0) {
+      countByLowBits(left, right, block, leftLost, rightLost, bit5, counts, 32);
+      countByLowBits(left, right, block, leftLost, rightLost, bit5 & bit4, counts, 48);
+    }
   }
 
-  private static void countSixteen(
-      long lanes, long bit3, long bit2, long bit1, long bit0, int[] counts, int base) {
+  /** Counts {@code lanes} by the larger side's low four bits. */
+  private static void countByLowBits(
+      long[] left,
+      long[] right,
+      int block,
+      long leftLost,
+      long rightLost,
+      long lanes,
+      int[] counts,
+      int base) {
+    long bit3 = (left[block + 3] & ~leftLost) | (right[block + 3] & ~rightLost);
+    leftLost |= bit3 ^ left[block + 3];
+    rightLost |= bit3 ^ right[block + 3];
+    long bit2 = (left[block + 2] & ~leftLost) | (right[block + 2] & ~rightLost);
+    leftLost |= bit2 ^ left[block + 2];
+    rightLost |= bit2 ^ right[block + 2];
+    long bit1 = (left[block + 1] & ~leftLost) | (right[block + 1] & ~rightLost);
+    leftLost |= bit1 ^ left[block + 1];
+    rightLost |= bit1 ^ right[block + 1];
+    long bit0 = (left[block] & ~leftLost) | (right[block] & ~rightLost);
     countFour(lanes, bit1, bit0, counts, base);
     countFour(lanes & bit2, bit1, bit0, counts, base + 4);
     countFour(lanes & bit3, bit1, bit0, counts, base + 8);
@@ -158,9 +184,5 @@ final class DenseRegisters {
     counts[base + 1] += Long.bitCount(lanes & bit0);
     counts[base + 2] += Long.bitCount(lanes & bit1);
     counts[base + 3] += Long.bitCount(lanes & bit1 & bit0);
-  }
-
-  private static long choose(long mask, long whereSet, long whereClear) {
-    return whereClear ^ ((whereSet ^ whereClear) & mask);
   }
 }

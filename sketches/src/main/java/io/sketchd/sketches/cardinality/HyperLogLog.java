@@ -260,7 +260,7 @@ public final class HyperLogLog implements Sketch<HyperLogLog> {
       return dense;
     }
     long[] words = DenseRegisters.empty();
-    mergeInto(words);
+    SparseRegisters.forEach(sparse, (index, value) -> DenseRegisters.flip(words, index, value));
     return words;
   }
 
