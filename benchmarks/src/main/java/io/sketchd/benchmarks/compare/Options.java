@@ -68,7 +68,7 @@ final class Options {
       names = "--warm-up",
       paramLabel = "S",
       description = "Seconds of warm-up for each server and row (${DEFAULT-VALUE}).")
-  double warmUpSeconds = 4;
+  double warmUpSeconds = 6;
 
   @Option(
       names = "--snapshot-mb",

@@ -5,6 +5,8 @@ public record Target(double bound, boolean isCeiling) {
   /** For a figure that is only there to inform. */
   public static final Target NONE = new Target(Double.NaN, false);
 
+  private static final double HIDDEN_BY_ROUNDING = 0.005;
+
   /** Returns a ceiling. */
   public static Target atMost(double bound) {
     return new Target(bound, true);
@@ -25,7 +27,11 @@ public record Target(double bound, boolean isCeiling) {
     if (!exists()) {
       return "";
     }
-    return isMetBy(figure) ? "met" : "MISSED";
+    if (isMetBy(figure)) {
+      return "met";
+    }
+    double shortfall = Math.abs(figure / bound - 1);
+    return shortfall < HIDDEN_BY_ROUNDING ? "MISSED by " + Unit.SHARE.format(shortfall) : "MISSED";
   }
 
   /** Returns the words for a table's target column. */

@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 final class SketchdProcess implements Closeable {
   // The launcher may have to build the server first.
   private static final Duration STARTUP = Duration.ofMinutes(10);
+  // Or a full collection leaves up to 5% of garbage in place, and it is counted as live heap.
+  private static final String COMPACT_FULLY = "-XX:MarkSweepDeadRatio=0";
 
   private final Launch launch;
   private final Cores cores;
@@ -54,13 +56,14 @@ final class SketchdProcess implements Closeable {
     }
     close();
     Path data = Files.createTempDirectory(launch.folder(), "data");
+    ProcessBuilder builder =
+        new ProcessBuilder(command(transport, data))
+            .redirectErrorStream(true)
+            .redirectOutput(ProcessBuilder.Redirect.appendTo(log.toFile()));
+    builder.environment().merge("JAVA_OPTS", COMPACT_FULLY, (users, ours) -> ours + " " + users);
     Process process;
     try {
-      process =
-          new ProcessBuilder(command(transport, data))
-              .redirectErrorStream(true)
-              .redirectOutput(ProcessBuilder.Redirect.appendTo(log.toFile()))
-              .start();
+      process = builder.start();
     } catch (IOException e) {
       Files.delete(data);
       throw e;

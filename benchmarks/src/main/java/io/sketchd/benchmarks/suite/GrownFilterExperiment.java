@@ -11,7 +11,7 @@ import java.util.List;
 
 /** A filter that can delete, grown to 30 times its capacity: sketchd's QF and a peer's CF. */
 final class GrownFilterExperiment implements Experiment {
-  private static final int CAPACITY = 1000;
+  private static final int CAPACITY = 10_000;
   private static final int ADDED = 30 * CAPACITY;
   private static final int PROBES = 100_000;
   private static final double ASKED = 0.01;

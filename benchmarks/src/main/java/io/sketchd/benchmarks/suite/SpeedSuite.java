@@ -64,10 +64,22 @@ public final class SpeedSuite implements Suite {
         }
       }
       List<Contender> contenders = contenders(row, servers, undo);
-      setUp(contenders, progress);
-      long requests = warmUp(contenders, row.conditions().traffic(), progress);
+      // Setting up makes a JVM drop code that it compiled for the load alone. With one in the
+      // middle of the warm-up, that happens there and not in the rounds.
+      halfOfWarmUp(contenders, progress);
+      double slowestRate = halfOfWarmUp(contenders, progress);
+      Traffic traffic = row.conditions().traffic();
+      long requests =
+          Math.max(
+              (long) traffic.connections() * traffic.inFlight(),
+              Math.round(slowestRate * rounds.seconds()));
       // The warm-up went by time, so it left each server with different data.
       setUp(contenders, progress);
+      // The collector has yet to move the new data.
+      progress.step("settling");
+      for (Contender contender : contenders) {
+        round(contender, requests, WARM_UP_SEED);
+      }
       List<Samples<Round>> samples =
           rounds.alternate(
               contenders, progress, (contender, round) -> round(contender, requests, round));
@@ -113,18 +125,17 @@ public final class SpeedSuite implements Suite {
     }
   }
 
-  /** Returns how many requests make a round of the asked length for the slowest contender. */
-  private long warmUp(List<Contender> contenders, Traffic traffic, Progress progress)
-      throws IOException {
+  /** Returns the rate of the slowest contender. */
+  private double halfOfWarmUp(List<Contender> contenders, Progress progress) throws IOException {
+    setUp(contenders, progress);
     double slowest = Double.POSITIVE_INFINITY;
     for (Contender contender : contenders) {
       progress.step("warming up " + contender.name());
-      LoadResult result = contender.load().sendFor(rounds.warmUpSeconds(), WARM_UP_SEED);
+      LoadResult result = contender.load().sendFor(rounds.warmUpSeconds() / 2, WARM_UP_SEED);
       slowest = Math.min(slowest, result.rate());
       contender.server().awaitSaved();
     }
-    return Math.max(
-        (long) traffic.connections() * traffic.inFlight(), Math.round(slowest * rounds.seconds()));
+    return slowest;
   }
 
   private static Round round(Contender contender, long requests, long seed) throws IOException {

@@ -36,9 +36,11 @@ class FiguresTest {
   @Test
   void aTargetIncludesItsBound() {
     assertThat(Target.atLeast(2).verdict(2)).isEqualTo("met");
-    assertThat(Target.atLeast(2).verdict(1.999)).isEqualTo("MISSED");
+    assertThat(Target.atLeast(2).verdict(1.999)).isEqualTo("MISSED by 0.05%");
+    assertThat(Target.atLeast(2).verdict(1.9)).isEqualTo("MISSED");
     assertThat(Target.atMost(2).verdict(2)).isEqualTo("met");
-    assertThat(Target.atMost(2).verdict(2.001)).isEqualTo("MISSED");
+    assertThat(Target.atMost(2).verdict(2.001)).isEqualTo("MISSED by 0.05%");
+    assertThat(Target.atMost(0).verdict(1)).isEqualTo("MISSED");
     assertThat(Target.NONE.verdict(2)).isEmpty();
   }
 
