@@ -115,11 +115,11 @@ final class Centroids {
   }
 
   /** Returns the index of the centroid that holds {@code rank}, or the last if none does. */
-  private int indexOf(long rank) {
+  int indexOf(long rank) {
     int base = 0;
     for (int left = size; left > 1; left -= left >>> 1) {
       int middle = base + (left >>> 1);
-      base = start(middle) <= rank ? middle : base;
+      base = (ends[middle - 1] & ~MIXED) <= rank ? middle : base;
     }
     return base;
   }
@@ -127,6 +127,12 @@ final class Centroids {
   /** Estimates the value that has {@code rank} others before it. It never falls as that rises. */
   double valueAt(long rank) {
     return valueIn(rank, indexOf(rank));
+  }
+
+  /** As {@link #valueAt(long)}, but quicker if the centroid at {@code likelyIndex} has the rank. */
+  double valueAt(long rank, int likelyIndex) {
+    boolean holds = rank >= start(likelyIndex) && rank < start(likelyIndex + 1);
+    return valueIn(rank, holds ? likelyIndex : indexOf(rank));
   }
 
   /** Counts the ranks whose estimate does not exceed {@code limit}. */

@@ -306,8 +306,9 @@ public final class TDigest implements Sketch<TDigest> {
     }
     if (rank < centroids.totalWeight() && rank >= buffered) {
       // The buffer is mostly too sparse to have a value between these two estimates.
-      int passed = Doubles.countAtMost(buffer, buffered, centroids.valueAt(rank));
-      double estimate = centroids.valueAt(rank - passed);
+      int index = centroids.indexOf(rank);
+      int passed = Doubles.countAtMost(buffer, buffered, centroids.valueAt(rank, index));
+      double estimate = centroids.valueAt(rank - passed, index);
       if (passed == 0 || buffer[passed - 1] <= estimate) {
         return estimate;
       }
