@@ -8,7 +8,6 @@ import io.sketchd.protocol.InlineArguments;
 import io.sketchd.protocol.ProtocolException;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayOutputStream;
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -17,7 +16,6 @@ import java.net.Socket;
 import java.net.SocketException;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.StringJoiner;
 
 /**
  * A blocking client that shows replies as text: {@code +"OK"}, {@code -"ERR x"}, {@code :1}, {@code
@@ -128,7 +126,7 @@ public final class TestClient implements AutoCloseable {
   }
 
   public String read() {
-    return unchecked(this::readReply);
+    return Replies.read(in);
   }
 
   public void skip(long bytes) {
@@ -162,42 +160,6 @@ public final class TestClient implements AutoCloseable {
           socket.close();
           return null;
         });
-  }
-
-  private String readReply() throws IOException {
-    String line = readLine();
-    char kind = line.charAt(0);
-    String rest = line.substring(1);
-    if (kind == '+' || kind == '-') {
-      return kind + quote(rest.getBytes(ISO_8859_1));
-    }
-    if ("$=*~%".indexOf(kind) < 0 || rest.equals("-1")) {
-      return line;
-    }
-    int count = Integer.parseInt(rest);
-    if (kind == '$' || kind == '=') {
-      String text = quote(in.readNBytes(count));
-      assertThat(readLine()).isEmpty();
-      return kind == '=' ? kind + text : text;
-    }
-    StringJoiner items =
-        new StringJoiner(
-            " ", kind == '%' ? "{" : kind == '~' ? "~[" : "[", kind == '%' ? "}" : "]");
-    for (int i = 0; i < (kind == '%' ? 2 * count : count); i++) {
-      items.add(readReply());
-    }
-    return items.toString();
-  }
-
-  private String readLine() throws IOException {
-    StringBuilder line = new StringBuilder();
-    for (int b = in.read(); b != '\n'; b = in.read()) {
-      if (b < 0) {
-        throw new EOFException("the server closed the connection");
-      }
-      line.append((char) b);
-    }
-    return line.substring(0, line.length() - 1);
   }
 
   private static <T> T unchecked(Io<T> action) {

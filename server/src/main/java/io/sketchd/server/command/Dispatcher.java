@@ -62,7 +62,7 @@ public final class Dispatcher {
     this.writer = writer;
     memory = engine.keyspace().memory();
     reclaimer = new Reclaimer(access, config);
-    tally = engine.statistics().newTally();
+    tally = new Statistics.Tally(engine.table().all().size());
     call = new Call(this, engine.keyspace(), access, config);
     transactions = new Transactions(this);
     authorizer = new Authorizer(engine);
@@ -71,7 +71,10 @@ public final class Dispatcher {
   /** Creates a dispatcher whose replies go to {@code writer}. */
   public static Dispatcher create(Engine engine, ReplyWriter writer) {
     LogWriter log = new LogWriter(engine.persistence().log());
-    return new Dispatcher(engine, new Access(engine.keyspace(), log), log, engine.config(), writer);
+    Dispatcher dispatcher =
+        new Dispatcher(engine, new Access(engine.keyspace(), log), log, engine.config(), writer);
+    engine.statistics().include(dispatcher.tally);
+    return dispatcher;
   }
 
   static Dispatcher forReplay(Engine engine, Access access, Config loggedDefaults) {

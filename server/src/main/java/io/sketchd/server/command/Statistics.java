@@ -36,7 +36,7 @@ public final class Statistics {
 
     private final long[] counts;
 
-    private Tally(int commands) {
+    Tally(int commands) {
       counts = new long[WIDTH * commands];
     }
 
@@ -163,10 +163,8 @@ public final class Statistics {
     peakMemory = peakMemory();
   }
 
-  Tally newTally() {
-    Tally tally = new Tally(table.all().size());
+  void include(Tally tally) {
     tallies.add(tally);
-    return tally;
   }
 
   private long sinceReset(int index) {

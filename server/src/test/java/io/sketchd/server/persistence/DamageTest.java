@@ -8,6 +8,7 @@ import io.sketchd.server.FolderCheck;
 import io.sketchd.server.TestServer;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.family.Families;
+import io.sketchd.server.fuzz.Sandbox;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.ValueTypes;
 import java.io.IOException;
@@ -31,7 +32,7 @@ class DamageTest {
   @RegisterExtension final TestServer server = new TestServer();
 
   private final List<String> replayed = new ArrayList<>();
-  private final List<String> warnings = new ArrayList<>();
+  private final Sandbox.Strict strict = new Sandbox.Strict();
   private final List<String> report = new ArrayList<>();
   private final Config config = Families.newConfig();
   private final ValueTypes types =
@@ -47,7 +48,7 @@ class DamageTest {
    */
   private void load() throws IOException {
     replayed.clear();
-    warnings.clear();
+    strict.warnings.clear();
     Replayer recorder =
         new Replayer() {
           @Override
@@ -63,21 +64,6 @@ class DamageTest {
 
           @Override
           public void pause() {}
-        };
-    Recovery.Observer strict =
-        new Recovery.Observer() {
-          @Override
-          public void loaded(String summary) {}
-
-          @Override
-          public void warn(String message) {
-            warnings.add(message);
-          }
-
-          @Override
-          public void damaged(DataFileException damage) throws DataFileException {
-            throw damage;
-          }
         };
     new Recovery(folder(), new Keyspace(config), types, recorder, strict, 0).load();
   }
@@ -153,7 +139,7 @@ class DamageTest {
                   ? ""
                   : length < ends.get(1) ? "a" : length < ends.get(2) ? "abc" : "abcd");
       if (length > ends.get(0)) {
-        assertThat(warnings).hasSize(ends.contains((long) length) ? 0 : 1);
+        assertThat(strict.warnings).hasSize(ends.contains((long) length) ? 0 : 1);
       }
     }
   }
