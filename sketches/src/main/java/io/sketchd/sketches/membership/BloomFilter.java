@@ -1,5 +1,7 @@
 package io.sketchd.sketches.membership;
 
+import io.sketchd.sketches.Diagnosable;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
@@ -9,6 +11,7 @@ import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
+import java.util.List;
 
 /**
  * A Bloom filter of fixed size, with the same bits as one layer of Redis's.
@@ -18,7 +21,7 @@ import java.io.IOException;
  * ScalableBloomFilter} when their number is unknown. It costs 4.8 bits an item for each factor of
  * ten in the error rate: 9.6 bits at 1%.
  */
-public final class BloomFilter implements MembershipFilter, Sketch<BloomFilter> {
+public final class BloomFilter implements MembershipFilter, Diagnosable, Sketch<BloomFilter> {
   /*
    * Bloom, "Space/time trade-offs in hash coding with allowable errors" (1970), with the double
    * hashing of Kirsch and Mitzenmacher (2006). Bit x is mask 1 << (x % 8) of byte x / 8.
@@ -94,15 +97,31 @@ public final class BloomFilter implements MembershipFilter, Sketch<BloomFilter> 
 
   /** Returns the chance of claiming an item that was not added, as of now. It reads every bit. */
   public double falsePositiveRate() {
-    long words = shape.range() / Long.SIZE;
-    long set = 0;
+    return shape.errorAt(fill(shape.bytes()));
+  }
+
+  /**
+   * Adds all that another filter holds, and estimates the item count anew from the bits.
+   *
+   * @throws IllegalArgumentException unless both have the same capacity and error rate
+   */
+  public void merge(BloomFilter other) {
+    shape.requireAlike(other.shape);
+    long words = shape.bytes() / Long.BYTES;
     for (long word = 0; word < words; word++) {
-      set += Long.bitCount(bits.getLong(word));
+      bits.setLong(word, bits.getLong(word) | other.bits.getLong(word));
     }
-    for (long bit = words * Long.SIZE; bit < shape.range(); bit++) {
-      set += bit(bit);
+    for (long index = words * Long.BYTES; index < shape.bytes(); index++) {
+      bits.orByte(index, other.bits.getByte(index));
     }
-    return Math.pow((double) set / (double) shape.range(), shape.hashes());
+    long most = Math.min(items + other.items, BloomShape.MAX_ITEMS);
+    long least = Math.max(items, other.items);
+    items = Math.max(least, Math.min(most, shape.itemsAt(fill(shape.bytes()))));
+  }
+
+  @Override
+  public Health health() {
+    return BloomHealth.of(List.of(this), shape.errorRate(), false);
   }
 
   @Override
@@ -176,6 +195,16 @@ public final class BloomFilter implements MembershipFilter, Sketch<BloomFilter> 
   /** Returns how many more items fit the capacity, which is negative in an overfull filter. */
   long room() {
     return shape.capacity() - items;
+  }
+
+  /** Returns the share of bits that are set, from at most so many cache lines. */
+  double fill(long lines) {
+    long words = shape.range() / Long.SIZE;
+    double set = WordSample.mean(bits, words, lines, Long::bitCount) * (double) words;
+    for (long bit = words * Long.SIZE; bit < shape.range(); bit++) {
+      set += bit(bit);
+    }
+    return set / (double) shape.range();
   }
 
   boolean test(long start, long step) {

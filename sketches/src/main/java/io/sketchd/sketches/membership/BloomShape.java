@@ -28,6 +28,9 @@ record BloomShape(
   /** What the smallest positive error rate needs. */
   static final int MAX_HASHES = 1075;
 
+  /** Items with this many different probes, or more, add next to nothing to the error. */
+  private static final int FEW_PROBES = 12;
+
   // Cut to 15 digits as in Redis, since the last digits decide some filters' sizes.
   private static final double LN_2 = 0.693147180559945;
   private static final double LN_2_SQUARED = 0.480453013918201;
@@ -69,6 +72,33 @@ record BloomShape(
   /** Returns the bit that a probe falls on. */
   long bitFor(long probe) {
     return Modulus.reduce(probe, range, reciprocal);
+  }
+
+  /** Returns the rate of false positives when this share of the bits is set. */
+  double errorAt(double fill) {
+    // With double hashing, a few items' probes fall on only d different bits: by simulation,
+    // d^1.8 in every range * (hashes - 1). In a small filter these are much of the error.
+    double independent = Math.pow(fill, hashes);
+    double error = independent;
+    for (int d = 1; d < Math.min(hashes, FEW_PROBES); d++) {
+      error +=
+          Math.pow(d, 1.8) / ((double) range * (hashes - 1)) * (Math.pow(fill, d) - independent);
+    }
+    return Math.min(1, error);
+  }
+
+  /** Returns how many items set this share of the bits, on average; for all, the largest long. */
+  long itemsAt(double fill) {
+    // The result is stored, so it must be the same on every machine.
+    return Math.round(-StrictMath.log1p(-fill) * (double) range / hashes);
+  }
+
+  /** Fails unless the two can be merged. Their bits an item may differ in the last digit. */
+  void requireAlike(BloomShape other) {
+    Merges.requireEqual(capacity == other.capacity, "capacity");
+    Merges.requireEqual(errorRate == other.errorRate, "error rate");
+    Merges.requireEqual(
+        hashes == other.hashes && bytes == other.bytes && range == other.range, "size");
   }
 
   private static BloomShape shared(BloomShape shape) {

@@ -1,5 +1,7 @@
 package io.sketchd.sketches.membership;
 
+import io.sketchd.sketches.Diagnosable;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.internal.Footprint;
@@ -23,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * layer 1.44 bits more than the last. A lookup may read every layer, so a good first capacity pays.
  */
 public final class ScalableBloomFilter
-    implements MembershipFilter, ChunkedDump, Sketch<ScalableBloomFilter> {
+    implements MembershipFilter, ChunkedDump, Diagnosable, Sketch<ScalableBloomFilter> {
   /*
    * Almeida et al., "Scalable Bloom Filters" (2007). The layers' error rates are e/2, e/4, ...,
    * which sum to less than e. The newest layer has a field of its own, so that the usual filter,
@@ -204,9 +206,38 @@ public final class ScalableBloomFilter
 
   /** Returns the chance of claiming an item that was not added, as of now. It reads every bit. */
   public double falsePositiveRate() {
-    return allLayers()
-        .mapToDouble(BloomFilter::falsePositiveRate)
-        .reduce(0, (either, next) -> either + next - either * next);
+    return allLayers().mapToDouble(BloomFilter::falsePositiveRate).reduce(0, BloomHealth::either);
+  }
+
+  /**
+   * Adds all that another filter holds: layers that both have are united, and the other's further
+   * layers are copied. A united layer may hold more than its capacity, which raises the error. If
+   * this throws, nothing has changed.
+   *
+   * @throws IllegalArgumentException unless the two were created alike
+   */
+  public void merge(ScalableBloomFilter other, MemoryBudget budget) {
+    Merges.requireEqual(
+        isScaling() == other.isScaling() && (!isScaling() || expansion == other.expansion),
+        "expansion");
+    int common = Math.min(layerCount(), other.layerCount());
+    for (int i = 0; i < common; i++) {
+      layer(i).shape().requireAlike(other.layer(i).shape());
+    }
+    for (int i = common; i < other.layerCount(); i++) {
+      budget.reserve(growth(other.layer(i).shape(), i));
+    }
+    for (int i = 0; i < common; i++) {
+      layer(i).merge(other.layer(i));
+    }
+    other.allLayers().skip(common).forEach(layer -> append(layer.copy()));
+  }
+
+  @Override
+  public Health health() {
+    double errorTarget = layer(0).shape().errorRate() * (isScaling() ? 2 : 1);
+    boolean full = newest.room() <= 0 && shapeAfter(newest.shape(), layerCount()) == null;
+    return BloomHealth.of(allLayers().toList(), errorTarget, full);
   }
 
   @Override
@@ -272,10 +303,13 @@ public final class ScalableBloomFilter
       return AddResult.FULL;
     }
     budget.reserve(growth(next, layerCount()));
-    BloomFilter added = BloomFilter.blank(next, 0);
-    older = allLayers().toArray(BloomFilter[]::new);
-    newest = added;
+    append(BloomFilter.blank(next, 0));
     return newest.set(start, step);
+  }
+
+  private void append(BloomFilter layer) {
+    older = allLayers().toArray(BloomFilter[]::new);
+    newest = layer;
   }
 
   private boolean[] testEach(long[] hashes) {

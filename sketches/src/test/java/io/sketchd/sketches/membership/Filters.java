@@ -1,9 +1,12 @@
 package io.sketchd.sketches.membership;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Items;
 import io.sketchd.sketches.memory.MemoryBudget;
+import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -32,6 +35,23 @@ final class Filters {
   /** Returns how many of the items numbered {@code from} to {@code to - 1} the filter claims. */
   static long claimed(MembershipFilter filter, Items items, long from, long to) {
     return LongStream.range(from, to).filter(n -> filter.mightContain(items.get(n))).count();
+  }
+
+  /**
+   * Checks the reported error against items never added. They are offered until 1,000 are claimed,
+   * which measures the rate to 3%: the fifth that is allowed is six deviations.
+   */
+  static void assertErrorIsMeasured(MembershipFilter filter, Health health) {
+    SplittableRandom random = new SplittableRandom(1);
+    byte[] stranger = new byte[7];
+    int offered = 0;
+    int claimed = 0;
+    for (; claimed < 1000 && offered < 10_000_000; offered++) {
+      random.nextBytes(stranger);
+      claimed += filter.mightContain(stranger) ? 1 : 0;
+    }
+    assertThat(health.errorNow().orElseThrow())
+        .isCloseTo((double) claimed / offered, withinPercentage(20));
   }
 
   static void assertHolds(MembershipFilter filter, Items items, int from, int to) {

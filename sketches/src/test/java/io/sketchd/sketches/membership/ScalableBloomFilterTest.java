@@ -216,7 +216,7 @@ class ScalableBloomFilterTest {
       expected.set((int) (a + i * Murmur2.hash64(item, 0, 1, a)) & 31);
     }
     assertThat(BitSet.valueOf(filter.dumpChunk(0))).isEqualTo(expected);
-    assertThat(filter.falsePositiveRate()).isEqualTo(Math.pow(expected.cardinality() / 32.0, 8));
+    assertThat(filter.health().fill()).hasValue(expected.cardinality() / 32.0);
     assertThat(filter.layers()).containsExactly(new Layer(128, 8, 10, 1, 0.005));
   }
 

@@ -10,6 +10,7 @@ import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Setting;
+import io.sketchd.server.family.common.SketchHandlers;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.membership.AddResult;
@@ -90,6 +91,15 @@ public final class BloomCommands implements CommandFamily {
         "Restores a part of a filter that BF.SCANDUMP returned.",
         this::loadChunk);
     table.read("BF.DEBUG", "key", "Describes each layer of a filter.", this::debug).with(FAST);
+    SketchHandlers.merge(
+        table,
+        "BF",
+        BLOOM,
+        "Adds to a filter all that others hold, which were reserved alike.",
+        (target, source, call) -> {
+          target.merge(source, call);
+          return target;
+        });
   }
 
   private void reserve(Call call) {

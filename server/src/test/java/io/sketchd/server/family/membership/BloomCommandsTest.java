@@ -37,6 +37,25 @@ class BloomCommandsTest {
   }
 
   @Test
+  void mergesFiltersThatWereReservedAlike() {
+    expect(
+        """
+        BF.MADD a x y
+        BF.MADD b y z
+        BF.MERGE both 2 a b => +"OK"
+        BF.MEXISTS both x y z w => [:1 :1 :1 :0]
+        BF.CARD both => :3
+        BF.EXISTS a z => :0
+        BF.RESERVE other 0.01 101
+        BF.MERGE a 2 b other => -"ERR filters to be merged must have the same capacity"
+        BF.MERGE a 2 b none => -"ERR no such key"
+        BF.EXISTS a z => :0
+        BF.MERGE a 2 a b => +"OK"
+        BF.CARD a => :3
+        """);
+  }
+
+  @Test
   void checksArgumentsInRedisOrder() {
     expect(
         """
