@@ -111,14 +111,17 @@ public final class CommandTable {
   CommandException unknown(Request request) {
     String name = quotable(request, 0, MAX_WORD);
     if (index.find(request.data(), request.offset(0), request.length(0)) != null) {
+      String word = quotable(request, 1, MAX_WORD);
+      if (OutOfScope.isRedisCommandOrSubcommand((name + "|" + word).toLowerCase(Locale.ROOT))) {
+        return notOffered(name + " " + word);
+      }
       return new CommandException(
           "ERR unknown subcommand '%s'. Try %s HELP."
-              .formatted(quotable(request, 1, MAX_WORD), name.toUpperCase(Locale.ROOT)));
+              .formatted(word, name.toUpperCase(Locale.ROOT)));
     }
     String error = "ERR unknown command '" + name + "'";
     if (OutOfScope.isRedisCommand(name)) {
-      // The arguments are left out, since MIGRATE's and others' may hold a password.
-      return new CommandException(error + ": sketchd does not offer this Redis command");
+      return notOffered(name);
     }
     StringBuilder arguments = new StringBuilder();
     for (int i = 1; i < request.count() && arguments.length() < MAX_WORD; i++) {
@@ -127,6 +130,12 @@ public final class CommandTable {
     }
     return new CommandException(
         arguments.isEmpty() ? error : error + ", with args beginning with: " + arguments);
+  }
+
+  /** The arguments are left out, since MIGRATE's and others' may hold a password. */
+  private static CommandException notOffered(String name) {
+    return new CommandException(
+        "ERR unknown command '" + name + "': sketchd does not offer this Redis command");
   }
 
   private static String quotable(Request request, int index, int maxLength) {

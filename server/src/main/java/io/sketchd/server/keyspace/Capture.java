@@ -6,6 +6,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Every key as it was at one instant, handed to a sink while writes go on. One runs at a time. */
 public final class Capture {
@@ -36,6 +37,7 @@ public final class Capture {
   private final Queue<Copy> queue = new ConcurrentLinkedQueue<>();
   private final AtomicLong queuedBytes = new AtomicLong();
   private final AtomicLong adoptedBytes = new AtomicLong();
+  private long keys;
   private volatile boolean cancelled;
 
   /**
@@ -54,9 +56,15 @@ public final class Capture {
           partition.capture = this;
           partition.capturedDatabase = partition.database;
           partitions.add(partition);
+          keys += partition.keys.size();
         }
       }
     }
+  }
+
+  /** Returns how many keys there were at the instant. */
+  public long keys() {
+    return keys;
   }
 
   /** Walks the keys, and returns once the sink has had them all. No shard may be locked. */
@@ -84,14 +92,18 @@ public final class Capture {
       return;
     }
     long bytes = entry.sizeInBytes() + COPY_OVERHEAD;
-    boolean copies = memory.tryRetain(bytes);
-    Value<?> value = copies ? entry.value().copy() : entry.value();
-    Item item = new Item(partition.capturedDatabase, entry.key, value, entry.expiresAt());
-    if (copies) {
+    Value<?> copy = tryCopy(entry, bytes);
+    Item item =
+        new Item(
+            partition.capturedDatabase,
+            entry.key,
+            copy == null ? entry.value() : copy,
+            entry.expiresAt());
+    if (copy == null) {
+      deliver(item);
+    } else {
       queuedBytes.addAndGet(bytes);
       queue.add(new Copy(item, bytes));
-    } else {
-      deliver(item);
     }
   }
 
@@ -99,6 +111,19 @@ public final class Capture {
   void adopt(Partition partition) {
     adoptedBytes.addAndGet(partition.bytes);
     memory.retain(partition.bytes);
+  }
+
+  private @Nullable Value<?> tryCopy(Entry entry, long bytes) {
+    if (!memory.tryRetain(bytes)) {
+      return null;
+    }
+    try {
+      return entry.value().copy();
+    } catch (OutOfMemoryError e) {
+      // The heap can have the room and still lack one large enough gap.
+      memory.retain(-bytes);
+      return null;
+    }
   }
 
   private void deliver(Item item) {

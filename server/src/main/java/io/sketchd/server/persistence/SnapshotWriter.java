@@ -51,7 +51,7 @@ final class SnapshotWriter {
         }
       } catch (IOException e) {
         failure = e;
-      } catch (RuntimeException e) {
+      } catch (RuntimeException | OutOfMemoryError e) {
         failure = new IOException("cannot write a value of type " + item.value().type().tag(), e);
       }
     }
@@ -63,13 +63,15 @@ final class SnapshotWriter {
     failure = new IOException("the server is shutting down");
   }
 
-  /** Ends and syncs the file, and returns the number of keys. */
-  synchronized long finish() throws IOException {
+  /** Ends and syncs the file, which must have been given this many keys. */
+  synchronized void finish(long expectedKeys) throws IOException {
+    if (keys != expectedKeys && failure == null) {
+      failure = new IOException("it has " + keys + " of " + expectedKeys + " keys");
+    }
     out.writeByte(END_RECORD);
     out.writeLong(keys);
     writeBlock(true);
     file.sync();
-    return keys;
   }
 
   private void writeBlock(boolean endsGroup) throws IOException {

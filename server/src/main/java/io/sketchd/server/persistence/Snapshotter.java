@@ -122,7 +122,7 @@ final class Snapshotter {
       }
       atInstant.run();
       capture.run();
-      long keys = writer.finish();
+      writer.finish(capture.keys());
       file.close();
       disk.rename(file.path(), folder.snapshot());
       if (logIsPending) {
@@ -132,7 +132,7 @@ final class Snapshotter {
       log.clearFailure();
       folder.retireLogsBefore(next);
       closedLogBytes = 0;
-      return new Result(keys, file.length(), changes);
+      return new Result(capture.keys(), file.length(), changes);
     } catch (IOException e) {
       file.discard();
       if (logIsPending) {

@@ -80,6 +80,7 @@ class ClientCommandsTest {
         CLUSTER INFO => -"ERR This instance has cluster support disabled"
         MODULE LIST => [{"name" "bf" "ver" :80000 "path" "" "args" []}]
         ROLE => ["master" :0 []]
+        CLIENT PAUSE 1 => -"ERR unknown command 'CLIENT PAUSE': sketchd does not offer this Redis command"
         HSET h f v => -"ERR unknown command 'HSET': sketchd does not offer this Redis command"
         """);
     assertThat(client.call("CLIENT TRACKING ON")).startsWith("-\"ERR").contains("invalidation");
