@@ -29,7 +29,8 @@ public final class Main {
   }
 
   private static void run(List<String> arguments) throws IOException {
-    switch (arguments.isEmpty() ? "" : arguments.get(0)) {
+    String first = arguments.isEmpty() ? "" : arguments.get(0);
+    switch (arguments.contains("--help") ? "--help" : first) {
       case "check" ->
           System.exit(
               FolderCheck.run(arguments.subList(1, arguments.size()), System.out::println) ? 0 : 1);

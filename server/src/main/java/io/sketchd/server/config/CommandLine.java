@@ -12,6 +12,7 @@ public final class CommandLine {
   private static final String USAGE =
       """
       Usage: sketchd [file.conf | -] [--setting value ...]
+             sketchd check DIR [--repair]
              sketchd --help | --version
 
       The file is in redis.conf's syntax; - reads it from standard input. Flags override it.
