@@ -41,6 +41,12 @@ public final class Authorizer {
             .formatted(user.name(), request.text(key, Arguments.MAX_TEXT));
   }
 
+  /** Tells whether a client may read a key that its command has come upon, and did not name. */
+  public boolean mayRead(Session client, byte[] key) {
+    User user = client.user();
+    return user != null && allowsKey(user.profile(), KeyPattern.READ, key, 0, key.length);
+  }
+
   /** Throws the refusal, unless the client may run this request, whose arity must be right. */
   void require(Session client, Command command, Request request) {
     User user = client.user();

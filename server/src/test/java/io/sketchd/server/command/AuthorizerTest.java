@@ -17,7 +17,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 class AuthorizerTest {
   @RegisterExtension
-  final TestServer server = new TestServer("--user", "app on nopass ~x* ~app:[a-z]* +@string");
+  final TestServer server = new TestServer("--user", "app on nopass %W~x* ~app:[a-z]* +@string");
 
   private Dispatcher dispatcher;
   private Session client;
@@ -47,6 +47,13 @@ class AuthorizerTest {
     }
     // The smallest object has 16 bytes.
     assertThat(threads.getCurrentThreadAllocatedBytes() - before).isLessThan(calls);
+  }
+
+  @Test
+  void aKeyMetOnAWalkNeedsReadPermission() {
+    assertThat(TestClient.split("app:a x1 other"))
+        .map(key -> dispatcher.authorizer().mayRead(client, key))
+        .containsExactly(true, false, false);
   }
 
   @Test

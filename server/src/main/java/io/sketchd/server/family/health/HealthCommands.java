@@ -73,6 +73,7 @@ public final class HealthCommands implements CommandFamily {
                 entry -> {
                   Health health =
                       options.matches(entry.key(), 0, entry.key().length)
+                              && call.dispatcher().authorizer().mayRead(call.session(), entry.key())
                           ? entry.value().health(call.now())
                           : null;
                   if (health != null && health.status() != Health.Status.OK) {
