@@ -31,7 +31,7 @@ class HotPathTest {
     for (int round = firstRound; round < firstRound + ROUNDS; round++) {
       client.send(
           IntStream.range(round * PIPELINE, (round + 1) * PIPELINE)
-              .mapToObj(i -> template + i)
+              .mapToObj(i -> template.replace("#", Integer.toString(i)))
               .toArray(String[]::new));
       for (int i = 0; i < PIPELINE; i++) {
         assertThat(client.read()).doesNotStartWith("-");
@@ -40,9 +40,27 @@ class HotPathTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"BF.ADD bf item", "PFADD hll item", "TDIGEST.ADD td 0."})
+  @ValueSource(
+      strings = {
+        "BF.ADD bf item#",
+        "CMS.INCRBY cms item# 1",
+        "CMS.INCRBY cms stuck 4294967295",
+        "CMS.INCRBY conservative item# 1",
+        "TOPK.ADD topk item#",
+        "PFADD hll item#",
+        "TDIGEST.ADD td 0.#"
+      })
   void aWarmCommandAllocatesNothing(String template) {
-    server.resp2().expect("BF.RESERVE bf 0.01 1000000\nTDIGEST.CREATE td");
+    server
+        .resp2()
+        .expect(
+            """
+            BF.RESERVE bf 0.01 1000000
+            CMS.INITBYDIM cms 2000 5
+            CMS.INITBYDIM conservative 2000 5 CONSERVATIVE
+            TOPK.RESERVE topk 100
+            TDIGEST.CREATE td
+            """);
     run(template, 0);
     long before = allocatedByEventLoops();
     run(template, ROUNDS);

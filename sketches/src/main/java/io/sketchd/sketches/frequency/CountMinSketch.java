@@ -2,6 +2,8 @@ package io.sketchd.sketches.frequency;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sketchd.sketches.Diagnosable;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
@@ -11,23 +13,38 @@ import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.function.LongUnaryOperator;
+import java.util.stream.LongStream;
 
 /**
- * Estimates how often each item was added, in fixed memory, counter for counter as Redis does.
+ * Estimates how often each item was added, in fixed memory. With {@link Update#PLAIN}, the default,
+ * it does so counter for counter as Redis does.
  *
  * <p>An estimate is never too low, up to {@link #MAX_COUNT}, where it sticks. It is too high by
  * more than {@code 2 / width} of the {@link #totalCount} with a probability of at most {@code
  * 2^-depth}, unless the items were crafted to collide. The cost is four bytes for each of {@code
  * width * depth} counters, and an operation visits {@code depth} of them.
  */
-public final class CountMinSketch implements Sketch<CountMinSketch> {
+public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable {
   /*
    * Cormode and Muthukrishnan, "An Improved Data Stream Summary" (2005). An item adds to one
    * counter in each row. Other items can only raise those, so the least is the best estimate.
+   *
+   * Conservative update is from Estan and Varghese, "New Directions in Traffic Measurement and
+   * Accounting" (2002). It keeps each counter at or above each of its items' counts, but no longer
+   * at their sum. That survives adding sketches, and not subtracting them.
    */
+
+  /** How an add raises an item's counters. */
+  public enum Update {
+    /** Each by the amount, so that a part of the stream can later be subtracted. */
+    PLAIN,
+    /**
+     * None past the item's new estimate, which gives closer estimates but rules out subtracting.
+     */
+    CONSERVATIVE
+  }
 
   /** The value at which counters, and so estimates, stick. */
   public static final long MAX_COUNT = Counts.MAX_32;
@@ -36,19 +53,33 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
   public static final int MAX_DEPTH = Grid.MAX_DEPTH;
 
   private static final int COUNTER_BYTES = Integer.BYTES;
-  private static final long SHALLOW_SIZE = Footprint.object(2, 2 * Long.BYTES);
+  private static final double NO_TARGET = 0;
+
+  /** Unless the highest counter is this many times the median one, no item stands out. */
+  private static final int LEAST_CONTRAST = 4;
+
+  private static final long SHALLOW_SIZE = Footprint.object(2, 3 * Long.BYTES + Double.BYTES + 1);
   private static final StoredForm FORM = new StoredForm("a count-min sketch", 1, HashId.MURMUR2_32);
 
   private final Grid grid;
   private final PagedArray counters;
+  private final boolean conservative;
+  private final double errorTarget;
   private final long size;
   private long total;
+  private long highestCounter;
 
-  private CountMinSketch(Grid grid, PagedArray counters, long total) {
+  private CountMinSketch(Grid grid, PagedArray counters, boolean conservative, double errorTarget) {
     this.grid = grid;
     this.counters = counters;
+    this.conservative = conservative;
+    this.errorTarget = errorTarget;
     this.size = sizeFor(grid.width(), grid.depth());
-    this.total = total;
+  }
+
+  /** As {@link #withError(double, double, Update)}, with plain update. */
+  public static CountMinSketch withError(double error, double probability) {
+    return withError(error, probability, Update.PLAIN);
   }
 
   /**
@@ -57,12 +88,17 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
    *
    * @throws IllegalArgumentException unless both are between 0 and 1 and give valid dimensions
    */
-  public static CountMinSketch withError(double error, double probability) {
+  public static CountMinSketch withError(double error, double probability, Update update) {
     long width = widthFor(error);
     if (width > Integer.MAX_VALUE) {
       throw new IllegalArgumentException("error is too small: " + error);
     }
-    return withDimensions((int) width, depthFor(probability));
+    return empty((int) width, depthFor(probability), update, error);
+  }
+
+  /** As {@link #withDimensions(int, int, Update)}, with plain update. */
+  public static CountMinSketch withDimensions(int width, int depth) {
+    return withDimensions(width, depth, Update.PLAIN);
   }
 
   /**
@@ -71,9 +107,8 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
    * @throws IllegalArgumentException if either is not positive, the depth is over {@link
    *     #MAX_DEPTH}, or the counters would take over 16 TiB
    */
-  public static CountMinSketch withDimensions(int width, int depth) {
-    Grid grid = Grid.of(width, depth, COUNTER_BYTES);
-    return new CountMinSketch(grid, PagedArray.ofBytes(grid.cells() * COUNTER_BYTES), 0);
+  public static CountMinSketch withDimensions(int width, int depth, Update update) {
+    return empty(width, depth, update, NO_TARGET);
   }
 
   /** Reads what {@link #writeTo} wrote. */
@@ -83,8 +118,17 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
     Grid grid = Grid.readFrom(in, COUNTER_BYTES, FORM, budget);
     long total = in.readLong();
     FORM.check(total >= 0, "total count");
+    int update = in.readUnsignedByte();
+    FORM.check(update <= 1, "kind of update");
+    double error = in.readDouble();
+    FORM.check(
+        error == NO_TARGET || (isFraction(error) && widthFor(error) == grid.width()),
+        "error target");
     PagedArray counters = PagedArray.readFrom(in, grid.cells() * COUNTER_BYTES, budget);
-    return new CountMinSketch(grid, counters, total);
+    CountMinSketch sketch = new CountMinSketch(grid, counters, update == 1, error);
+    sketch.total = total;
+    sketch.highestCounter = sketch.highestOf(sketch::counter);
+    return sketch;
   }
 
   /**
@@ -136,16 +180,9 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
   public long add(byte[] data, int offset, int length, long amount) {
     Counts.checkAmount(amount);
     grid.locate(data, offset, length);
-    long step = Math.min(amount, MAX_COUNT);
-    long least = MAX_COUNT;
-    for (int row = 0; row < grid.depth(); row++) {
-      long cell = grid.cell(row);
-      long count = Math.min(counter(cell) + step, MAX_COUNT);
-      counters.setInt(cell, (int) count);
-      least = lesser(least, count);
-    }
     total = Counts.saturatedSum(total, amount);
-    return least;
+    long step = Math.min(amount, MAX_COUNT);
+    return conservative ? raiseLowest(step) : raiseAll(step);
   }
 
   /** Returns at least the number of times an item's UTF-8 bytes were counted. */
@@ -161,11 +198,7 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
   /** Returns at least the number of times a range of bytes was counted. */
   public long estimateCount(byte[] data, int offset, int length) {
     grid.locate(data, offset, length);
-    long least = MAX_COUNT;
-    for (int row = 0; row < grid.depth(); row++) {
-      least = lesser(least, counter(grid.cell(row)));
-    }
-    return least;
+    return lowestLocated();
   }
 
   /** Adds everything that another sketch has counted, and fails as {@link #setToWeightedSum}. */
@@ -175,9 +208,12 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
 
   /**
    * Replaces the contents by the sum of the sources, each times its weight. This sketch may be one
-   * of them. A negative weight takes away a part of the stream that another source includes.
+   * of them. A negative weight takes away a part of the stream that another source includes. This
+   * sketch keeps its own kind of update.
    *
-   * @throws IllegalArgumentException unless each source has a weight and {@link #hasSameDimensions}
+   * @throws IllegalArgumentException unless each source has a weight and {@link
+   *     #hasSameDimensions}; or if a source is conservative, and either this sketch is not or a
+   *     weight is negative, since estimates could then become too low
    * @throws ArithmeticException if a counter or the total would be negative or too large, in which
    *     case nothing changes
    */
@@ -186,27 +222,18 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
       throw new IllegalArgumentException(
           "each source needs a weight, and the dimensions " + width() + " x " + depth());
     }
-    // A source that is named many times is read once, so that memory bounds the time.
-    Map<CountMinSketch, Long> terms = new LinkedHashMap<>();
-    for (int i = 0; i < weights.length; i++) {
-      terms.merge(sources.get(i), weights[i], Counts::saturatedSum);
+    WeightedSum sum = new WeightedSum(sources, weights);
+    if (sources.stream().anyMatch(source -> source.conservative)) {
+      checkConservativeSum(sum);
     }
-    CountMinSketch[] distinct = terms.keySet().toArray(CountMinSketch[]::new);
-    long[] factors = terms.values().stream().mapToLong(Long::longValue).toArray();
-
-    long newTotal = 0;
-    for (int i = 0; i < distinct.length; i++) {
-      newTotal = Math.addExact(newTotal, Math.multiplyExact(distinct[i].total, factors[i]));
-    }
-    checkSum(newTotal, Long.MAX_VALUE);
-    long cells = grid.cells();
-    for (long cell = 0; cell < cells; cell++) {
-      checkSum(weightedSum(distinct, factors, cell), MAX_COUNT);
-    }
-    for (long cell = 0; cell < cells; cell++) {
-      counters.setInt(cell, (int) weightedSum(distinct, factors, cell));
+    // Whatever can fail is worked out before the first change.
+    long newTotal = sum.total();
+    long newHighest = highestOf(sum::counter);
+    for (long cell = 0, cells = grid.cells(); cell < cells; cell++) {
+      counters.setInt(cell, (int) sum.counter(cell));
     }
     total = newTotal;
+    highestCounter = newHighest;
   }
 
   /** Tells whether the two have the same width and depth, as merging requires. */
@@ -229,6 +256,33 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
     return total;
   }
 
+  /** Returns how an add raises the counters. */
+  public Update update() {
+    return conservative ? Update.CONSERVATIVE : Update.PLAIN;
+  }
+
+  /**
+   * Reports errors as shares of the total count. The present one is the median counter's share: an
+   * estimate is too high by more only if every row is, which has the probability {@code 2^-depth}.
+   */
+  @Override
+  public Health health() {
+    CellSample sample = new CellSample(grid.cells(), this::counter);
+    long noise = sample.median();
+    Health.Builder report =
+        Health.builder(Health.ErrorKind.OVERESTIMATES, total)
+            .hash(FORM.hash().label())
+            .errorNow(noise / (double) Math.max(total, 1))
+            .fill(sample.fill())
+            .problemIf(noise == MAX_COUNT, Health.Status.FULL, Advice.MOST_STUCK)
+            .problemIf(highestCounter == MAX_COUNT, Health.Status.DEGRADED, Advice.SOME_STUCK)
+            .problemIf(
+                sample.isCrowded() && highestCounter < LEAST_CONTRAST * noise,
+                Health.Status.DEGRADED,
+                Advice.TOO_NARROW);
+    return (errorTarget == NO_TARGET ? report : report.errorTarget(errorTarget)).build();
+  }
+
   @Override
   public long sizeInBytes() {
     return size;
@@ -236,7 +290,11 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
 
   @Override
   public CountMinSketch copy() {
-    return new CountMinSketch(grid.copy(), counters.copy(), total);
+    CountMinSketch copy =
+        new CountMinSketch(grid.copy(), counters.copy(), conservative, errorTarget);
+    copy.total = total;
+    copy.highestCounter = highestCounter;
+    return copy;
   }
 
   @Override
@@ -244,35 +302,71 @@ public final class CountMinSketch implements Sketch<CountMinSketch> {
     FORM.writeHeader(out, 0);
     grid.writeTo(out);
     out.writeLong(total);
+    out.writeBoolean(conservative);
+    out.writeDouble(errorTarget);
     counters.writeTo(out);
   }
 
-  private long counter(long cell) {
+  private static CountMinSketch empty(int width, int depth, Update update, double errorTarget) {
+    Grid grid = Grid.of(width, depth, COUNTER_BYTES);
+    PagedArray counters = PagedArray.ofBytes(grid.cells() * COUNTER_BYTES);
+    return new CountMinSketch(grid, counters, update == Update.CONSERVATIVE, errorTarget);
+  }
+
+  private long raiseAll(long step) {
+    long least = MAX_COUNT;
+    for (int row = 0; row < grid.depth(); row++) {
+      long cell = grid.cell(row);
+      long count = Math.min(counter(cell) + step, MAX_COUNT);
+      counters.setInt(cell, (int) count);
+      least = Counts.lesser(least, count);
+      highestCounter = Math.max(highestCounter, count);
+    }
+    return least;
+  }
+
+  private long raiseLowest(long step) {
+    long estimate = Math.min(lowestLocated() + step, MAX_COUNT);
+    for (int row = 0; row < grid.depth(); row++) {
+      long cell = grid.cell(row);
+      counters.setInt(cell, (int) Counts.greater(counter(cell), estimate));
+    }
+    highestCounter = Math.max(highestCounter, estimate);
+    return estimate;
+  }
+
+  private long lowestLocated() {
+    long least = MAX_COUNT;
+    for (int row = 0; row < grid.depth(); row++) {
+      least = Counts.lesser(least, counter(grid.cell(row)));
+    }
+    return least;
+  }
+
+  private long highestOf(LongUnaryOperator counterOfCell) {
+    return LongStream.range(0, grid.cells()).map(counterOfCell).reduce(0, Math::max);
+  }
+
+  long counter(long cell) {
     return Integer.toUnsignedLong(counters.getInt(cell));
   }
 
-  /** {@code Math.min} for counts. On longs that is a branch, which here cannot be predicted. */
-  private static long lesser(long a, long b) {
-    long difference = a - b;
-    return b + (difference & (difference >> 63));
+  private void checkConservativeSum(WeightedSum sum) {
+    // A plain sketch that took such counters could later be subtracted from.
+    if (!conservative) {
+      throw new IllegalArgumentException("a conservative source needs a conservative destination");
+    }
+    if (sum.subtracts()) {
+      throw new IllegalArgumentException("weights cannot be negative with a conservative source");
+    }
   }
 
-  private static long weightedSum(CountMinSketch[] sources, long[] weights, long cell) {
-    long sum = 0;
-    for (int i = 0; i < sources.length; i++) {
-      sum = Math.addExact(sum, Math.multiplyExact(sources[i].counter(cell), weights[i]));
-    }
-    return sum;
-  }
-
-  private static void checkSum(long sum, long max) {
-    if (sum < 0 || sum > max) {
-      throw new ArithmeticException("a merged count must be from 0 to " + max + ": " + sum);
-    }
+  private static boolean isFraction(double value) {
+    return value > 0 && value < 1;
   }
 
   private static void checkFraction(double value, String name) {
-    if (!(value > 0 && value < 1)) {
+    if (!isFraction(value)) {
       throw new IllegalArgumentException(name + " must be between 0 and 1: " + value);
     }
   }

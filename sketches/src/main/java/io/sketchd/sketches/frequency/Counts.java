@@ -13,6 +13,17 @@ final class Counts {
     }
   }
 
+  /** {@code Math.min} for counts. On longs that is a branch, which often cannot be predicted. */
+  static long lesser(long a, long b) {
+    long difference = a - b;
+    return b + (difference & (difference >> 63));
+  }
+
+  /** {@code Math.max} for counts, likewise without a branch. */
+  static long greater(long a, long b) {
+    return a + b - lesser(a, b);
+  }
+
   /** Returns the sum, or the nearest long if there is none. */
   static long saturatedSum(long a, long b) {
     long sum = a + b;

@@ -73,6 +73,11 @@ final class Decay {
     return hits <= FEW_HITS ? oneByOne(count, hits) : waitByWait(count, hits);
   }
 
+  /** Returns the mean number of hits that empty a bucket: base^-1 + ... + base^-count. */
+  double hitsToEmpty(long count) {
+    return base == 1 ? count : StrictMath.expm1(count * -StrictMath.log(base)) / (1 - base);
+  }
+
   Decay copy() {
     return new Decay(base, generator);
   }
@@ -123,9 +128,8 @@ final class Decay {
     if (base == 1) {
       return count > hits ? count - hits : count - hits - 1;
     }
-    // Emptying a bucket takes base^-1 + ... + base^-count hits: a geometric series.
     double rate = -StrictMath.log(base);
-    double needed = StrictMath.expm1(count * rate) / (1 - base);
+    double needed = hitsToEmpty(count);
     if (Math.round(needed) <= hits) {
       return Math.round(needed) - hits - 1;
     }

@@ -104,6 +104,18 @@ final class HeavyKeeper {
     return estimate;
   }
 
+  CellSample sampleCounts() {
+    return new CellSample(grid.cells(), cell -> count(buckets.getLong(cell)));
+  }
+
+  /**
+   * Returns how many hits a new item typically spends before it wins the weakest of its buckets.
+   */
+  double hitsLostOnEntry(CellSample counts) {
+    long weakest = counts.quantile(1 - Math.pow(0.5, 1.0 / depth()));
+    return Math.max(0, decay.hitsToEmpty(weakest) - 1);
+  }
+
   HeavyKeeper copy() {
     return new HeavyKeeper(grid.copy(), decay.copy(), buckets.copy());
   }

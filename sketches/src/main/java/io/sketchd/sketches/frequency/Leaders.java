@@ -24,7 +24,17 @@ final class Leaders {
    *
    * The table cannot use the fingerprint, since items can be crafted to share one. Its hash has a
    * secret key instead, on which no answer, size or stored byte depends.
+   *
+   * On flat data most adds expel an item. The newcomer then takes over its node, and its buffer if
+   * that has the right size. The size follows from the item's length alone, so that a reloaded list
+   * takes as much memory as the original.
    */
+
+  /** What {@link #raise} answers if the item needs no new place. */
+  static final long STAYS = -1;
+
+  private static final int BUFFER_STEP = 32;
+  private static final int MAX_BUFFER = Integer.MAX_VALUE - 8;
 
   private static final Hasher64 HASHER = Hashing.polymurHash2_0(0, new SecureRandom().nextLong());
 
@@ -32,23 +42,38 @@ final class Leaders {
   private static final long UNUSED = -1;
 
   private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
-  private static final long NODE_SIZE = Footprint.object(2, Long.BYTES + 2 * Integer.BYTES);
+  private static final long NODE_SIZE = Footprint.object(2, Long.BYTES + 3 * Integer.BYTES);
 
   private final @Nullable Node[] heap;
   private final @Nullable Node[] table;
   private long itemsSize;
 
   private static final class Node {
-    final byte[] item;
-    final int hash;
+    byte[] buffer;
+    int length;
+    int hash;
     long count;
     int place;
     @Nullable Node next;
 
-    Node(byte[] item, int hash, long count) {
-      this.item = item;
-      this.hash = hash;
+    Node(int length) {
+      buffer = new byte[bufferSize(length)];
+    }
+
+    /** Takes a copy of an item, which may lie at the start of its own buffer. */
+    Node hold(byte[] data, int offset, int length, long count) {
+      if (buffer.length != bufferSize(length)) {
+        buffer = new byte[bufferSize(length)];
+      }
+      System.arraycopy(data, offset, buffer, 0, length);
+      this.length = length;
+      this.hash = hash(data, offset, length);
       this.count = count;
+      return this;
+    }
+
+    byte[] item() {
+      return Arrays.copyOf(buffer, length);
     }
   }
 
@@ -65,10 +90,13 @@ final class Leaders {
       long count = in.readLong();
       if (count != UNUSED) {
         form.check(count >= 0, "count");
-        budget.reserve(NODE_SIZE);
-        byte[] item = form.readBytes(in, budget);
-        form.check(leaders.countOf(item, 0, item.length) < 0, "list, with an item twice");
-        leaders.insert(place, new Node(item, hash(item, 0, item.length), count));
+        int length = in.readInt();
+        form.check(length >= 0 && length <= MAX_BUFFER, "length");
+        budget.reserve(sizeOfItem(length));
+        Node node = new Node(length);
+        in.readFully(node.buffer, 0, length);
+        form.check(leaders.countOf(node.buffer, 0, length) < 0, "list, with an item twice");
+        leaders.insert(place, node.hold(node.buffer, 0, length, count));
       }
       form.check(
           place == 0 || leaders.countAt((place - 1) / 2) <= leaders.countAt(place), "list order");
@@ -85,7 +113,7 @@ final class Leaders {
 
   /** Returns the heap that an item takes while it has a place. */
   static long sizeOfItem(int length) {
-    return NODE_SIZE + Footprint.array(length, 1);
+    return NODE_SIZE + Footprint.array(bufferSize(length), 1);
   }
 
   int places() {
@@ -103,23 +131,51 @@ final class Leaders {
     return node == null ? -1 : node.count;
   }
 
+  /** Returns the count that an item must reach to get a place. */
+  long lowestCount() {
+    return countAt(0);
+  }
+
   /**
-   * Adds {@code amount} to an item's count, and raises that to {@code estimate} if it is less. An
-   * item without a place takes the lowest one if its count is no less. Returns the item expelled.
+   * Adds {@code amount} to an item's count, and raises that to {@code estimate} if it is less.
+   * Returns the count with which it is due to {@link #replaceLowest}, or else {@link #STAYS}.
    */
-  byte @Nullable [] offer(byte[] data, int offset, int length, long amount, long estimate) {
-    int hash = hash(data, offset, length);
-    Node node = find(hash, data, offset, length);
+  long raise(byte[] data, int offset, int length, long amount, long estimate) {
+    Node node = find(hash(data, offset, length), data, offset, length);
     if (node != null) {
       node.count = Math.max(Counts.saturatedSum(node.count, amount), estimate);
       sink(node);
-      return null;
+      return STAYS;
     }
     long count = Math.max(amount, estimate);
-    if (count < countAt(0)) {
-      return null;
+    return count < lowestCount() ? STAYS : count;
+  }
+
+  /** Returns a copy of the item in the lowest place, or null if that is unused. */
+  byte @Nullable [] lowestItem() {
+    Node lowest = heap[0];
+    return lowest == null ? null : lowest.item();
+  }
+
+  /** Writes the item in the lowest place, and tells whether there is one. */
+  <T> boolean writeLowest(T target, ItemWriter<T> writer) {
+    Node lowest = heap[0];
+    if (lowest != null) {
+      writer.write(target, lowest.buffer, 0, lowest.length);
     }
-    return replaceLowest(new Node(Arrays.copyOfRange(data, offset, offset + length), hash, count));
+    return lowest != null;
+  }
+
+  /** Gives the lowest place to an item that has none. */
+  void replaceLowest(byte[] data, int offset, int length, long count) {
+    Node node = heap[0];
+    if (node == null) {
+      node = new Node(length);
+    } else {
+      forget(node);
+    }
+    insert(0, node.hold(data, offset, length, count));
+    sink(node);
   }
 
   /** Returns the items whose count is not zero, highest first. */
@@ -127,7 +183,7 @@ final class Leaders {
     return Arrays.stream(heap)
         .filter(Objects::nonNull)
         .filter(node -> node.count > 0)
-        .map(node -> new HeavyHitter(node.item.clone(), node.count))
+        .map(node -> new HeavyHitter(node.item(), node.count))
         .sorted(Comparator.comparingLong(HeavyHitter::count).reversed())
         .toList();
   }
@@ -136,8 +192,8 @@ final class Leaders {
     Leaders copy = new Leaders(heap.length);
     for (Node node : heap) {
       if (node != null) {
-        // An expelled item's array is given away, so the two cannot share it.
-        copy.insert(node.place, new Node(node.item.clone(), node.hash, node.count));
+        copy.insert(
+            node.place, new Node(node.length).hold(node.buffer, 0, node.length, node.count));
       }
     }
     return copy;
@@ -149,20 +205,10 @@ final class Leaders {
         out.writeLong(UNUSED);
       } else {
         out.writeLong(node.count);
-        StoredForm.writeBytes(out, node.item);
+        out.writeInt(node.length);
+        out.write(node.buffer, 0, node.length);
       }
     }
-  }
-
-  private byte @Nullable [] replaceLowest(Node node) {
-    Node lowest = heap[0];
-    insert(0, node);
-    sink(node);
-    if (lowest == null) {
-      return null;
-    }
-    forget(lowest);
-    return lowest.item;
   }
 
   /**
@@ -205,7 +251,7 @@ final class Leaders {
   private @Nullable Node find(int hash, byte[] data, int offset, int length) {
     for (Node node = table[slot(hash)]; node != null; node = node.next) {
       if (node.hash == hash
-          && Arrays.equals(node.item, 0, node.item.length, data, offset, offset + length)) {
+          && Arrays.equals(node.buffer, 0, node.length, data, offset, offset + length)) {
         return node;
       }
     }
@@ -216,10 +262,10 @@ final class Leaders {
     moveTo(place, node);
     node.next = table[slot(node.hash)];
     table[slot(node.hash)] = node;
-    itemsSize += sizeOfItem(node.item.length);
+    itemsSize += sizeOfItem(node.length);
   }
 
-  /** Takes a node that has left the heap out of the table. */
+  /** Takes a node out of the table. */
   private void forget(Node gone) {
     int slot = slot(gone.hash);
     Node before = null;
@@ -231,7 +277,7 @@ final class Leaders {
     } else {
       before.next = gone.next;
     }
-    itemsSize -= sizeOfItem(gone.item.length);
+    itemsSize -= sizeOfItem(gone.length);
   }
 
   private int slot(int hash) {
@@ -240,6 +286,11 @@ final class Leaders {
 
   private static int hash(byte[] data, int offset, int length) {
     return (int) HASHER.hashBytesToLong(data, offset, length);
+  }
+
+  private static int bufferSize(int length) {
+    long rounded = (Math.max(length, 1L) + BUFFER_STEP - 1) & -BUFFER_STEP;
+    return (int) Math.max(length, Math.min(rounded, MAX_BUFFER));
   }
 
   /** Most items that are looked up are absent, so at least three slots in four are kept empty. */

@@ -2,6 +2,8 @@ package io.sketchd.sketches.frequency;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sketchd.sketches.Diagnosable;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
@@ -23,11 +25,12 @@ import org.jspecify.annotations.Nullable;
  * draws, with counts within 2% on average. A bucket with a high count is hardly ever given up, so
  * an item that first comes after others have filled all its buckets with such counts can be missed.
  *
- * <p>The cost is eight bytes for each of {@code width * depth} buckets, and about 90 bytes and its
- * length for each listed item. An add takes {@code O(depth + log k)} time, whatever its amount, and
- * allocates only when its item enters the list.
+ * <p>The cost is eight bytes for each of {@code width * depth} buckets, and about 100 bytes and its
+ * length for each listed item. An add takes {@code O(depth + log k)} time, whatever its amount.
+ * Items are kept in buffers sized in steps of 32 bytes, and one that enters the list reuses the
+ * buffer of the one it expels if the sizes agree.
  */
-public final class TopK implements Sketch<TopK> {
+public final class TopK implements Sketch<TopK>, Diagnosable {
   /** The longest list. */
   public static final int MAX_K = 1 << 24;
 
@@ -45,14 +48,24 @@ public final class TopK implements Sketch<TopK> {
   /** From this width on, which costs about 8 MiB, it grows by only two for each item. */
   private static final int AMPLE_WIDTH = 1 << 18;
 
-  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
+  /**
+   * An item with less than about this share of a bucket's hits is worn down as fast as it grows.
+   */
+  private static final double SHARE_TO_HOLD_A_BUCKET = 0.1;
+
+  /** At this error, an item with twice the lowest listed count may be missing from the list. */
+  private static final double DEGRADED_ERROR = 0.5;
+
+  private static final long SHALLOW_SIZE = Footprint.object(2, 2 * Long.BYTES);
   private static final StoredForm FORM = new StoredForm("a top-k sketch", 1, HashId.MURMUR2_32);
 
   private final HeavyKeeper keeper;
   private final Leaders leaders;
   private final long emptySize;
+  private long total;
 
-  private TopK(HeavyKeeper keeper, Leaders leaders) {
+  private TopK(HeavyKeeper keeper, Leaders leaders, long total) {
+    this.total = total;
     this.keeper = keeper;
     this.leaders = leaders;
     this.emptySize = sizeFor(leaders.places(), keeper.width(), keeper.depth());
@@ -79,7 +92,7 @@ public final class TopK implements Sketch<TopK> {
     if (!isValid(k)) {
       throw new IllegalArgumentException("k must be from 1 to " + MAX_K + ": " + k);
     }
-    return new TopK(HeavyKeeper.of(width, depth, decay), new Leaders(k));
+    return new TopK(HeavyKeeper.of(width, depth, decay), new Leaders(k), 0);
   }
 
   /** Reads what {@link #writeTo} wrote. */
@@ -87,8 +100,11 @@ public final class TopK implements Sketch<TopK> {
     FORM.readHeader(in, 0);
     int k = in.readInt();
     FORM.check(isValid(k), "k");
+    long total = in.readLong();
+    FORM.check(total >= 0, "total count");
     budget.reserve(SHALLOW_SIZE);
-    return new TopK(HeavyKeeper.readFrom(in, FORM, budget), Leaders.readFrom(in, k, FORM, budget));
+    HeavyKeeper keeper = HeavyKeeper.readFrom(in, FORM, budget);
+    return new TopK(keeper, Leaders.readFrom(in, k, FORM, budget), total);
   }
 
   /** Returns the heap that {@link #withSize} would take, or the largest long if it would fail. */
@@ -132,8 +148,30 @@ public final class TopK implements Sketch<TopK> {
    * @throws IllegalArgumentException if the amount is negative
    */
   public byte @Nullable [] add(byte[] data, int offset, int length, long amount) {
-    Counts.checkAmount(amount);
-    return leaders.offer(data, offset, length, amount, keeper.add(data, offset, length, amount));
+    long count = count(data, offset, length, amount);
+    if (count == Leaders.STAYS) {
+      return null;
+    }
+    byte[] expelled = leaders.lowestItem();
+    leaders.replaceLowest(data, offset, length, count);
+    return expelled;
+  }
+
+  /**
+   * As {@link #add(byte[], int, int, long)}, but an expelled item is written to {@code target} in
+   * place of being copied. The writer must not use this sketch.
+   *
+   * @return whether an item was expelled
+   */
+  public <T> boolean add(
+      byte[] data, int offset, int length, long amount, T target, ItemWriter<T> writer) {
+    long count = count(data, offset, length, amount);
+    if (count == Leaders.STAYS) {
+      return false;
+    }
+    boolean expelled = leaders.writeLowest(target, writer);
+    leaders.replaceLowest(data, offset, length, count);
+    return expelled;
   }
 
   /** Tells whether an item's UTF-8 bytes have a place in the list. */
@@ -197,6 +235,40 @@ public final class TopK implements Sketch<TopK> {
     return keeper.decay();
   }
 
+  /** Returns the exact sum of all amounts added, which sticks at the largest long. */
+  public long totalCount() {
+    return total;
+  }
+
+  /**
+   * Reports as the error roughly the share of its count that an item has lost by the time it enters
+   * the list. The items that are far ahead of the rest have lost less.
+   */
+  @Override
+  public Health health() {
+    CellSample buckets = keeper.sampleCounts();
+    long lowest = leaders.lowestCount();
+    double neededToEnter = lowest + keeper.hitsLostOnEntry(buckets);
+    if (buckets.isCrowded()) {
+      neededToEnter = Math.max(neededToEnter, SHARE_TO_HOLD_A_BUCKET * total / width());
+    }
+    double error = lowest == 0 ? 0 : 1 - lowest / neededToEnter;
+    return Health.builder(Health.ErrorKind.RELATIVE, total)
+        .hash(FORM.hash().label())
+        .errorNow(error)
+        .fill(buckets.fill())
+        .problemIf(
+            lowest > Counts.MAX_32,
+            Health.Status.FULL,
+            "No bucket can count high enough for a new item to be listed; start a new sketch.")
+        .problemIf(
+            error >= DEGRADED_ERROR,
+            Health.Status.DEGRADED,
+            "So many items compete for each bucket that frequent ones may be missed; use a wider"
+                + " sketch.")
+        .build();
+  }
+
   @Override
   public long sizeInBytes() {
     return emptySize + leaders.itemsSize();
@@ -204,15 +276,24 @@ public final class TopK implements Sketch<TopK> {
 
   @Override
   public TopK copy() {
-    return new TopK(keeper.copy(), leaders.copy());
+    return new TopK(keeper.copy(), leaders.copy(), total);
   }
 
   @Override
   public void writeTo(DataOutput out) throws IOException {
     FORM.writeHeader(out, 0);
     out.writeInt(k());
+    out.writeLong(total);
     keeper.writeTo(out);
     leaders.writeTo(out);
+  }
+
+  /** Counts an item, and answers as {@link Leaders#raise}. */
+  private long count(byte[] data, int offset, int length, long amount) {
+    Counts.checkAmount(amount);
+    long estimate = keeper.add(data, offset, length, amount);
+    total = Counts.saturatedSum(total, amount);
+    return leaders.raise(data, offset, length, amount, estimate);
   }
 
   private long listedCount(byte[] data, int offset, int length) {

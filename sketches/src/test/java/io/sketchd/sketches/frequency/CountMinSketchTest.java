@@ -35,6 +35,8 @@ class CountMinSketchTest {
     assertThat(HexFormat.of().formatHex(Stored.bytes(sketch)))
         .isEqualTo(
             header
+                + "00"
+                + "0000000000000000"
                 + "0f010000c400000039010000f9000000d50000003e0100006d0000004f010000"
                 + "50010000c7000000080100003d0100002501000044010000a3000000");
   }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Items;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.Stored;
@@ -11,6 +12,7 @@ import io.sketchd.sketches.Zipf;
 import io.sketchd.sketches.hash.Murmur2;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.math.BigInteger;
@@ -48,6 +50,7 @@ class TopKTest {
       sketch.add(Items.SEQUENTIAL.get(n), 1);
     }
 
+    assertThat(sketch.health().status()).isEqualTo(Health.Status.OK);
     int[] sorted = counts.clone();
     Arrays.sort(sorted);
     int found = 0;
@@ -82,7 +85,7 @@ class TopKTest {
     for (int i = 0; i < 40; i++) {
       sketch.add("item" + i % 7, 1 + i * i % 50);
     }
-    assertThat(HexFormat.of().formatHex(Stored.bytes(sketch), 38, 38 + 6 * 8))
+    assertThat(HexFormat.of().formatHex(Stored.bytes(sketch), 46, 46 + 6 * 8))
         .isEqualTo(
             "3566c3a1140000000000000000000000b583784430000000"
                 + "b5837844110000008f6a5b660e0000003566c3a128000000");
@@ -208,6 +211,25 @@ class TopKTest {
     assertThat(expelled).containsExactly('a');
     expelled[0] = 'z';
     assertThat(copy.list()).hasToString("[a=1]");
+  }
+
+  @Test
+  void anExpelledItemIsWrittenJustAsItWouldBeReturned() {
+    TopK returning = TopK.withDimensions(3, 50, 2, 0.9);
+    TopK writing = returning.copy();
+    SplittableRandom random = new SplittableRandom(1);
+    int expulsions = 0;
+    for (int n = 0; n < 500; n++) {
+      byte[] item = new byte[random.nextInt(100)];
+      random.nextBytes(item);
+      byte[] expelled = returning.add(item, n);
+      ByteArrayOutputStream out = new ByteArrayOutputStream();
+      boolean written = writing.add(item, 0, item.length, n, out, ByteArrayOutputStream::write);
+      assertThat(written ? out.toByteArray() : null).isEqualTo(expelled);
+      expulsions += written ? 1 : 0;
+    }
+    assertThat(expulsions).isGreaterThan(400);
+    assertThat(Stored.bytes(writing)).isEqualTo(Stored.bytes(returning));
   }
 
   @Test

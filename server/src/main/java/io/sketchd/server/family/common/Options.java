@@ -34,6 +34,13 @@ public final class Options {
     return options;
   }
 
+  /**
+   * Tells whether the argument at {@code from} is one of the options that {@link #parse} allows.
+   */
+  public static boolean startAt(Arguments call, int from, String... allowed) {
+    return Arrays.stream(allowed).anyMatch(option -> call.is(from, option.split(" ", -1)[0]));
+  }
+
   public boolean has(String keyword) {
     return positions.containsKey(keyword);
   }

@@ -1,14 +1,17 @@
 package io.sketchd.server.family.frequency;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.family.common.Options;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.frequency.CountMinSketch;
+import io.sketchd.sketches.frequency.CountMinSketch.Update;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -22,6 +25,13 @@ public final class CountMinCommands implements CommandFamily {
   private static final String BAD_SIZE = "CMS: invalid init arguments";
   private static final String BAD_INCREMENT = "CMS: Cannot parse number";
   private static final int FIRST_SOURCE = 3;
+  private static final int FIRST_OPTION = 4;
+
+  /** Encoded once, since a hot item that has stuck gets it on every add. */
+  private static final byte[] STUCK_REPLY = "-CMS: INCRBY overflow\r\n".getBytes(US_ASCII);
+
+  /** What may follow Redis's arguments when a sketch is created. */
+  private static final String[] OPTIONS = {"CONSERVATIVE"};
 
   @Override
   public String category() {
@@ -38,14 +48,14 @@ public final class CountMinCommands implements CommandFamily {
     table
         .write(
             "CMS.INITBYDIM",
-            "key width depth",
+            "key width depth [CONSERVATIVE]",
             "Creates a count-min sketch with depth rows of width counters.",
             this::initByDimensions)
         .with(FAST);
     table
         .write(
             "CMS.INITBYPROB",
-            "key error probability",
+            "key error probability [CONSERVATIVE]",
             "Creates a count-min sketch that overestimates by more than error times the total count"
                 + " with at most that probability.",
             this::initByProbability)
@@ -68,20 +78,24 @@ public final class CountMinCommands implements CommandFamily {
   }
 
   private void initByDimensions(Call call) {
-    requireNewKey(call);
+    Options options = startCreation(call);
     long width = call.integer(2, 1, Long.MAX_VALUE, "CMS: invalid width");
-    create(call, width, call.integer(3, 1, Long.MAX_VALUE, BAD_DEPTH));
+    long depth = call.integer(3, 1, Long.MAX_VALUE, BAD_DEPTH);
+    reserve(call, width, depth);
+    create(call, CountMinSketch.withDimensions((int) width, (int) depth, update(options)));
   }
 
   private void initByProbability(Call call) {
-    requireNewKey(call);
-    long width = CountMinSketch.widthFor(fraction(call, 2, "CMS: invalid overestimation value"));
+    Options options = startCreation(call);
+    double error = fraction(call, 2, "CMS: invalid overestimation value");
+    long width = CountMinSketch.widthFor(error);
     // Redis's depths are those of the nearest float, and sketches merge only if their depths agree.
     float probability = (float) fraction(call, 3, "CMS: invalid prob value");
     if (probability == 0 || probability == 1 || width == Long.MAX_VALUE) {
       throw new CommandException(BAD_SIZE);
     }
-    create(call, width, CountMinSketch.depthFor(probability));
+    reserve(call, width, CountMinSketch.depthFor(probability));
+    create(call, CountMinSketch.withError(error, probability, update(options)));
   }
 
   private void incrementBy(Call call) {
@@ -100,7 +114,7 @@ public final class CountMinCommands implements CommandFamily {
       long increment = call.integer(item + 1, BAD_INCREMENT);
       long estimate = sketch.add(call.data(), call.offset(item), call.length(item), increment);
       if (estimate == CountMinSketch.MAX_COUNT) {
-        reply.error("CMS: INCRBY overflow");
+        reply.raw(STUCK_REPLY, 0, STUCK_REPLY.length);
       } else {
         reply.integer(estimate);
       }
@@ -137,6 +151,8 @@ public final class CountMinCommands implements CommandFamily {
       destination.setToWeightedSum(sources, weights);
     } catch (ArithmeticException outOfRange) {
       throw new CommandException("CMS: MERGE overflow");
+    } catch (IllegalArgumentException couldUndercount) {
+      throw new CommandException("CMS: " + couldUndercount.getMessage());
     }
     call.reply().ok();
   }
@@ -174,10 +190,20 @@ public final class CountMinCommands implements CommandFamily {
     return keys;
   }
 
-  private static void requireNewKey(Call call) {
+  /** Returns the options, having checked that the key is new. */
+  private static Options startCreation(Call call) {
+    // Redis has no options, so until one of ours appears, more arguments get its error.
+    if (call.count() > FIRST_OPTION && !Options.startAt(call, FIRST_OPTION, OPTIONS)) {
+      throw call.wrongArity();
+    }
     if (call.exists(1)) {
       throw new CommandException("CMS: key already exists");
     }
+    return Options.parse(call, FIRST_OPTION, OPTIONS);
+  }
+
+  private static Update update(Options options) {
+    return options.has("CONSERVATIVE") ? Update.CONSERVATIVE : Update.PLAIN;
   }
 
   private static double fraction(Call call, int index, String error) {
@@ -188,7 +214,7 @@ public final class CountMinCommands implements CommandFamily {
     return value;
   }
 
-  private static void create(Call call, long width, long depth) {
+  private static void reserve(Call call, long width, long depth) {
     if (width > Long.MAX_VALUE / depth) {
       throw new CommandException(BAD_SIZE);
     }
@@ -199,7 +225,10 @@ public final class CountMinCommands implements CommandFamily {
         width > Integer.MAX_VALUE
             ? Long.MAX_VALUE
             : CountMinSketch.sizeFor((int) width, (int) depth));
-    call.put(1, COUNT_MIN, CountMinSketch.withDimensions((int) width, (int) depth));
+  }
+
+  private static void create(Call call, CountMinSketch sketch) {
+    call.put(1, COUNT_MIN, sketch);
     call.reply().ok();
   }
 }

@@ -184,11 +184,10 @@ public final class TopKCommands implements CommandFamily {
   }
 
   private static void addAndReply(Call call, TopK sketch, int item, long amount) {
-    byte[] expelled = sketch.add(call.data(), call.offset(item), call.length(item), amount);
-    if (expelled == null) {
-      call.reply().nil();
-    } else {
-      call.reply().bulk(expelled);
+    ReplyWriter reply = call.reply();
+    int offset = call.offset(item);
+    if (!sketch.add(call.data(), offset, call.length(item), amount, reply, ReplyWriter::bulk)) {
+      reply.nil();
     }
   }
 

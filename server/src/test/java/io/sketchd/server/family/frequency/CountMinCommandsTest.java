@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -105,6 +106,69 @@ class CountMinCommandsTest {
             CMS.QUERY c a => [:4294967295]
             CMS.INFO c => [+"width" :100 +"depth" :3 +"count" :9223372036854775807]
             """);
+  }
+
+  @Test
+  void conservativeUpdateRaisesOnlyTheLowestCounters() {
+    server
+        .resp2()
+        .expect(
+            """
+            CMS.INITBYDIM plain 3 2
+            CMS.INITBYDIM byDim 3 2 conservative
+            CMS.INITBYPROB byProb 0.9 0.25 CONSERVATIVE
+            """);
+    // The item a shares one of its counters with g, and the other with h.
+    String items = " a 5 g 5 h 5 a 1";
+    server.resp2().expect("CMS.INCRBY plain" + items + " => [:5 :5 :5 :11]");
+    server.restart();
+    for (String key : List.of("byDim", "byProb")) {
+      server.resp2().expect("CMS.INCRBY " + key + items + " => [:5 :5 :5 :6]");
+    }
+  }
+
+  @Test
+  void otherExtraArgumentsGetRedissError() {
+    server
+        .resp2()
+        .expect(
+            """
+            CMS.INITBYDIM c 1 1
+            CMS.INITBYDIM c 1 1 1 => -"ERR wrong number of arguments for 'cms.initbydim' command"
+            CMS.INITBYPROB c 0 0 x => -"ERR wrong number of arguments for 'cms.initbyprob' command"
+            CMS.INITBYDIM c 1 1 CONSERVATIVE => -"CMS: key already exists"
+            CMS.INITBYDIM x 1 1 CONSERVATIVE conservative => -"ERR CONSERVATIVE is given twice"
+            EXISTS x => :0
+            """);
+    assertThat(server.resp2().call("CMS.INITBYDIM x 1 1 CONSERVATIVE y"))
+        .startsWith("-\"ERR unknown option 'y'; allowed: CONSERVATIVE");
+  }
+
+  @Test
+  void aMergeThatCouldUndercountIsRefused() {
+    server
+        .resp2()
+        .expect(
+            """
+            CMS.INITBYDIM p 100 3
+            CMS.INITBYDIM c 100 3 CONSERVATIVE
+            CMS.INCRBY p x 2
+            CMS.INCRBY c x 5
+            CMS.MERGE p 1 c => -"CMS: a conservative source needs a conservative destination"
+            CMS.MERGE c 2 c p WEIGHTS 1 -1 => -"CMS: weights cannot be negative with a conservative source"
+            CMS.MERGE c 2 c p WEIGHTS 2 1 => +"OK"
+            CMS.QUERY c x => [:12]
+            CMS.QUERY p x => [:2]
+            """);
+  }
+
+  @Test
+  void theErrorTargetIsRemembered() {
+    server.resp2().expect("CMS.INITBYPROB c 0.003 0.01\nCMS.INITBYDIM d 667 7\nSAVE");
+    server.restart();
+    assertThat(server.resp3().call("SKETCH.INFO c"))
+        .contains("\"error-kind\" \"overestimates\" \"error-target\" ,0.003 \"error-now\" ,0 ");
+    assertThat(server.resp3().call("SKETCH.INFO d")).contains("\"error-target\" _ ");
   }
 
   @Test
