@@ -9,6 +9,7 @@ import io.sketchd.server.family.admin.CommandCommands;
 import io.sketchd.server.family.admin.ConfigCommands;
 import io.sketchd.server.family.admin.SaveCommands;
 import io.sketchd.server.family.admin.ServerCommands;
+import io.sketchd.server.family.cardinality.DistinctCommands;
 import io.sketchd.server.family.cardinality.HyperLogLogCommands;
 import io.sketchd.server.family.connection.ClientCommands;
 import io.sketchd.server.family.connection.ConnectionCommands;
@@ -24,6 +25,7 @@ import io.sketchd.server.family.membership.BloomCommands;
 import io.sketchd.server.family.membership.CuckooCommands;
 import io.sketchd.server.family.ordered.SortedSetCommands;
 import io.sketchd.server.family.quantile.TDigestCommands;
+import io.sketchd.server.family.sampling.SampleCommands;
 import io.sketchd.server.family.string.CounterCommands;
 import io.sketchd.server.family.string.StringCommands;
 import io.sketchd.server.family.string.SubstringCommands;
@@ -42,7 +44,9 @@ public final class Families {
         new CountMinCommands(),
         new TopKCommands(),
         new HyperLogLogCommands(),
+        new DistinctCommands(),
         new TDigestCommands(),
+        new SampleCommands(),
         new HealthCommands(),
         new SortedSetCommands(),
         new StringCommands(),

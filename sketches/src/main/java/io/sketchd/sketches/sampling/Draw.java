@@ -1,0 +1,31 @@
+package io.sketchd.sketches.sampling;
+
+import io.sketchd.sketches.internal.Footprint;
+import java.util.Arrays;
+import java.util.Comparator;
+
+/** An item in a reservoir, with the key that ranks it. Reservoirs share these, unchanged. */
+final class Draw {
+  /** The order of drawing. Equal keys are all but impossible, except for the very same draw. */
+  static final Comparator<Draw> ORDER =
+      (a, b) -> a.key != b.key ? Double.compare(a.key, b.key) : Arrays.compare(a.item, b.item);
+
+  /** The draw itself, and its node in a {@link java.util.TreeSet}. */
+  static final long OVERHEAD = Footprint.object(1, Double.BYTES) + Footprint.object(5, 1);
+
+  final double key;
+  final byte[] item;
+
+  Draw(double key, byte[] item) {
+    this.key = key;
+    this.item = item;
+  }
+
+  static long sizeFor(int length) {
+    return OVERHEAD + Footprint.array(length, 1);
+  }
+
+  long sizeInBytes() {
+    return sizeFor(item.length);
+  }
+}
