@@ -25,6 +25,8 @@ public final class RequestParser {
   private static final int UNAUTHENTICATED_ARGUMENTS = 10;
   private static final int UNAUTHENTICATED_ARGUMENT_BYTES = 16 * 1024;
   private static final int UNAUTHENTICATED_BUFFER = 256 * 1024;
+  // A short request has one digit of count and two of each length, so it needs no reservation.
+  private static final int SHORT_ARGUMENTS = 8;
   private static final long INCOMPLETE = Long.MIN_VALUE;
   private static final long INVALID = Long.MAX_VALUE;
   private static final byte[] NO_BYTES = {};
@@ -92,6 +94,36 @@ public final class RequestParser {
     return readArguments() ? request : null;
   }
 
+  /**
+   * Fills {@code views} with as many of the next requests as are whole and short, without consuming
+   * them, and returns how many that is. They are valid until the next {@link #feed}. Each may be
+   * consumed, in order, by {@link #skip}. Anything else, errors included, is left for {@link
+   * #next}.
+   */
+  public int peek(Request[] views) {
+    if (missingArguments > 0 || searched > 0) {
+      return 0;
+    }
+    int mostArguments = Math.min(SHORT_ARGUMENTS, limits.maxArguments());
+    int longest = limits.maxArgumentBytes();
+    int at = position;
+    int count = 0;
+    for (; count < views.length; count++) {
+      at = peekOne(at, views[count], mostArguments, longest);
+      if (at < 0) {
+        break;
+      }
+    }
+    return count;
+  }
+
+  /** Consumes the first request that {@link #peek} gave and that has not been consumed yet. */
+  public void skip(Request peeked) {
+    int last = peeked.count() - 1;
+    position = peeked.offset(last) + peeked.length(last) + 2;
+    start = position;
+  }
+
   /** Returns how many bytes have been fed and not yet returned as requests. */
   public int bufferedBytes() {
     return limit - start;
@@ -114,6 +146,48 @@ public final class RequestParser {
     missingArguments = 0;
     searched = 0;
     awaited = 0;
+  }
+
+  /** Returns the end of the short request at {@code from}, or -1 if there is none. */
+  private int peekOne(int from, Request view, int mostArguments, int longest) {
+    byte[] bytes = buffer;
+    if (limit - from < 4 || bytes[from] != '*' || !isLineEnd(bytes, from + 2)) {
+      return -1;
+    }
+    int missing = bytes[from + 1] - '0';
+    if (missing < 1 || missing > mostArguments) {
+      return -1;
+    }
+    view.reset(bytes);
+    int at = from + 4;
+    for (; missing > 0; missing--) {
+      if (limit - at < 6 || bytes[at] != '$') {
+        return -1;
+      }
+      int length = bytes[at + 1] - '0';
+      int second = bytes[at + 2] - '0';
+      if (length < 1 || length > 9) {
+        return -1;
+      }
+      if (second >= 0 && second <= 9) {
+        length = 10 * length + second;
+        at++;
+      }
+      int end = at + 4 + length;
+      if (length > longest
+          || limit - at < length + 6
+          || !isLineEnd(bytes, at + 2)
+          || !isLineEnd(bytes, end)) {
+        return -1;
+      }
+      view.add(at + 4, length);
+      at = end + 2;
+    }
+    return at;
+  }
+
+  private static boolean isLineEnd(byte[] bytes, int at) {
+    return bytes[at] == '\r' && bytes[at + 1] == '\n';
   }
 
   private boolean readArrayHeader() throws ProtocolException {
@@ -162,7 +236,7 @@ public final class RequestParser {
         return false;
       }
       int end = headerEnd + (int) length;
-      if (bytes[end] != '\r' || bytes[end + 1] != '\n') {
+      if (!isLineEnd(bytes, end)) {
         throw new ProtocolException("invalid CRLF in request");
       }
       if (request.isFull()) {

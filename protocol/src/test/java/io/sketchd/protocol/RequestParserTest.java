@@ -84,6 +84,11 @@ class RequestParserTest {
   private List<List<String>> parse(String bytes) throws ProtocolException {
     feed(bytes);
     List<List<String>> requests = new ArrayList<>();
+    Request[] view = {new Request()};
+    while (parser.peek(view) == 1) {
+      requests.add(words(view[0]));
+      parser.skip(view[0]);
+    }
     for (Request request = parser.next(); request != null; request = parser.next()) {
       requests.add(words(request));
     }
@@ -120,6 +125,11 @@ class RequestParserTest {
       feed(wire.substring(at, end));
       at = end;
       // A paused client's input piles up, so parsing does not always keep pace.
+      Request[] views = {new Request(), new Request()};
+      for (int i = 0, peeked = random.nextInt(1 + parser.peek(views)); i < peeked; i++) {
+        received.add(words(views[i]));
+        parser.skip(views[i]);
+      }
       Request request = random.nextBoolean() ? parser.next() : null;
       if (request != null) {
         received.add(words(request.copy()));

@@ -33,6 +33,8 @@ public final class Call extends Arguments implements MemoryBudget {
   /** About what a new key costs beside its name and contents. */
   private static final long KEY_OVERHEAD = 128;
 
+  private static final Request NO_REQUEST = new Request();
+
   private final Dispatcher dispatcher;
   private final Keyspace keyspace;
   private final Access access;
@@ -306,18 +308,33 @@ public final class Call extends Arguments implements MemoryBudget {
     return dispatcher;
   }
 
+  /** Announces the request that will be prepared next, with the hash of its argument 1. */
+  void expect(Request next, long firstArgumentHash) {
+    request = next;
+    hashedIndex = 1;
+    knownHash = firstArgumentHash;
+  }
+
+  /** Lets go of the request, whose view may be filled anew and whose buffer may be huge. */
+  void release() {
+    request = NO_REQUEST;
+  }
+
   /** Points this call at a request, and returns the shards that it needs. */
   @SuppressWarnings("ReferenceEquality")
   long prepare(Command command, Request request, int database) {
-    // Storing a reference costs a collector barrier, and in a pipeline these seldom change.
-    if (this.command != command || this.request != request) {
+    // Storing a reference costs a collector barrier, and in a pipeline the command seldom changes.
+    if (this.command != command) {
       this.command = command;
+    }
+    if (this.request != request) {
       this.request = request;
+      hashedIndex = 0;
     }
     this.database = database;
     seed = 0;
     valuesChanged = true;
-    hashedIndex = 0;
+
     leastMemory = request.totalLength();
     long shards = 0;
     for (KeySpec spec : command.keySpecs) {

@@ -107,6 +107,10 @@ public final class CommandTable {
         OutOfScope::isRedisCommandOrSubcommand);
   }
 
+  Command byId(int id) {
+    return all.get(id);
+  }
+
   /** Returns the error for a request that {@link #find(Request)} does not know. */
   CommandException unknown(Request request) {
     String name = quotable(request, 0, MAX_WORD);

@@ -93,8 +93,20 @@ public final class Dispatcher {
 
   /** Answers one request, or suspends the client. */
   public void execute(Request request) {
+
+    execute(engine.table().find(request), request);
+    call.release();
+  }
+
+  /** As {@link #execute(Request)}, for a request that has been examined already. */
+  public void execute(Lookahead ahead, int index) {
+    Request request = ahead.requests()[index];
+    call.expect(request, ahead.firstArgumentHash(index));
+    execute(ahead.command(index), request);
+  }
+
+  private void execute(@Nullable Command command, Request request) {
     Session client = session();
-    Command command = engine.table().find(request);
     try {
       if (command == null) {
         throw engine.table().unknown(request);
@@ -216,6 +228,7 @@ public final class Dispatcher {
   }
 
   void replay(Command command, Request request, int database, long seed) {
+    call.release();
     access.lock(call.prepare(command, request, database));
     call.seed = seed;
     invoke(command, request);

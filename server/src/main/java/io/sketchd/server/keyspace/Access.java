@@ -62,7 +62,7 @@ public final class Access implements MemoryBudget {
     if (shards != held) {
       unlock();
       for (long rest = shards; rest != 0; rest &= rest - 1) {
-        keyspace.shards[Long.numberOfTrailingZeros(rest)].lock.lock();
+        keyspace.shards[Long.numberOfTrailingZeros(rest)].lock();
       }
       held = shards;
     }
@@ -74,7 +74,7 @@ public final class Access implements MemoryBudget {
       journal.commit();
     } finally {
       for (; held != 0; held &= held - 1) {
-        keyspace.shards[Long.numberOfTrailingZeros(held)].lock.unlock();
+        keyspace.shards[Long.numberOfTrailingZeros(held)].unlock();
       }
     }
   }

@@ -134,7 +134,7 @@ public final class Capture {
   }
 
   private long walkSome(Partition partition, long position) {
-    partition.shard.lock.lock();
+    partition.shard.lock();
     try {
       int buckets = 0;
       do {
@@ -147,7 +147,7 @@ public final class Capture {
       }
       return position;
     } finally {
-      partition.shard.lock.unlock();
+      partition.shard.unlock();
     }
   }
 }

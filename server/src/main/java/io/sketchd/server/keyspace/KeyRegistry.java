@@ -8,9 +8,11 @@ import java.util.Set;
 /** Who is interested in which of a shard's keys, in order of arrival. */
 final class KeyRegistry<T> {
   private final Map<KeyId, Set<T>> byKey = new HashMap<>();
+  // Every write asks whether there are any, and this spares it a look at the map.
+  private int parties;
 
   boolean isEmpty() {
-    return byKey.isEmpty();
+    return parties == 0;
   }
 
   Set<KeyId> keys() {
@@ -22,13 +24,18 @@ final class KeyRegistry<T> {
   }
 
   boolean add(KeyId key, T party) {
-    return byKey.computeIfAbsent(key, absent -> new LinkedHashSet<>()).add(party);
+    boolean added = byKey.computeIfAbsent(key, absent -> new LinkedHashSet<>()).add(party);
+    parties += added ? 1 : 0;
+    return added;
   }
 
   void remove(KeyId key, T party) {
-    Set<T> parties = byKey.get(key);
-    if (parties != null && parties.remove(party) && parties.isEmpty()) {
-      byKey.remove(key);
+    Set<T> known = byKey.get(key);
+    if (known != null && known.remove(party)) {
+      parties--;
+      if (known.isEmpty()) {
+        byKey.remove(key);
+      }
     }
   }
 }

@@ -46,6 +46,14 @@ final class KeyTable {
     return null;
   }
 
+  /**
+   * Returns the head of a hash's chain, or anything else if another thread is changing the table.
+   */
+  @Nullable Entry guessFirst(int hash) {
+    @Nullable Entry[] table = tableFor(position(hash));
+    return table.length == 0 ? null : table[index(table, position(hash))];
+  }
+
   void add(Entry entry) {
     link(tableFor(position(entry.hash)), entry);
     size++;

@@ -244,24 +244,43 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
 
   private void runRequests() throws ProtocolException {
     stalled = false;
-    for (int count = 0; !session.isSuspended() && !session.isClosing(); count++) {
-      if (isBehind() || count == MAX_REQUESTS_PER_TURN) {
-        stalled = true;
-        if (!isBehind()) {
-          resume(Connection::nothing);
-        }
-        return;
+    Request[] ahead = loop.lookahead.requests();
+    int peeked = 0;
+    int next = 0;
+    for (int count = 0; mayRunAnother(count); count++) {
+      if (next == peeked) {
+        next = 0;
+        peeked = parser.peek(ahead);
+        loop.lookahead.prepare(peeked, session.database());
       }
-      Request request = parser.next();
+      Request request = peeked == 0 ? parser.next() : ahead[next];
       if (request == null) {
         return;
       }
       outbox.startReply(loop.writer.position());
-      loop.dispatcher.execute(request);
+      if (peeked == 0) {
+        loop.dispatcher.execute(request);
+      } else {
+        parser.skip(request);
+        loop.dispatcher.execute(loop.lookahead, next++);
+      }
       if (outbox.endReply()) {
         replaceOversizedReply();
       }
     }
+  }
+
+  private boolean mayRunAnother(int runSoFar) {
+    if (session.isSuspended() || session.isClosing()) {
+      return false;
+    }
+    if (isBehind()) {
+      stalled = true;
+    } else if (runSoFar == MAX_REQUESTS_PER_TURN) {
+      stalled = true;
+      resume(Connection::nothing);
+    }
+    return !stalled;
   }
 
   /** Tells whether the client must read some replies before more of its requests are run. */

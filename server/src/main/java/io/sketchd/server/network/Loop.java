@@ -7,6 +7,7 @@ import io.netty.util.concurrent.EventExecutor;
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.command.Dispatcher;
 import io.sketchd.server.command.Engine;
+import io.sketchd.server.command.Lookahead;
 import io.sketchd.server.persistence.AppendLog;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -20,6 +21,7 @@ final class Loop {
   final Engine engine;
   final ReplyWriter writer;
   final Dispatcher dispatcher;
+  final Lookahead lookahead;
   final Set<Connection> connections = new HashSet<>();
 
   private final EventExecutor executor;
@@ -37,6 +39,7 @@ final class Loop {
         new ReplyWriter(
             PooledByteBufAllocator.DEFAULT, chunk -> Objects.requireNonNull(outbox).add(chunk));
     dispatcher = Dispatcher.create(engine, writer);
+    lookahead = new Lookahead(engine);
     executor.scheduleWithFixedDelay(this::tick, 1, 1, SECONDS);
   }
 
@@ -72,6 +75,8 @@ final class Loop {
 
   private void tick() {
     long now = engine.clock().millis();
+    lookahead.forget();
+
     List.copyOf(connections).forEach(connection -> connection.tick(now));
   }
 }

@@ -36,7 +36,9 @@ final class ParserTarget implements Target, RequestLimits {
     try {
       for (int at = 0; at < input.length; at += piece) {
         parser.feed(Unpooled.wrappedBuffer(input, at, Math.min(piece, input.length - at)));
-        for (Request request = parser.next(); request != null; request = parser.next()) {
+        for (Request request = next(parser, piece);
+            request != null;
+            request = next(parser, piece)) {
           for (int i = 0; i < request.count(); i++) {
             results.add(i + ":" + request.text(i, input.length));
           }
@@ -49,6 +51,16 @@ final class ParserTarget implements Target, RequestLimits {
         parser.reservedBytes() < 1024 + 8L * input.length,
         "memory is out of proportion to the input");
     return results;
+  }
+
+  /** Peeks where it can, except for single bytes, so that the two ways are compared. */
+  private static Request next(RequestParser parser, int piece) throws ProtocolException {
+    Request[] view = {new Request()};
+    if (piece == 1 || parser.peek(view) == 0) {
+      return parser.next();
+    }
+    parser.skip(view[0]);
+    return view[0];
   }
 
   @Override

@@ -53,6 +53,12 @@ final class DenseRegisters {
     return true;
   }
 
+  /** Reads both ends of a register's block, which may lie in two cache lines. */
+  static int touch(long[] words, int index) {
+    int block = (index >>> 6) * BITS;
+    return (int) (words[block] ^ words[block + BITS - 1]);
+  }
+
   /** Inverts the given bits of a register, which sets one that was zero. */
   static void flip(long[] words, int index, long bits) {
     int block = (index >>> 6) * BITS;

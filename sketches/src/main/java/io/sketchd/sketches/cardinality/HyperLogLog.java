@@ -8,6 +8,7 @@ import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.hash.Murmur2;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Prefetchable;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * visitors.estimateCount(); // 1
  * }</pre>
  */
-public final class HyperLogLog implements Sketch<HyperLogLog> {
+public final class HyperLogLog implements Sketch<HyperLogLog>, Prefetchable {
   private static final long SEED = 0xadc83b19L;
 
   /** The value of a register whose item's hash has only zeros beyond the index. */
@@ -151,6 +152,21 @@ public final class HyperLogLog implements Sketch<HyperLogLog> {
   /** Adds an item's UTF-8 bytes, and returns whether that changed the sketch. */
   public boolean add(String item) {
     return add(item.getBytes(UTF_8));
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long locate(byte[] data, int offset, int length) {
+    return Murmur2.hash64(data, offset, length, SEED);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int touch(long location) {
+    long[] words = dense;
+    return words == null
+        ? 0
+        : DenseRegisters.touch(words, (int) location & (DenseRegisters.COUNT - 1));
   }
 
   /** Adds every item that {@code other} has seen. */
