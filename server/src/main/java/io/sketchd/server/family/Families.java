@@ -22,7 +22,9 @@ import io.sketchd.server.family.key.DumpCommands;
 import io.sketchd.server.family.key.ExpiryCommands;
 import io.sketchd.server.family.key.KeyCommands;
 import io.sketchd.server.family.membership.BloomCommands;
+import io.sketchd.server.family.membership.CountingBloomCommands;
 import io.sketchd.server.family.membership.CuckooCommands;
+import io.sketchd.server.family.membership.QuotientCommands;
 import io.sketchd.server.family.ordered.SortedSetCommands;
 import io.sketchd.server.family.quantile.TDigestCommands;
 import io.sketchd.server.family.sampling.SampleCommands;
@@ -41,6 +43,8 @@ public final class Families {
     return List.of(
         new BloomCommands(),
         new CuckooCommands(),
+        new CountingBloomCommands(),
+        new QuotientCommands(),
         new CountMinCommands(),
         new TopKCommands(),
         new HyperLogLogCommands(),

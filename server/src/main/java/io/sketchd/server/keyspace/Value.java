@@ -1,5 +1,6 @@
 package io.sketchd.server.keyspace;
 
+import io.sketchd.server.config.Config;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -26,8 +27,8 @@ public record Value<T>(ValueType<T> type, T content) {
     return type.encoding(content);
   }
 
-  public @Nullable Health health(long now) {
-    return type.health(content, now);
+  public @Nullable Health health(long now, Config config) {
+    return type.health(content, now, config);
   }
 
   public void write(DataOutput out) throws IOException {

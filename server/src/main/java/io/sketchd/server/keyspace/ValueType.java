@@ -1,5 +1,6 @@
 package io.sketchd.server.keyspace;
 
+import io.sketchd.server.config.Config;
 import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
@@ -53,6 +54,11 @@ public interface ValueType<T> {
   /** Returns a value's health at a Unix time in milliseconds, or null if it is not a sketch. */
   default @Nullable Health health(T value, long now) {
     return value instanceof Diagnosable sketch ? sketch.health() : null;
+  }
+
+  /** As {@link #health(Object, long)}, for a type to override if a setting limits its values. */
+  default @Nullable Health health(T value, long now, Config config) {
+    return health(value, now);
   }
 
   /** Tells whether a key that a write leaves with this value should be removed. */

@@ -43,6 +43,8 @@ class HotPathTest {
   @ValueSource(
       strings = {
         "BF.ADD bf item#",
+        "CBF.ADD cbf item#",
+        "QF.ADD qf item#",
         "CMS.INCRBY cms item# 1",
         "CMS.INCRBY cms stuck 4294967295",
         "CMS.INCRBY conservative item# 1",
@@ -56,6 +58,8 @@ class HotPathTest {
         .expect(
             """
             BF.RESERVE bf 0.01 1000000
+            CBF.CREATE cbf 0.01 200000
+            QF.CREATE qf 0.01 200000
             CMS.INITBYDIM cms 2000 5
             CMS.INITBYDIM conservative 2000 5 CONSERVATIVE
             TOPK.RESERVE topk 100

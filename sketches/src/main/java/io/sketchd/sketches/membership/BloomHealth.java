@@ -9,6 +9,9 @@ final class BloomHealth {
   /** How far the error may pass its target before an overfull filter is degraded. */
   static final double TOLERANCE = 1.1;
 
+  static final String OVERFULL_ADVICE =
+      "It holds more items than it was built for: rebuild it with a capacity for them all.";
+
   /** More bits than a layer's capacity sets, whatever the item count of a loaded one says. */
   private static final double OVERFULL = 0.75;
 
@@ -43,9 +46,7 @@ final class BloomHealth {
             Health.Status.FULL,
             "It has reached its capacity and refuses new items: rebuild it with a larger one.")
         .problemIf(
-            overfull && error > TOLERANCE * errorTarget,
-            Health.Status.DEGRADED,
-            "It holds more items than it was built for: rebuild it with a capacity for them all.")
+            overfull && error > TOLERANCE * errorTarget, Health.Status.DEGRADED, OVERFULL_ADVICE)
         .build();
   }
 

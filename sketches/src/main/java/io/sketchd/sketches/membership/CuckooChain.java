@@ -135,6 +135,11 @@ final class CuckooChain {
     return swept;
   }
 
+  boolean canGrow() {
+    return tables.length < CuckooFilter.MAX_TABLES
+        && CuckooTable.isPossible(newest().buckets() * expansion, newest().bucketSize());
+  }
+
   int length() {
     return tables.length;
   }
@@ -190,12 +195,12 @@ final class CuckooChain {
   }
 
   private boolean grow(MemoryBudget budget, @Nullable Deque<Runnable> undo) {
+    if (!canGrow()) {
+      return false;
+    }
     int count = tables.length;
     long buckets = newest().buckets() * expansion;
     int bucketSize = newest().bucketSize();
-    if (count == CuckooFilter.MAX_TABLES || !CuckooTable.isPossible(buckets, bucketSize)) {
-      return false;
-    }
     long growth = CuckooTable.sizeFor(buckets, bucketSize) + overhead(count + 1) - overhead(count);
     budget.reserve(growth);
     CuckooTable[] longer = Arrays.copyOf(tables, count + 1);

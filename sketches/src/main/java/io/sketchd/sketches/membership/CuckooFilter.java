@@ -2,6 +2,8 @@ package io.sketchd.sketches.membership;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sketchd.sketches.Diagnosable;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.hash.Murmur2;
@@ -26,7 +28,8 @@ import org.jspecify.annotations.Nullable;
  * buckets of two. A table is added whenever an item finds no room, so the error grows with the
  * filter. A slot costs one byte. An item added twice takes two slots, and needs two removals.
  */
-public final class CuckooFilter implements MembershipFilter, ChunkedDump, Sketch<CuckooFilter> {
+public final class CuckooFilter
+    implements MembershipFilter, ChunkedDump, Diagnosable, Sketch<CuckooFilter> {
   /*
    * Fan et al., "Cuckoo Filter: Practically Better Than Bloom" (2014). CuckooTable holds the
    * buckets and the kicking, and CuckooChain the growth and the compaction.
@@ -51,7 +54,7 @@ public final class CuckooFilter implements MembershipFilter, ChunkedDump, Sketch
   private static final int COMPACTION_STEP = 8192;
 
   private static final long SEED = 0;
-  private static final int FINGERPRINTS = 255;
+  static final int FINGERPRINTS = 255;
   private static final long FINGERPRINTS_RECIPROCAL = Modulus.reciprocal(FINGERPRINTS);
   private static final StoredForm FORM = new StoredForm("a cuckoo filter", 1, HashId.MURMUR2_64A);
   private static final long SHALLOW_SIZE = Footprint.object(1, 2 * Long.BYTES);
@@ -237,6 +240,16 @@ public final class CuckooFilter implements MembershipFilter, ChunkedDump, Sketch
   /** Returns each table's size as a multiple of the last one's, or 0 if the filter never grows. */
   public int expansion() {
     return chain.expansion();
+  }
+
+  @Override
+  public Health health() {
+    return health(Integer.MAX_VALUE);
+  }
+
+  /** Returns the health of a filter whose owner refuses items once it has so many tables. */
+  public Health health(int maxTables) {
+    return CuckooHealth.of(chain, items, maxTables);
   }
 
   @Override

@@ -44,7 +44,7 @@ public final class HealthCommands implements CommandFamily {
       throw CommandException.noSuchKey();
     }
     Value<?> value = entry.value();
-    Health health = value.health(call.now());
+    Health health = value.health(call.now(), call.engine().config());
     if (health == null) {
       throw CommandException.wrongType();
     }
@@ -74,7 +74,7 @@ public final class HealthCommands implements CommandFamily {
                   Health health =
                       options.matches(entry.key(), 0, entry.key().length)
                               && call.dispatcher().authorizer().mayRead(call.session(), entry.key())
-                          ? entry.value().health(call.now())
+                          ? entry.value().health(call.now(), call.engine().config())
                           : null;
                   if (health != null && health.status() != Health.Status.OK) {
                     findings.add(new Finding(entry, health));

@@ -10,8 +10,11 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Setting;
+import io.sketchd.server.keyspace.SketchType;
 import io.sketchd.server.keyspace.ValueType;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.membership.AddResult;
 import io.sketchd.sketches.membership.CuckooFilter;
@@ -21,7 +24,12 @@ import java.util.Locale;
 /** {@code CF.*}: cuckoo filters, from which items can be deleted. */
 public final class CuckooCommands implements CommandFamily {
   public static final ValueType<CuckooFilter> CUCKOO =
-      ValueType.ofSketch("MBbloomCF", "cuckoo", CuckooFilter::readFrom);
+      new SketchType<>("MBbloomCF", "cuckoo", CuckooFilter::readFrom) {
+        @Override
+        public Health health(CuckooFilter filter, long now, Config config) {
+          return filter.health(config.get(FilterSettings.CF_MAX_TABLES));
+        }
+      };
 
   private static final String INSERT_SYNTAX = "key [CAPACITY capacity] [NOCREATE] ITEMS item...";
   private static final String FULL = "Filter is full";

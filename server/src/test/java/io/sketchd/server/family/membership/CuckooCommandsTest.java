@@ -13,6 +13,16 @@ class CuckooCommandsTest {
   @RegisterExtension final TestServer server = new TestServer("--maxmemory", "1mb");
 
   @Test
+  void isFullWhileTheTableLimitRefusesItems() {
+    server.resp2().expect("CF.INSERT f ITEMS a a a a a\nCONFIG SET cf-max-expansions 2");
+    server.resp2().expect("CF.ADD f b => -\"Maximum expansions reached\"");
+    assertThat(server.resp2().call("SKETCH.INFO f")).contains("\"status\" \"full\"");
+
+    server.resp2().expect("CONFIG SET cf-max-expansions 3");
+    assertThat(server.resp2().call("SKETCH.INFO f")).contains("\"status\" \"ok\"");
+  }
+
+  @Test
   void answersInEachProtocolsTypes() {
     server
         .resp2()
