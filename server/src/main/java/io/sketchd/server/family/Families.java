@@ -15,6 +15,8 @@ import io.sketchd.server.family.connection.ClientCommands;
 import io.sketchd.server.family.connection.ConnectionCommands;
 import io.sketchd.server.family.connection.TransactionCommands;
 import io.sketchd.server.family.frequency.CountMinCommands;
+import io.sketchd.server.family.frequency.CountSketchCommands;
+import io.sketchd.server.family.frequency.MorrisCommands;
 import io.sketchd.server.family.frequency.TopKCommands;
 import io.sketchd.server.family.health.HealthCommands;
 import io.sketchd.server.family.key.DatabaseCommands;
@@ -46,6 +48,8 @@ public final class Families {
         new CountingBloomCommands(),
         new QuotientCommands(),
         new CountMinCommands(),
+        new CountSketchCommands(),
+        new MorrisCommands(),
         new TopKCommands(),
         new HyperLogLogCommands(),
         new DistinctCommands(),

@@ -48,6 +48,8 @@ class HotPathTest {
         "CMS.INCRBY cms item# 1",
         "CMS.INCRBY cms stuck 4294967295",
         "CMS.INCRBY conservative item# 1",
+        "CS.INCRBY cs item# -3",
+        "MORRIS.INCRBY morris # 5000",
         "TOPK.ADD topk item#",
         "PFADD hll item#",
         "TDIGEST.ADD td 0.#"
@@ -62,6 +64,8 @@ class HotPathTest {
             QF.CREATE qf 0.01 200000
             CMS.INITBYDIM cms 2000 5
             CMS.INITBYDIM conservative 2000 5 CONSERVATIVE
+            CS.CREATE cs 2000 5
+            MORRIS.CREATE morris 1000000
             TOPK.RESERVE topk 100
             TDIGEST.CREATE td
             """);

@@ -57,6 +57,18 @@ public final class Options {
     return at == null ? fallback : Parameters.integer(call, at, keyword, min, max);
   }
 
+  /** Returns an integer that must be one of two. */
+  public int either(String keyword, int fallback, int other) {
+    Integer at = positions.get(keyword);
+    if (at == null || call.is(at, Integer.toString(fallback))) {
+      return fallback;
+    }
+    if (call.is(at, Integer.toString(other))) {
+      return other;
+    }
+    throw Parameters.invalid(keyword, other + " or " + fallback);
+  }
+
   /** Returns a number strictly between two bounds. */
   public double between(String keyword, double fallback, double low, double high) {
     Integer at = positions.get(keyword);

@@ -99,9 +99,7 @@ public final class CountMinCommands implements CommandFamily {
   }
 
   private void incrementBy(Call call) {
-    if (call.count() % 2 != 0) {
-      throw call.wrongArity();
-    }
+    int pairs = Increments.countPairs(call);
     CountMinSketch sketch = call.update(1, COUNT_MIN, NO_KEY);
     for (int item = 2; item < call.count(); item += 2) {
       if (call.integer(item + 1, BAD_INCREMENT) < 0) {
@@ -109,7 +107,7 @@ public final class CountMinCommands implements CommandFamily {
       }
     }
     ReplyWriter reply = call.reply();
-    reply.array(call.count() / 2 - 1);
+    reply.array(pairs);
     for (int item = 2; item < call.count(); item += 2) {
       long increment = call.integer(item + 1, BAD_INCREMENT);
       long estimate = sketch.add(call.data(), call.offset(item), call.length(item), increment);

@@ -103,11 +103,8 @@ public final class TopKCommands implements CommandFamily {
   }
 
   private void incrementBy(Call call) {
-    if (call.count() % 2 != 0) {
-      throw call.wrongArity();
-    }
+    int items = Increments.countPairs(call);
     TopK sketch = call.update(1, TOP_K, NO_KEY);
-    int items = call.count() / 2 - 1;
     if (!incrementsAreValid(call)) {
       // Redis puts this error inside the array. As no item is counted, each gets it.
       call.unchanged();
