@@ -30,6 +30,8 @@ import io.sketchd.server.family.membership.QuotientCommands;
 import io.sketchd.server.family.ordered.SortedSetCommands;
 import io.sketchd.server.family.quantile.TDigestCommands;
 import io.sketchd.server.family.sampling.SampleCommands;
+import io.sketchd.server.family.similarity.LshCommands;
+import io.sketchd.server.family.similarity.MinHashCommands;
 import io.sketchd.server.family.string.CounterCommands;
 import io.sketchd.server.family.string.StringCommands;
 import io.sketchd.server.family.string.SubstringCommands;
@@ -55,6 +57,8 @@ public final class Families {
         new DistinctCommands(),
         new TDigestCommands(),
         new SampleCommands(),
+        new MinHashCommands(),
+        new LshCommands(),
         new HealthCommands(),
         new SortedSetCommands(),
         new StringCommands(),

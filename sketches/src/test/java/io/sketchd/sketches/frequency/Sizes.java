@@ -10,11 +10,11 @@ import java.io.IOException;
 import java.util.concurrent.atomic.AtomicLong;
 import org.openjdk.jol.info.GraphLayout;
 
-final class Sizes {
+public final class Sizes {
   private Sizes() {}
 
   /** Checks a sketch's own account of its size against the heap, and what reading it reserves. */
-  static <S extends Sketch<S>> void assertTrue(S sketch, Stored.Reader<S> reader)
+  public static <S extends Sketch<S>> void assertTrue(S sketch, Stored.Reader<S> reader)
       throws IOException {
     AtomicLong reserved = new AtomicLong();
     DataInputStream in = new DataInputStream(new ByteArrayInputStream(Stored.bytes(sketch)));

@@ -1,0 +1,112 @@
+package io.sketchd.server.family.similarity;
+
+import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.family.common.SketchHandlers.NO_KEY;
+
+import io.sketchd.server.command.Call;
+import io.sketchd.server.command.CommandException;
+import io.sketchd.server.command.CommandFamily;
+import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.family.common.Fields;
+import io.sketchd.server.family.common.Options;
+import io.sketchd.server.family.common.SketchHandlers;
+import io.sketchd.server.keyspace.ValueType;
+import io.sketchd.sketches.similarity.MinHash;
+import java.util.List;
+
+/** {@code MINHASH.*}: signatures that tell how alike two sets are. */
+public final class MinHashCommands implements CommandFamily {
+  private static final ValueType<MinHash> MIN_HASH =
+      ValueType.ofSketch("minhash", "minhash", MinHash::readFrom);
+
+  @Override
+  public String category() {
+    return "minhash";
+  }
+
+  @Override
+  public List<ValueType<?>> types() {
+    return List.of(MIN_HASH);
+  }
+
+  @Override
+  public void register(CommandTable table) {
+    table
+        .write(
+            "MINHASH.CREATE",
+            "key [HASHES hashes] [SEED seed]",
+            "Creates the signature of an empty set.",
+            MinHashCommands::create)
+        .with(FAST);
+    table.write(
+        "MINHASH.ADD",
+        "key item...",
+        "Adds items, creating the signature if needed, and tells whether it changed.",
+        MinHashCommands::add);
+    table
+        .read(
+            "MINHASH.JACCARD",
+            "key key",
+            "Estimates the share of two sets' union that is in both.",
+            MinHashCommands::jaccard)
+        .with(FAST);
+    SketchHandlers.merge(
+        table,
+        "MINHASH",
+        MIN_HASH,
+        "Makes a signature that of the union with others.",
+        (target, source, call) -> {
+          target.merge(source);
+          return target;
+        });
+    SketchHandlers.info(
+        table,
+        "MINHASH",
+        MIN_HASH,
+        signature ->
+            new Fields()
+                .add("hashes", signature.hashes())
+                .add("items", signature.estimateCount())
+                .add("bytes", signature.sizeInBytes()));
+  }
+
+  /** Reads the HASHES option, which LSH.CREATE has too. */
+  static int hashes(Options options) {
+    return (int) options.integer("HASHES", MinHash.DEFAULT_HASHES, 1, MinHash.MAX_HASHES);
+  }
+
+  private static void create(Call call) {
+    Options options = Options.parse(call, 2, "HASHES n", "SEED n");
+    int hashes = hashes(options);
+    long seed = options.seed(MinHash.DEFAULT_SEED);
+    SketchHandlers.create(
+        call, MIN_HASH, MinHash.sizeFor(hashes, seed), () -> MinHash.withHashes(hashes, seed));
+  }
+
+  private static void add(Call call) {
+    MinHash signature = call.updateOrCreate(1, MIN_HASH, MinHashCommands::withDefaults);
+    boolean changed = false;
+    for (int item = 2; item < call.count(); item++) {
+      changed |= signature.add(call.data(), call.offset(item), call.length(item));
+    }
+    if (!changed) {
+      call.unchanged();
+    }
+    call.reply().bool(changed);
+  }
+
+  private static MinHash withDefaults(Call call) {
+    call.reserve(MinHash.sizeFor(MinHash.DEFAULT_HASHES, MinHash.DEFAULT_SEED));
+    return MinHash.withHashes(MinHash.DEFAULT_HASHES);
+  }
+
+  private static void jaccard(Call call) {
+    MinHash one = call.read(1, MIN_HASH, NO_KEY);
+    MinHash other = call.read(2, MIN_HASH, NO_KEY);
+    try {
+      call.reply().decimal(one.estimateJaccard(other));
+    } catch (IllegalArgumentException unlike) {
+      throw new CommandException("ERR " + unlike.getMessage());
+    }
+  }
+}

@@ -1,0 +1,14 @@
+package io.sketchd.sketches.similarity;
+
+/** Checks of the parameters that callers give. */
+final class Ranges {
+  private Ranges() {}
+
+  /** Returns {@code value}, unless it is out of range. */
+  static int check(String name, int value, int min, int max) {
+    if (value < min || value > max) {
+      throw new IllegalArgumentException(name + " must be from " + min + " to " + max);
+    }
+    return value;
+  }
+}
