@@ -56,10 +56,12 @@ final class Differences {
       return request.is("[BC]F.DEBUG|CF.COMPACT") && request.all().size() != 2 && sketchd.isError();
     }
     return switch (request.command()) {
-      case "COPY" -> redis.text().equals("ERR not supported for this module key") && sketchd.type() == ':';
+      case "COPY" ->
+          redis.text().equals("ERR not supported for this module key") && sketchd.type() == ':';
       case "APPEND", "SETRANGE", "GETRANGE" -> !redis.isError() && mayHoldHyperLogLog();
       // A small table loses counts, each server's in its own way; sketchd's default is large.
-      case "TOPK.RESERVE" -> !redis.isError() && redis.equals(sketchd) && !(request.number(3) >= 2000);
+      case "TOPK.RESERVE" ->
+          !redis.isError() && redis.equals(sketchd) && !(request.number(3) >= 2000);
       case "TOPK.INCRBY" -> onlyRedisCountsItemsBeforeABadIncrement();
       default -> isUnspecifiedRange();
     };
@@ -94,14 +96,18 @@ final class Differences {
       case "SCAN" -> !scansAreComplete() || Leeway.ANY_ORDER.accepts(redis, sketchd);
       case "TTL", "PTTL", "EXPIRETIME", "PEXPIRETIME" -> areCloseInTime();
       case "RANDOMKEY", "ZRANDMEMBER", "DUMP", "MEMORY", "OBJECT" -> agreeOn(Differences::shape);
-      case "GET", "GETSET", "GETDEL", "GETEX", "MGET", "SET" -> agreeOn(Differences::withoutCachedCount);
+      case "GET", "GETSET", "GETDEL", "GETEX", "MGET", "SET" ->
+          agreeOn(Differences::withoutCachedCount);
       case "BF.INFO", "CF.INFO" ->
           request.has("SIZE") ? agreeOn(Differences::shape) : agreeOn(map -> without(map, "Size"));
       case "TDIGEST.INFO" -> agreeOn(map -> without(map, DIGEST_INTERNALS));
       case "TOPK.ADD", "TOPK.INCRBY", "TOPK.LIST" -> redis.equals(cutAtZeroBytes(sketchd));
       // From the middle of a table, Redis sends all of it and sketchd the rest.
       case "CF.SCANDUMP" -> request.number(2) > 1 && agreeOn(Differences::shape);
-      default -> request.is("TDIGEST.*") ? digestsAgree() : request.is("Z.*") && agreeOn(Differences::withUnsignedZeros);
+      default ->
+          request.is("TDIGEST.*")
+              ? digestsAgree()
+              : request.is("Z.*") && agreeOn(Differences::withUnsignedZeros);
     };
   }
 
@@ -126,7 +132,9 @@ final class Differences {
   }
 
   private boolean scansAreComplete() {
-    return request.number(1) == 0 && redis.get(0).asLong() == 0 && sketchd.get(0).text().equals("0");
+    return request.number(1) == 0
+        && redis.get(0).asLong() == 0
+        && sketchd.get(0).text().equals("0");
   }
 
   /** The two servers read their clocks at different moments. */

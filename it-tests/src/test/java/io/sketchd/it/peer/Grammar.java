@@ -74,7 +74,8 @@ final class Grammar {
       case 1 -> words.subList(at, words.size()).clear();
       case 2 -> words.add(at + random.nextInt(2), word("junk", random));
       case 3 -> Collections.swap(words, at, random.nextInt(1, words.size()));
-      case 4 -> words.replaceAll(word -> word.matches("[A-Z._]+") ? word.toLowerCase(Locale.ROOT) : word);
+      case 4 ->
+          words.replaceAll(word -> word.matches("[A-Z._]+") ? word.toLowerCase(Locale.ROOT) : word);
       default -> words.set(at, word("junk", random));
     }
   }

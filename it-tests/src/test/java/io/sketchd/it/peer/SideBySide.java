@@ -98,7 +98,9 @@ final class SideBySide implements AutoCloseable {
   private void followTransaction(Words request, Reply reply) {
     if (inTransaction && reply.text().equals("QUEUED")) {
       queued.add(request);
-    } else if (reply.isError() ? request.is("EXEC") && reply.text().startsWith("EXECABORT") : request.is("EXEC|DISCARD|UNWATCH")) {
+    } else if (reply.isError()
+        ? request.is("EXEC") && reply.text().startsWith("EXECABORT")
+        : request.is("EXEC|DISCARD|UNWATCH")) {
       forgetTransaction();
     } else if (request.is("MULTI") && !reply.isError()) {
       inTransaction = true;
@@ -132,7 +134,8 @@ final class SideBySide implements AutoCloseable {
     Set<String> keys = request.is("EXEC") ? watched : Set.of(request.get(1));
     List<Words> related =
         history.stream()
-            .filter(old -> !Collections.disjoint(old.all(), keys) || old.is("SELECT|SWAPDB|FLUSH.*"))
+            .filter(
+                old -> !Collections.disjoint(old.all(), keys) || old.is("SELECT|SWAPDB|FLUSH.*"))
             .toList();
     return related.stream()
         .skip(Math.max(0, related.size() - 20))

@@ -2,14 +2,20 @@ package io.sketchd.it.peer;
 
 import java.util.stream.IntStream;
 
-/** Requests that are never sent, as two correct servers could differ on them, or they break Redis. */
+/**
+ * Requests that are never sent, as two correct servers could differ on them, or they break Redis.
+ */
 final class Unfit {
   private static final String CUCKOO_OPTIONS = "(?i)BUCKETSIZE|MAXITERATIONS|EXPANSION";
 
   private Unfit() {}
 
   static boolean test(Words request) {
-    return expiresSoon(request) || blocksLong(request) || isHuge(request) || spoilsLex(request) || breaksRedis(request);
+    return expiresSoon(request)
+        || blocksLong(request)
+        || isHuge(request)
+        || spoilsLex(request)
+        || breaksRedis(request);
   }
 
   private static boolean expiresSoon(Words request) {
@@ -31,7 +37,8 @@ final class Unfit {
   private static boolean spoilsLex(Words request) {
     return request.get(1).equals("lex")
         && (request.is("Z.*STORE")
-            || (request.is("ZADD") && (request.has(".*inf") || request.numbers().anyMatch(n -> Math.abs(n) > 0))));
+            || (request.is("ZADD")
+                && (request.has(".*inf") || request.numbers().anyMatch(n -> Math.abs(n) > 0))));
   }
 
   private static boolean breaksRedis(Words request) {
@@ -41,7 +48,8 @@ final class Unfit {
       case "CLIENT" -> request.has(".*\0.*");
       // It takes a key with an option's name for that option, and crashes if one has no value.
       case "BF.RESERVE" -> request.get(1).matches("(?i)NONSCALING|EXPANSION");
-      case "CF.RESERVE" -> request.get(1).matches(CUCKOO_OPTIONS) || request.get(last).matches(CUCKOO_OPTIONS);
+      case "CF.RESERVE" ->
+          request.get(1).matches(CUCKOO_OPTIONS) || request.get(last).matches(CUCKOO_OPTIONS);
       // It ends its reply at a bad increment, short of the length that it has declared.
       case "TOPK.INCRBY" ->
           IntStream.iterate(3, i -> i < last, i -> i + 2)

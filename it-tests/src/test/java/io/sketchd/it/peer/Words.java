@@ -34,7 +34,9 @@ record Words(List<String> all) {
   /** Returns a word as a number, or NaN. */
   double number(int index) {
     try {
-      return get(index).matches("0x\\p{XDigit}+") ? Long.decode(get(index)) : Double.parseDouble(get(index));
+      return get(index).matches("0x\\p{XDigit}+")
+          ? Long.decode(get(index))
+          : Double.parseDouble(get(index));
     } catch (NumberFormatException e) {
       return Double.NaN;
     }

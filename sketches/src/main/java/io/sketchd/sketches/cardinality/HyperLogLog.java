@@ -3,6 +3,8 @@ package io.sketchd.sketches.cardinality;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.sketchd.sketches.Diagnosable;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.hash.Murmur2;
@@ -33,8 +35,10 @@ import org.jspecify.annotations.Nullable;
  * visitors.estimateCount(); // 1
  * }</pre>
  */
-public final class HyperLogLog implements Sketch<HyperLogLog>, Prefetchable {
+public final class HyperLogLog implements Sketch<HyperLogLog>, Diagnosable, Prefetchable {
   private static final long SEED = 0xadc83b19L;
+
+  private static final double STANDARD_ERROR = 1.04 / Math.sqrt(DenseRegisters.COUNT);
 
   /** The value of a register whose item's hash has only zeros beyond the index. */
   private static final int SATURATED = Long.SIZE - DenseRegisters.INDEX_BITS + 1;
@@ -182,11 +186,7 @@ public final class HyperLogLog implements Sketch<HyperLogLog>, Prefetchable {
   /** Estimates the number of different items added. Asking again before a change costs nothing. */
   public long estimateCount() {
     if (cachedCount == UNKNOWN) {
-      cachedCount =
-          estimate(
-              dense == null
-                  ? SparseRegisters.histogram(sparse)
-                  : DenseRegisters.histogramOfUnion(dense, dense));
+      cachedCount = estimate(histogram());
     }
     return cachedCount;
   }
@@ -207,6 +207,21 @@ public final class HyperLogLog implements Sketch<HyperLogLog>, Prefetchable {
     byte[] string = newRedisString(DENSE, DenseRegisters.PACKED_BYTES);
     DenseRegisters.pack(denseRegisters(), string, HEADER_LENGTH);
     return string;
+  }
+
+  @Override
+  public Health health() {
+    int[] histogram = histogram();
+    int saturated = Arrays.stream(histogram, SATURATED, histogram.length).sum();
+    return Health.builder(Health.ErrorKind.RELATIVE, estimate(histogram))
+        .hash(HashId.MURMUR2_64A.label())
+        .errorNow(STANDARD_ERROR)
+        .fill(1 - (double) histogram[0] / DenseRegisters.COUNT)
+        .problemIf(
+            saturated > DenseRegisters.COUNT / 2,
+            Health.Status.FULL,
+            "Its registers are at their limit, as only crafted input leaves them: rebuild it.")
+        .build();
   }
 
   @Override
@@ -237,6 +252,12 @@ public final class HyperLogLog implements Sketch<HyperLogLog>, Prefetchable {
     out.writeByte(dense == null ? SPARSE : DENSE);
     out.writeShort(registers.length);
     out.write(registers);
+  }
+
+  private int[] histogram() {
+    return dense == null
+        ? SparseRegisters.histogram(sparse)
+        : DenseRegisters.histogramOfUnion(dense, dense);
   }
 
   private boolean raise(int index, int value) {

@@ -5,6 +5,8 @@ import static io.sketchd.sketches.quantile.DigestSizing.capacityFor;
 import static io.sketchd.sketches.quantile.DigestSizing.centroidLimit;
 import static io.sketchd.sketches.quantile.DigestSizing.effective;
 
+import io.sketchd.sketches.Diagnosable;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
@@ -26,7 +28,7 @@ import java.util.Arrays;
  *
  * <p>Memory grows with the data, up to about {@code 57 * compression} bytes.
  */
-public final class TDigest implements Sketch<TDigest> {
+public final class TDigest implements Sketch<TDigest>, Diagnosable {
   /*
    * A merging t-digest (Dunning and Ertl, "Computing Extremely Accurate Quantiles Using
    * t-Digests", 2019). New values wait in a buffer, and are compressed into the centroids when it
@@ -265,6 +267,23 @@ public final class TDigest implements Sketch<TDigest> {
   /** Returns how often the centroids have been rebuilt, for a full buffer or a merge. */
   public long compressionCount() {
     return compressions;
+  }
+
+  /** Gives as the error half the share of the heaviest centroid whose values differ. */
+  @Override
+  public Health health() {
+    long heaviest = 0;
+    for (int i = 0; i < centroids.size(); i++) {
+      heaviest = Math.max(heaviest, -centroids.signedWeight(i));
+    }
+    return Health.builder(Health.ErrorKind.RANK, count())
+        .errorNow(heaviest == 0 ? 0 : heaviest / 2.0 / count())
+        .fill((double) centroids.size() / centroidLimit(compression))
+        .problemIf(
+            count() == Long.MAX_VALUE,
+            Health.Status.FULL,
+            "It can count no more values: reset it, or start another.")
+        .build();
   }
 
   @Override

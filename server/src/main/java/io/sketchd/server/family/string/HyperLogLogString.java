@@ -1,5 +1,7 @@
 package io.sketchd.server.family.string;
 
+import io.sketchd.sketches.Diagnosable;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.cardinality.HyperLogLog;
@@ -15,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * A HyperLogLog that came as a string. It is decoded once, so that counting it is quick, and still
  * gives back the very bytes that it came as. It never changes.
  */
-final class HyperLogLogString implements Sketch<HyperLogLogString> {
+final class HyperLogLogString implements Sketch<HyperLogLogString>, Diagnosable {
   private static final int HEADER_LENGTH = 16;
 
   /** Shorter strings are so quick to decode that a second form would only waste memory. */
@@ -69,6 +71,11 @@ final class HyperLogLogString implements Sketch<HyperLogLogString> {
     byte[] bytes = sketch.toRedisString();
     System.arraycopy(kept, 0, bytes, 0, HEADER_LENGTH);
     return StringValue.ofRaw(bytes);
+  }
+
+  @Override
+  public Health health() {
+    return sketch.health();
   }
 
   @Override

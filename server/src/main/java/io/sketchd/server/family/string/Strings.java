@@ -6,6 +6,7 @@ import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.SketchType;
 import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.keyspace.ValueType;
+import io.sketchd.sketches.Health;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.cardinality.HyperLogLog;
 import java.nio.ByteBuffer;
@@ -28,10 +29,32 @@ public final class Strings {
         public String encoding(StringValue value) {
           return value.encoding();
         }
+
+        @Override
+        public String kind() {
+          return HYPERLOGLOG.kind();
+        }
+
+        @Override
+        public @Nullable Health health(StringValue value, long now) {
+          if (!HyperLogLog.isRedisString(value.array(), 0, value.length())) {
+            return null;
+          }
+          try {
+            return HyperLogLog.fromRedisString(value.array(), 0, value.length()).health();
+          } catch (SketchFormatException damaged) {
+            return null;
+          }
+        }
       };
 
   private static final ValueType<HyperLogLogString> DECODED =
-      ValueType.ofSketch("string", "hll-string", HyperLogLogString::readFrom);
+      new SketchType<>("string", "hll-string", HyperLogLogString::readFrom) {
+        @Override
+        public String kind() {
+          return HYPERLOGLOG.kind();
+        }
+      };
 
   static final List<ValueType<?>> TYPES = List.of(PLAIN, HYPERLOGLOG, DECODED);
 

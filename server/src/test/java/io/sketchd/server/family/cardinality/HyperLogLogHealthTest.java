@@ -20,7 +20,7 @@ class HyperLogLogHealthTest {
 
   // The fill is near 1 - exp(-items / 16384).
   @ParameterizedTest
-  @CsvSource({"2, 0.00012", "400, 0.024", "5000, 0.26"})
+  @CsvSource({"2, 1.220703125e-4", "400, 0.024", "5000, 0.26"})
   void isTheSameHoweverTheKeyWasWritten(int items, String fill) {
     TestClient client = server.resp2();
     client.expect(
