@@ -9,6 +9,7 @@ import io.sketchd.server.config.Version;
 import io.sketchd.server.family.Families;
 import io.sketchd.server.persistence.Disk;
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.time.InstantSource;
 import java.util.List;
 import org.slf4j.Logger;
@@ -48,7 +49,10 @@ public final class Main {
     Engine engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
     engine.stopped().thenAccept(dataIsSafe -> exit(config, dataIsSafe));
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(engine), "signal"));
-    Server.start(engine);
+    Server server = Server.start(engine);
+    // Were the server collected as garbage, its lock on the data folder would be released.
+    engine.stopped().join();
+    Reference.reachabilityFence(server);
   }
 
   private static void stopOnSignal(Engine engine) {

@@ -67,10 +67,11 @@ final class Server implements AutoCloseable {
 
   private void load() throws IOException {
     PidFile.write(engine.config());
-    Advisories.log(engine, network.isExposed());
     network.acceptAfter(QUIET_LOAD_MILLIS);
     engine.open(engine.load(new LoggingObserver()));
     network.accept();
+    // Only now, so that a refused start says nothing but why.
+    Advisories.log(engine, network.isExposed());
     logger.info("sketchd {} keeps its data in {}", Version.sketchd(), engine.folder().path());
     logger.info("Ready to accept connections on {}", network.describe());
   }

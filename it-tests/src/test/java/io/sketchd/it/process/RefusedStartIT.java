@@ -80,6 +80,8 @@ class RefusedStartIT {
   void folderOfAnotherServer() throws IOException {
     try (RespClient first = sandbox.start().connect()) {
       first.run("BF.ADD seen a");
+      // The lock must outlive a garbage collection.
+      first.run("MEMORY PURGE");
 
       assertThat(refusalThatTouchesNothing()).contains(sandbox.data() + " is in use");
       first.expect("BF.MADD seen a b", "[:0 :1]");
