@@ -55,10 +55,14 @@ final class Differences {
       // Redis checks the arity of these only when they run.
       return request.is("[BC]F.DEBUG|CF.COMPACT") && request.all().size() != 2 && sketchd.isError();
     }
+    if (sketchd.text().equals("QUEUED")) {
+      // These take options here, so a surplus argument is found only when they run.
+      return request.is("CMS.INITBY.*") && request.all().size() > 4 && redis.isError();
+    }
     return switch (request.command()) {
       case "COPY" ->
           redis.text().equals("ERR not supported for this module key") && sketchd.type() == ':';
-      case "APPEND", "SETRANGE", "GETRANGE" -> !redis.isError() && mayHoldHyperLogLog();
+      case "APPEND", "SETRANGE", "GETRANGE", "SUBSTR" -> !redis.isError() && mayHoldHyperLogLog();
       // A small table loses counts, each server's in its own way; sketchd's default is large.
       case "TOPK.RESERVE" ->
           !redis.isError() && redis.equals(sketchd) && !(request.number(3) >= 2000);
@@ -95,7 +99,11 @@ final class Differences {
       case "KEYS" -> Leeway.ANY_ORDER.accepts(redis, sketchd);
       case "SCAN" -> !scansAreComplete() || Leeway.ANY_ORDER.accepts(redis, sketchd);
       case "TTL", "PTTL", "EXPIRETIME", "PEXPIRETIME" -> areCloseInTime();
-      case "RANDOMKEY", "ZRANDMEMBER", "DUMP", "MEMORY", "OBJECT" -> agreeOn(Differences::shape);
+      case "RANDOMKEY", "ZRANDMEMBER", "DUMP", "MEMORY", "OBJECT", "TIME", "LASTSAVE", "INFO" ->
+          agreeOn(Differences::shape);
+      case "CLIENT" -> request.has("ID|INFO|LIST") && agreeOn(Differences::shape);
+      case "COMMAND" -> !request.has("GETKEYS") && agreeOn(Reply::type);
+      case "SLOWLOG", "MODULE" -> agreeOn(Reply::type);
       case "GET", "GETSET", "GETDEL", "GETEX", "MGET", "SET" ->
           agreeOn(Differences::withoutCachedCount);
       case "BF.INFO", "CF.INFO" ->

@@ -13,6 +13,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.TreeMap;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -34,6 +36,14 @@ class PeerIT {
   private static final long FIRST_SEED = Long.getLong("peer.seed", 1);
   private static final int SEEDS = Integer.getInteger("peer.seeds", 100);
   private static final int REQUESTS_PER_SEED = 1000;
+
+  /**
+   * Commands that would disturb the peer or the comparison's own connection, or answer with prose.
+   * The transcript {@code conformance/server.txt} has Redis's replies for the handshake and more.
+   */
+  private static final String NOT_DRAWN =
+      "acl.*|auth|hello|reset|quit|client\\|(kill|reply|tracking)|cluster|(bg)?save|bgrewriteaof"
+          + "|shutdown|memory\\|purge|.*\\|help";
 
   @AutoClose static final Sandbox sandbox = new Sandbox();
 
@@ -79,6 +89,10 @@ class PeerIT {
     for (String name : List.of("bf.debug", "cf.debug", "cf.compact")) {
       expected.put(name, expected.get(name).replace("arity :-1", "arity :2"));
     }
+    // These take options here.
+    for (String name : List.of("cms.initbydim", "cms.initbyprob")) {
+      expected.put(name, expected.get(name).replace("arity :4", "arity :-4"));
+    }
     assertThat(actual).containsKeys("zadd", "bf.add", "tdigest.merge", "object|encoding");
 
     List<String> disagreements = new ArrayList<>();
@@ -89,6 +103,24 @@ class PeerIT {
           }
         });
     assertThat(disagreements).isEmpty();
+  }
+
+  @Test
+  void theGrammarHasEverySharedCommand() throws IOException {
+    Set<String> missing = signatures(server.address()).keySet();
+    missing.retainAll(signatures(peer).keySet());
+    missing.removeIf(name -> name.matches(NOT_DRAWN));
+    Grammar grammar = new Grammar("/peer/requests.txt");
+    SplittableRandom random = new SplittableRandom(FIRST_SEED);
+
+    for (int i = 0; i < 100_000; i++) {
+      Words request = new Words(grammar.request(i % grammar.families(), random));
+      if (!Unfit.test(request)) {
+        missing.remove(request.get(0).toLowerCase(Locale.ROOT));
+        missing.remove((request.get(0) + "|" + request.get(1)).toLowerCase(Locale.ROOT));
+      }
+    }
+    assertThat(missing).isEmpty();
   }
 
   private static Map<String, String> signatures(InetSocketAddress address) throws IOException {

@@ -21,12 +21,17 @@ final class SideBySide implements AutoCloseable {
   private final List<Words> history = new ArrayList<>();
   private final List<Words> queued = new ArrayList<>();
   private final Set<String> watched = new HashSet<>();
+  private final String restoreDefaults;
   private boolean inTransaction;
   private boolean watchMayBeBrokenInRedis;
 
   SideBySide(InetSocketAddress redis, InetSocketAddress sketchd, int protocol) {
     this.redis = new RespClient(redis, protocol);
     this.sketchd = new RespClient(sketchd, protocol);
+    restoreDefaults =
+        this.redis.run("CONFIG GET bf-* cf-*").items().stream()
+            .map(Reply::text)
+            .collect(joining(" ", "CONFIG SET ", ""));
     startAfresh();
   }
 
@@ -124,6 +129,7 @@ final class SideBySide implements AutoCloseable {
       client.run("UNWATCH");
       client.run("SELECT 0");
       client.run("FLUSHALL");
+      client.run(restoreDefaults);
     }
     forgetTransaction();
     history.clear();
@@ -135,7 +141,9 @@ final class SideBySide implements AutoCloseable {
     List<Words> related =
         history.stream()
             .filter(
-                old -> !Collections.disjoint(old.all(), keys) || old.is("SELECT|SWAPDB|FLUSH.*"))
+                old ->
+                    !Collections.disjoint(old.all(), keys)
+                        || old.is("SELECT|SWAPDB|FLUSH.*|CONFIG"))
             .toList();
     return related.stream()
         .skip(Math.max(0, related.size() - 20))

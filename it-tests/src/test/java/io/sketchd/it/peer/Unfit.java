@@ -60,7 +60,8 @@ final class Unfit {
 
   /** The answer would depend on the memory that each server has. */
   private static boolean isHuge(Words request) {
-    return request.is(".*(RESERVE|INSERT|INITBY|CREATE).*|TDIGEST.MERGE|SETRANGE|ZRANDMEMBER")
+    return request.is(
+            ".*(RESERVE|INSERT|INITBY|CREATE).*|TDIGEST.MERGE|CONFIG|SETRANGE|ZRANDMEMBER")
         && request.numbers().map(Math::abs).anyMatch(n -> n > 10_000 || (n > 0 && n < 1e-4));
   }
 }

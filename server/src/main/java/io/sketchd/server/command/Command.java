@@ -172,6 +172,10 @@ public final class Command {
     return is(Flag.WRITE) && !is(Flag.FREES);
   }
 
+  public boolean hasRevealingOption() {
+    return revealingOption != null;
+  }
+
   boolean reveals(Request request) {
     if (revealingOption != null) {
       for (int i = Math.abs(arity); i < request.count(); i++) {

@@ -15,6 +15,16 @@ public final class CommandException extends RuntimeException {
     this.reply = reply;
   }
 
+  public static CommandException tooManyForSubcommand(String container, String subcommand) {
+    return new CommandException(
+        "ERR unknown subcommand or wrong number of arguments for '%s'. Try %s HELP."
+            .formatted(subcommand, container));
+  }
+
+  public static CommandException noCluster() {
+    return new CommandException("ERR This instance has cluster support disabled");
+  }
+
   public static CommandException syntax() {
     return new CommandException("ERR syntax error");
   }

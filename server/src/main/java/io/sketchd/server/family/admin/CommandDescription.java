@@ -87,9 +87,7 @@ final class CommandDescription {
   private static void keySpec(ReplyWriter reply, Command command, KeySpec spec) {
     reply.map(3);
     reply.bulk("flags");
-    words(
-        reply,
-        command.is(Flag.WRITE) ? List.of("RW", "access", "update") : List.of("RO", "access"));
+    words(reply, keyFlags(command, spec));
     search(reply, "begin_search", "index", 1);
     field(reply, "index", spec.counted() ? spec.first() - 1 : spec.first());
     if (spec.counted()) {
@@ -103,6 +101,20 @@ final class CommandDescription {
       field(reply, "keystep", spec.step());
       field(reply, "limit", 0);
     }
+  }
+
+  /** As in Redis, ACLs need leave to read a key for "access", and to write it for "update". */
+  private static List<String> keyFlags(Command command, KeySpec spec) {
+    if (!command.is(Flag.WRITE) || spec.role() == KeySpec.Role.SOURCE) {
+      return command.is(Flag.METADATA) ? List.of("RO") : List.of("RO", "access");
+    }
+    if (spec.role() == KeySpec.Role.NEW_NAME) {
+      return List.of("OW", "update");
+    }
+    if (command.hasRevealingOption()) {
+      return List.of("RW", "access", "update", "variable_flags");
+    }
+    return command.is(Flag.REVEALS) ? List.of("RW", "access", "update") : List.of("RW", "update");
   }
 
   private static void search(ReplyWriter reply, String step, String type, int fields) {

@@ -87,11 +87,13 @@ public final class ServerCommands implements CommandFamily {
             call -> Modules.list(call.reply()))
         .with(ADMIN);
 
-    String standalone = "Fails, as on a standalone Redis.";
-    table.other("CLUSTER", "subcommand [arg...]", standalone, ServerCommands::refuseCluster);
-    for (String name : List.of("ASKING", "READONLY", "READWRITE")) {
-      table.other(name, "", standalone, ServerCommands::refuseCluster).with(FAST);
-    }
+    table.other(
+        "CLUSTER",
+        "subcommand [arg...]",
+        "Fails, as on a standalone Redis.",
+        call -> {
+          throw CommandException.noCluster();
+        });
   }
 
   private static void time(Call call) {
@@ -130,10 +132,7 @@ public final class ServerCommands implements CommandFamily {
 
   private static void slowCommands(Call call) {
     if (call.count() > 3) {
-      throw new CommandException(
-          "ERR unknown subcommand or wrong number of arguments for '"
-              + call.text(1)
-              + "'. Try SLOWLOG HELP.");
+      throw CommandException.tooManyForSubcommand("SLOWLOG", call.text(1));
     }
     long wanted =
         call.count() == 2
@@ -159,9 +158,5 @@ public final class ServerCommands implements CommandFamily {
   private static void forgetSlowCommands(Call call) {
     call.engine().slowLog().clear();
     call.reply().ok();
-  }
-
-  private static void refuseCluster(Call call) {
-    throw new CommandException("ERR This instance has cluster support disabled");
   }
 }

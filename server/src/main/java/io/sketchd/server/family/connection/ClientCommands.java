@@ -238,7 +238,7 @@ public final class ClientCommands implements CommandFamily {
 
   private static void unblock(Call call) {
     if (call.count() > 4) {
-      throw call.wrongArity();
+      throw CommandException.tooManyForSubcommand("CLIENT", call.text(1));
     }
     if (call.count() == 4 && !call.is(3, "TIMEOUT") && !call.is(3, "ERROR")) {
       throw new CommandException("ERR CLIENT UNBLOCK reason should be TIMEOUT or ERROR");

@@ -18,6 +18,7 @@ import io.sketchd.server.command.Statistics.Event;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.family.admin.Modules;
 import io.sketchd.server.family.key.DatabaseCommands;
+import java.util.List;
 
 /** The handshake, and other commands on the client's own connection. */
 public final class ConnectionCommands implements CommandFamily {
@@ -58,6 +59,17 @@ public final class ConnectionCommands implements CommandFamily {
         .other("QUIT", "", "Closes the connection.", ConnectionCommands::quit)
         .withArity(-1)
         .with(WHILE_LOADING, NO_AUTH, NEVER_QUEUED, FAST);
+    for (String name : List.of("ASKING", "READONLY", "READWRITE")) {
+      table
+          .other(
+              name,
+              "",
+              "Fails, as on a standalone Redis.",
+              call -> {
+                throw CommandException.noCluster();
+              })
+          .with(WHILE_LOADING, FAST);
+    }
   }
 
   /** Returns an argument that CLIENT LIST can show as one word, or fails naming {@code subject}. */

@@ -4,8 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class AdminCommandsTest {
   @RegisterExtension final TestServer server = new TestServer();
@@ -60,6 +63,30 @@ class AdminCommandsTest {
             "\\[\\[:\\d+ :1767225600 :\\d+ \\[\"PFADD\" \"h\" \"x{128}... \\(2 more bytes\\)\"( \"y\"){28} \"... \\(12 more arguments\\)\"] \"127.0.0.1:\\d+\" \"\"]]");
     client.expect(
         "SLOWLOG LEN => :2\nCONFIG SET slowlog-log-slower-than -1\nSLOWLOG RESET\nSLOWLOG GET => []");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "get, RO access",
+    "exists, RO",
+    "zadd, RW update",
+    "getex, RW access update",
+    "set, RW access update variable_flags",
+    "rename, RW access update; OW update",
+    "cms.merge, RW update; RO access"
+  })
+  void keyFlagsSayWhatAclsRequire(String command, String flags) {
+    String info = server.resp2().call("COMMAND INFO " + command).replaceAll("[+\"]", "");
+
+    assertThat(
+            Pattern.compile("flags \\[(.*?)]").matcher(info).results().map(found -> found.group(1)))
+        .containsExactly(flags.split("; "));
+  }
+
+  @Test
+  void clusterProbesAreConnectionCommands() {
+    assertThat(server.resp2().call("ACL CAT connection"))
+        .contains("asking", "readonly", "readwrite");
   }
 
   @Test
