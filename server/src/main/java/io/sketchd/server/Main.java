@@ -50,9 +50,12 @@ public final class Main {
     engine.stopped().thenAccept(dataIsSafe -> exit(config, dataIsSafe));
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(engine), "signal"));
     Server server = Server.start(engine);
-    // Were the server collected as garbage, its lock on the data folder would be released.
-    engine.stopped().join();
-    Reference.reachabilityFence(server);
+    try {
+      engine.stopped().join();
+    } finally {
+      // Were the server collected as garbage, its lock on the data folder would be released.
+      Reference.reachabilityFence(server);
+    }
   }
 
   private static void stopOnSignal(Engine engine) {
