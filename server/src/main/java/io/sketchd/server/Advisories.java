@@ -40,12 +40,13 @@ final class Advisories {
     boolean isProtected = config.get(Settings.PROTECTED_MODE);
     if (exposed && isProtected) {
       logger.warn(
-          "Protected mode refuses clients on other machines, as there is no password. To let them in, {}",
+          "Protected mode refuses clients from outside this machine or container, as there is no"
+              + " password. To let them in, {}",
           ProtectedMode.ADVICE);
     } else if (exposed) {
       logger.warn(
           "There is no password and protected mode is off: whoever can reach the port can read and"
-              + " erase all data. Set one with --requirepass <password>");
+              + " erase all data. Set one with --requirepass <password> or SKETCHD_REQUIREPASS");
     } else if (isProtected) {
       logger.info(
           "Only this machine can connect. To serve others, start with --bind <address> and"

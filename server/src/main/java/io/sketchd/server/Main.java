@@ -44,7 +44,7 @@ public final class Main {
   @SuppressWarnings("FutureReturnValueIgnored")
   private static void serve(List<String> arguments) throws IOException {
     Config config = Families.newConfig();
-    CommandLine.apply(arguments, config);
+    CommandLine.apply(arguments, System.getenv(), config);
     LogSetup.follow(config);
     Engine engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
     engine.stopped().thenAccept(dataIsSafe -> exit(config, dataIsSafe));
@@ -64,7 +64,7 @@ public final class Main {
   }
 
   private static void exit(Config config, boolean dataIsSafe) {
-    PidFile.remove(config);
+    StatusFiles.stopped(config);
     Logger logger = LoggerFactory.getLogger(Main.class);
     if (dataIsSafe) {
       logger.info("sketchd has stopped");

@@ -2,13 +2,16 @@ package io.sketchd.server;
 
 import io.sketchd.server.command.Engine;
 import io.sketchd.server.command.Housekeeper;
+import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Version;
+import io.sketchd.server.metrics.MetricsServer;
 import io.sketchd.server.network.Network;
 import io.sketchd.server.persistence.DataFileException;
 import io.sketchd.server.persistence.Recovery;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,6 +26,7 @@ final class Server implements AutoCloseable {
   private final Closeable folderLock;
   private final Network network;
   private final Housekeeper housekeeper;
+  private @Nullable MetricsServer metrics;
 
   private Server(Engine engine, Closeable folderLock, Network network) {
     this.engine = engine;
@@ -51,13 +55,21 @@ final class Server implements AutoCloseable {
     }
   }
 
+  /** Returns the HTTP port, or 0 if there is none. */
+  int metricsPort() {
+    return metrics == null ? 0 : metrics.port();
+  }
+
   /** Stops without a snapshot. */
   @Override
   public void close() {
+    if (metrics != null) {
+      metrics.close();
+    }
     network.close();
     housekeeper.close();
     engine.persistence().close();
-    PidFile.remove(engine.config());
+    StatusFiles.stopped(engine.config());
     try {
       folderLock.close();
     } catch (IOException e) {
@@ -66,12 +78,20 @@ final class Server implements AutoCloseable {
   }
 
   private void load() throws IOException {
-    PidFile.write(engine.config());
+    StatusFiles.starting(engine.config());
+    if (engine.config().get(Settings.METRICS_PORT) != 0) {
+      metrics = new MetricsServer(engine);
+    }
     network.acceptAfter(QUIET_LOAD_MILLIS);
     engine.open(engine.load(new LoggingObserver()));
     network.accept();
     // Only now, so that a refused start says nothing but why.
     Advisories.log(engine, network.isExposed());
+    if (metrics != null) {
+      metrics.startCensus();
+      logger.info("Serving /metrics and /health on {}", metrics.describe());
+    }
+    StatusFiles.ready(engine.config(), network.endpoints());
     logger.info("sketchd {} keeps its data in {}", Version.sketchd(), engine.folder().path());
     logger.info("Ready to accept connections on {}", network.describe());
   }

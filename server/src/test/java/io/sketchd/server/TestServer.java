@@ -70,6 +70,11 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
     return engine().network().port();
   }
 
+  public int metricsPort() {
+    engine();
+    return server.metricsPort();
+  }
+
   public synchronized Engine engine() {
     if (server == null) {
       List<String> arguments = new ArrayList<>();

@@ -10,9 +10,11 @@ import org.jspecify.annotations.Nullable;
 public final class ProtectedMode {
   /** How to let other machines in. */
   public static final String ADVICE =
-      "set a password: start sketchd with --requirepass <password>, or run CONFIG SET requirepass"
-          + " <password> on its own machine. Or, only on a network that you trust, opt out: start"
-          + " it with --protected-mode no, or run CONFIG SET protected-mode no on its own machine.";
+      "set a password: start sketchd with --requirepass <password> (in a container, with -e"
+          + " SKETCHD_REQUIREPASS=<password> or -e SKETCHD_REQUIREPASS_FILE=<file>), or run CONFIG"
+          + " SET requirepass <password> on its own machine. Or, only on a network that you trust,"
+          + " opt out: start it with --protected-mode no (in a container, with -e"
+          + " SKETCHD_PROTECTED_MODE=no), or run CONFIG SET protected-mode no on its own machine.";
 
   /** The error that a client is turned away with. */
   public static final String REFUSAL =

@@ -19,7 +19,7 @@ final class OutOfScope {
           geosearchstore getbit hdel hexists hexpire hexpireat hexpiretime hget hgetall
           hgetdel hgetex hincrby hincrbyfloat hkeys hlen hmget hmset hotkeys hpersist hpexpire
           hpexpireat hpexpiretime hpttl hrandfield hscan hset hsetex hsetnx hstrlen httl hvals
-          increx latency lcs lindex linsert llen lmove lmpop lolwut lpop lpos lpush lpushx
+          increx lcs lindex linsert llen lmove lmpop lolwut lpop lpos lpush lpushx
           lrange lrem lset ltrim migrate monitor msetex pfdebug pfselftest psubscribe psync
           publish pubsub punsubscribe replconf replicaof restore-asking rpop rpoplpush rpush
           rpushx sadd scard script sdiff sdiffstore setbit sinter sintercard sinterstore
@@ -38,6 +38,7 @@ final class OutOfScope {
           """
           acl\\|log | cluster\\|[a-z-]+ | command\\|getkeysandflags | config\\|rewrite
           | client\\|(caching|getredir|no-evict|no-touch|pause|trackinginfo|unpause)
+          | latency\\|(doctor|graph)
           | memory\\|(doctor|malloc-stats|purge|stats) | module\\|(load|loadex|unload)
           """,
           Pattern.COMMENTS);

@@ -7,8 +7,9 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.IntStream;
 
-/** The counts behind INFO, since the start or the last CONFIG RESETSTAT. */
+/** The counts behind INFO and the metrics, since the start or the last CONFIG RESETSTAT. */
 public final class Statistics {
   /** Something counted for the server as a whole. */
   public enum Event {
@@ -23,16 +24,28 @@ public final class Statistics {
     REPLIES_TOO_LARGE
   }
 
-  /** One command's totals. A rejected call never ran; a failed one ran and gave an error. */
-  public record Usage(long calls, long nanos, long rejected, long failed) {}
+  /**
+   * One command's totals. A rejected call never ran; a failed one ran and gave an error.
+   *
+   * @param callsByDuration the calls in each bucket of {@link #microsUpTo}
+   */
+  public record Usage(List<Long> callsByDuration, long nanos, long rejected, long failed) {
+    public long calls() {
+      return callsByDuration.stream().mapToLong(Long::longValue).sum();
+    }
+  }
+
+  /** How many powers of two a duration is sorted into. The last also takes all longer ones. */
+  public static final int DURATION_BUCKETS = 28;
 
   /** One thread's counts by command. Only that thread writes them, so counting is a plain add. */
   static final class Tally {
-    private static final int CALLS = 0;
-    private static final int NANOS = 1;
-    private static final int REJECTED = 2;
-    private static final int FAILED = 3;
-    private static final int WIDTH = 4;
+    private static final int REJECTED = 0;
+    private static final int FAILED = 1;
+    private static final int NANOS = 2;
+    // The calls are the buckets' sum, so the histogram costs a command no further write.
+    private static final int BUCKETS = 3;
+    private static final int WIDTH = BUCKETS + DURATION_BUCKETS;
 
     private final long[] counts;
 
@@ -41,7 +54,7 @@ public final class Statistics {
     }
 
     void ran(Command command, long nanos) {
-      counts[WIDTH * command.id() + CALLS]++;
+      counts[WIDTH * command.id() + BUCKETS + bucketOf(nanos)]++;
       counts[WIDTH * command.id() + NANOS] += nanos;
     }
 
@@ -51,6 +64,16 @@ public final class Statistics {
 
     void failed(Command command) {
       counts[WIDTH * command.id() + FAILED]++;
+    }
+
+    long calls() {
+      long calls = 0;
+      for (int row = 0; row < counts.length; row += WIDTH) {
+        for (int column = BUCKETS; column < WIDTH; column++) {
+          calls += counts[row + column];
+        }
+      }
+      return calls;
     }
   }
 
@@ -102,19 +125,29 @@ public final class Statistics {
     return errors;
   }
 
+  /** Returns the longest duration that a bucket counts. */
+  public static long microsUpTo(int bucket) {
+    return 1L << bucket;
+  }
+
+  static int bucketOf(long nanos) {
+    long wholeMicrosBelow = (nanos - 1) / 1000;
+    return Math.min(DURATION_BUCKETS - 1, Long.SIZE - Long.numberOfLeadingZeros(wholeMicrosBelow));
+  }
+
   public Usage usage(Command command) {
     int at = Tally.WIDTH * command.id();
     return new Usage(
-        sinceReset(at + Tally.CALLS),
+        IntStream.range(Tally.BUCKETS, Tally.WIDTH).mapToObj(i -> sinceReset(at + i)).toList(),
         sinceReset(at + Tally.NANOS),
         sinceReset(at + Tally.REJECTED),
         sinceReset(at + Tally.FAILED));
   }
 
   public long commands() {
-    long total = 0;
-    for (int id = 0; id < table.all().size(); id++) {
-      total += sinceReset(Tally.WIDTH * id + Tally.CALLS);
+    long total = -baseline.calls();
+    for (int i = 0; i < tallies.size(); i++) {
+      total += tallies.get(i).calls();
     }
     return total;
   }
@@ -128,8 +161,8 @@ public final class Statistics {
   }
 
   public Keyspace.Counters keyspace() {
-    Keyspace.Counters now = keyspace.counters();
     Keyspace.Counters then = keyspaceBaseline;
+    Keyspace.Counters now = keyspace.counters();
     return new Keyspace.Counters(
         now.changes() - then.changes(),
         now.hits() - then.hits(),
@@ -168,7 +201,9 @@ public final class Statistics {
   }
 
   private long sinceReset(int index) {
-    return sinceStart(index) - baseline.counts[index];
+    // The baseline comes first: a reset in between must not make the difference negative.
+    long then = baseline.counts[index];
+    return sinceStart(index) - then;
   }
 
   private long sinceStart(int index) {

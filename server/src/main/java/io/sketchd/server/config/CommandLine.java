@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 
 /** Reads arguments as redis-server takes them: {@code [file.conf] [--setting value ...]}. */
 public final class CommandLine {
@@ -15,7 +16,8 @@ public final class CommandLine {
              sketchd check DIR [--repair]
              sketchd --help | --version
 
-      The file is in redis.conf's syntax; - reads it from standard input. Flags override it.
+      The file is in redis.conf's syntax; - reads it from standard input. Variables like
+      SKETCHD_MAXMEMORY=2gb override the file, and flags override both.
 
         sketchd --port 7000 --dir /var/lib/sketchd
         sketchd sketchd.conf --maxmemory 2gb
@@ -27,19 +29,24 @@ public final class CommandLine {
 
   private CommandLine() {}
 
-  /** Applies the file and then the flags, or throws {@link ConfigException}. */
+  /** As {@link #apply(List, Map, Config)}, with no variables. */
   public static void apply(List<String> arguments, Config config) {
-    if (arguments.stream().anyMatch(argument -> argument.indexOf(UNDECODABLE) >= 0)) {
-      // Java has already lost the bytes, and a password would silently become another.
-      throw new ConfigException(
-              "an argument is not text in this locale; set LC_ALL=C.UTF-8, or use a file")
-          .at(ORIGIN);
-    }
+    apply(arguments, Map.of(), config);
+  }
+
+  /** Applies the file, the variables and then the flags, or throws {@link ConfigException}. */
+  public static void apply(List<String> arguments, Map<String, String> variables, Config config) {
+    arguments.forEach(argument -> requireDecoded(argument, ORIGIN));
+    Environment environment = new Environment(variables);
     ConfigLoader loader = new ConfigLoader(config);
+    environment.applyDefaults(loader);
     int at = 0;
     if (!arguments.isEmpty() && !isFlag(arguments.get(0))) {
+      loader.startSource();
       loadFile(arguments.get(at++), loader);
     }
+    environment.apply(loader);
+    loader.startSource();
     while (at < arguments.size()) {
       at = applyFlag(arguments, at, config, loader);
     }
@@ -53,7 +60,18 @@ public final class CommandLine {
             .map(setting -> helpLine(setting.name(), config.text(setting)))
             .collect(joining())
         + helpLine("include", "FILE")
+        + helpLine("requirepass-file", "FILE")
+        + helpLine("tls-key-file-pass-file", "FILE")
         + helpLine(Directive.USER, "NAME RULE...");
+  }
+
+  /** Refuses text whose bytes Java has lost, as a password would silently become another. */
+  static void requireDecoded(String text, String origin) {
+    if (text.indexOf(UNDECODABLE) >= 0) {
+      throw new ConfigException(
+              "an argument is not text in this locale; set LC_ALL=C.UTF-8, or use a file")
+          .at(origin);
+    }
   }
 
   private static String helpLine(String name, String value) {

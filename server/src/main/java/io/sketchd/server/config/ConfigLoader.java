@@ -16,7 +16,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies directives in the order written, so that a later one overrides an earlier. */
 final class ConfigLoader {
-  private static final String INCLUDE = "include";
+  static final String INCLUDE = "include";
+
+  private static final String FILE_SUFFIX = "-file";
   private static final int MAX_INCLUDE_DEPTH = 16;
   private static final Pattern NAME = Pattern.compile("[\\w.-]{0,64}");
   private static final Pattern WILDCARD = Pattern.compile("[*?\\[]");
@@ -30,6 +32,34 @@ final class ConfigLoader {
 
   ConfigLoader(Config config) {
     this.config = config;
+  }
+
+  /** Begins a source that outranks those before it, so that its save rules replace theirs. */
+  void startSource() {
+    saveRules = "";
+  }
+
+  boolean knows(String name) {
+    return RedisSettings.isKnown(name) || names().contains(name);
+  }
+
+  /** Returns what a directive can be called, sketchd's own settings first. */
+  List<String> names() {
+    return Stream.of(
+            config.all().stream().map(Setting::name),
+            config.all().stream().filter(Setting::isSecret).map(one -> one.name() + FILE_SUFFIX),
+            Stream.of(INCLUDE, Directive.USER),
+            RedisSettings.names())
+        .flatMap(names -> names)
+        .toList();
+  }
+
+  /** Returns the secret that a directive such as {@code requirepass-file} reads, if it is one. */
+  @Nullable Setting<?> secretReadBy(String name) {
+    return config.all().stream()
+        .filter(setting -> setting.isSecret() && name.equals(setting.name() + FILE_SUFFIX))
+        .findAny()
+        .orElse(null);
   }
 
   void loadFile(Path file) {
@@ -77,8 +107,11 @@ final class ConfigLoader {
   private void applySetting(Directive directive) {
     String name = directive.name();
     Setting<?> setting = config.find(name);
+    Setting<?> secret = secretReadBy(name);
     if (setting != null) {
       set(setting, directive);
+    } else if (secret != null) {
+      config.set(Map.of(secret, TextFile.readSecret(Setting.parsePath(onlyValue(directive)))));
     } else if (RedisSettings.isKnown(name)) {
       String refusal = RedisSettings.refusal(name, String.join(" ", directive.values()));
       if (refusal == null) {
@@ -167,13 +200,7 @@ final class ConfigLoader {
     if (name.isEmpty()) {
       return new ConfigException("expected the name of a setting; a comment starts with #");
     }
-    List<String> known =
-        Stream.of(
-                config.all().stream().map(Setting::name),
-                Stream.of(INCLUDE, Directive.USER),
-                RedisSettings.names())
-            .flatMap(names -> names)
-            .toList();
+    List<String> known = names();
     return new ConfigException(
         known.contains(name)
             ? "only a plain space may stand between '" + name + "' and its value"

@@ -57,6 +57,7 @@ public final class Settings {
 
   public static final Setting<Long> PORT = port("port", 6379);
   public static final Setting<String> BIND = fixed(Setting.text("bind", "127.0.0.1 -::1").asList());
+  public static final Setting<Long> METRICS_PORT = port("metrics-port", 0);
   public static final Setting<Long> TCP_BACKLOG =
       fixed(Setting.integer("tcp-backlog", 511, 1, MAX_VALUE));
   public static final Setting<Transport> TRANSPORT =
@@ -96,6 +97,7 @@ public final class Settings {
   public static final Setting<LogLevel> LOGLEVEL = add(Setting.choice("loglevel", LogLevel.NOTICE));
   public static final Setting<Optional<Path>> LOGFILE = fixed(Setting.file("logfile"));
   public static final Setting<Optional<Path>> PIDFILE = fixed(Setting.file("pidfile"));
+  public static final Setting<Optional<Path>> READY_FILE = fixed(Setting.file("ready-file"));
 
   public static final Setting<Path> DIR =
       fixed(Setting.of("dir", Setting.parsePath("data"), Setting::parsePath, Path::toString));

@@ -29,6 +29,10 @@ public final class TextFile {
   private static final String PADDING = "(?:\\s|\\xef\\xbb\\xbf|\\xc2\\xa0|\\xe2\\x80\\x8b)*+";
   private static final Pattern CONTENT = Pattern.compile(PADDING + "([^#].*)", Pattern.DOTALL);
 
+  private static final int MAX_SECRET_BYTES = 16 << 10;
+  private static final Pattern SECRET =
+      Pattern.compile("(?:\\xef\\xbb\\xbf)?+([^\\r\\n]++)[\\r\\n]*+");
+
   private TextFile() {}
 
   /** Returns a file's lines, or throws {@link ConfigException}. */
@@ -38,6 +42,24 @@ public final class TextFile {
     } catch (IOException e) {
       throw ConfigException.ofFile("cannot read", file, e);
     }
+  }
+
+  /**
+   * Returns the one line of a file that holds a password, or throws {@link ConfigException}. Spaces
+   * count, but not what an editor adds: a byte-order mark and line endings.
+   */
+  static String readSecret(Path file) {
+    byte[] bytes;
+    try (InputStream in = Files.newInputStream(file)) {
+      bytes = in.readNBytes(MAX_SECRET_BYTES + 1);
+    } catch (IOException e) {
+      throw ConfigException.ofFile("cannot read", file, e);
+    }
+    Matcher secret = SECRET.matcher(new String(withoutUtf16(bytes), ISO_8859_1));
+    if (bytes.length > MAX_SECRET_BYTES || !secret.matches()) {
+      throw new ConfigException(file + " must hold a password of at most 16 KB, on its only line");
+    }
+    return RawText.decode(secret.group(1).getBytes(ISO_8859_1));
   }
 
   static List<Line> read(InputStream in, String name) throws IOException {

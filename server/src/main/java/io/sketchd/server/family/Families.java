@@ -7,6 +7,7 @@ import io.sketchd.server.config.Settings;
 import io.sketchd.server.family.admin.AclCommands;
 import io.sketchd.server.family.admin.CommandCommands;
 import io.sketchd.server.family.admin.ConfigCommands;
+import io.sketchd.server.family.admin.LatencyCommands;
 import io.sketchd.server.family.admin.SaveCommands;
 import io.sketchd.server.family.admin.ServerCommands;
 import io.sketchd.server.family.cardinality.DistinctCommands;
@@ -75,6 +76,7 @@ public final class Families {
         new ConfigCommands(),
         new AclCommands(),
         new SaveCommands(),
+        new LatencyCommands(),
         new ServerCommands());
   }
 

@@ -6,7 +6,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
@@ -28,6 +27,14 @@ import org.jspecify.annotations.Nullable;
 
 /** The event loops and the listening sockets. */
 public final class Network implements AutoCloseable {
+  /** Where clients can connect. */
+  public record Endpoint(InetSocketAddress address, boolean isTls) {
+    @Override
+    public String toString() {
+      return Addresses.text(address) + (isTls ? " (TLS)" : "");
+    }
+  }
+
   private static final List<Settings.Transport> BEST_FIRST =
       List.of(Settings.Transport.IO_URING, Settings.Transport.EPOLL, Settings.Transport.KQUEUE);
 
@@ -36,7 +43,7 @@ public final class Network implements AutoCloseable {
   private final EventLoopGroup group;
   private final Map<EventExecutor, Loop> loops = new HashMap<>();
   private final List<Channel> listeners = new ArrayList<>();
-  private final List<String> addresses = new ArrayList<>();
+  private final List<Endpoint> endpoints = new ArrayList<>();
 
   private Network(Engine engine, Transport transport) throws IOException {
     this.engine = engine;
@@ -79,10 +86,15 @@ public final class Network implements AutoCloseable {
   public String describe() {
     return "%s (transport %s, %d event loop%s)"
         .formatted(
-            String.join(", ", addresses),
+            String.join(", ", endpoints.stream().map(Endpoint::toString).toList()),
             transport.name(),
             loops.size(),
             loops.size() == 1 ? "" : "s");
+  }
+
+  /** Returns the endpoints, those without TLS first. */
+  public List<Endpoint> endpoints() {
+    return List.copyOf(endpoints);
   }
 
   /** Tells whether any socket listens on more than the loopback interface. */
@@ -119,27 +131,10 @@ public final class Network implements AutoCloseable {
 
   /** Listens on one port of every address in {@code bind}, and returns that port. */
   private int listenOn(long wanted, @Nullable Tls tls) throws IOException {
-    int port = wanted == Settings.ANY_PORT ? 0 : (int) wanted;
-    int earlier = listeners.size();
-    for (Addresses.Binding binding : Addresses.parse(engine.config().get(Settings.BIND))) {
-      InetSocketAddress address = new InetSocketAddress(binding.host(), port);
-      ChannelFuture bound = bootstrap(tls).bind(address).awaitUninterruptibly();
-      if (bound.isSuccess()) {
-        listeners.add(bound.channel());
-        addresses.add(
-            Addresses.text(bound.channel().localAddress()) + (tls == null ? "" : " (TLS)"));
-        // Port 0 lets the system choose, and every address then gets that same port.
-        port = ((InetSocketAddress) bound.channel().localAddress()).getPort();
-      } else if (!binding.optional()) {
-        throw new IOException(
-            "cannot listen on " + Addresses.text(address) + ": " + reason(bound.cause()),
-            bound.cause());
-      }
-    }
-    if (listeners.size() == earlier) {
-      throw new IOException("cannot listen on port " + port + " at any address in 'bind'");
-    }
-    return port;
+    List<Channel> opened = Listeners.open(bootstrap(tls), engine.config(), wanted);
+    listeners.addAll(opened);
+    opened.forEach(one -> endpoints.add(new Endpoint(Listeners.addressOf(one), tls != null)));
+    return Listeners.addressOf(opened.get(0)).getPort();
   }
 
   private ServerBootstrap bootstrap(@Nullable Tls tls) {
@@ -164,11 +159,5 @@ public final class Network implements AutoCloseable {
                 channel.pipeline().addLast(new Connection(channel, loop));
               }
             });
-  }
-
-  private static String reason(Throwable cause) {
-    // Native transports put the system call and its number before the words.
-    String message = Objects.requireNonNullElse(cause.getMessage(), cause.toString());
-    return message.substring(message.lastIndexOf(": ") + 1).strip();
   }
 }

@@ -56,7 +56,7 @@ public final class DataFolder {
     return channel;
   }
 
-  Path snapshot() {
+  public Path snapshot() {
     return path.resolve(SNAPSHOT_NAME);
   }
 

@@ -3,6 +3,7 @@ package io.sketchd.server.family.admin;
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.command.Engine;
+import io.sketchd.server.command.ProcessFacts;
 import io.sketchd.server.command.Session;
 import io.sketchd.server.command.Statistics;
 import io.sketchd.server.command.Statistics.Event;

@@ -1,4 +1,4 @@
-package io.sketchd.server.family.admin;
+package io.sketchd.server.command;
 
 import com.sun.management.OperatingSystemMXBean;
 import com.sun.management.ThreadMXBean;
@@ -12,9 +12,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** What the operating system and the JVM know about this process. */
-final class ProcessFacts {
+public final class ProcessFacts {
   /** CPU time in seconds. */
-  record Cpu(double user, double system) {}
+  public record Cpu(double user, double system) {}
 
   // Linux reports times in hundredths of a second, whatever its own tick is.
   private static final double TICKS_PER_SECOND = 100;
@@ -24,7 +24,7 @@ final class ProcessFacts {
   private ProcessFacts() {}
 
   /** Outside Linux the two kinds cannot be told apart, and all time counts as user time. */
-  static Cpu cpu() {
+  public static Cpu cpu() {
     Matcher ticks = CPU_TICKS.matcher(readProc("stat"));
     if (!ticks.find()) {
       return new Cpu((double) system().getProcessCpuTime() / 1e9, 0);
@@ -35,27 +35,27 @@ final class ProcessFacts {
   }
 
   /** Outside Linux this is the heap that the JVM has claimed. */
-  static long residentBytes() {
+  public static long residentBytes() {
     Matcher kilobytes = RESIDENT_KILOBYTES.matcher(readProc("status"));
     return kilobytes.find()
         ? 1024 * Long.parseLong(kilobytes.group(1))
         : Runtime.getRuntime().totalMemory();
   }
 
-  static long systemMemory() {
+  public static long systemMemory() {
     return system().getTotalMemorySize();
   }
 
-  static long heapUsed() {
+  public static long heapUsed() {
     return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
   }
 
-  static long directUsed() {
+  public static long directUsed() {
     return PooledByteBufAllocator.DEFAULT.metric().usedDirectMemory();
   }
 
   /** Returns what the threads that are alive have allocated so far. */
-  static long allocatedBytes() {
+  public static long allocatedBytes() {
     ThreadMXBean threads = ManagementFactory.getPlatformMXBean(ThreadMXBean.class);
     return Arrays.stream(threads.getThreadAllocatedBytes(threads.getAllThreadIds()))
         .filter(bytes -> bytes > 0)

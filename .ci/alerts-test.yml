@@ -1,0 +1,64 @@
+# For `promtool test rules`. Each alert fires for the instance "bad", and not for "good".
+rule_files:
+  - ../etc/alerts.yml
+tests:
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="sketchd", instance="bad"}', values: 0x20}
+      - {series: 'up{job="sketchd", instance="good"}', values: 1x18 0 0}
+      - {series: 'up{job="other", instance="good"}', values: 0x20}
+      - {series: 'sketchd_writes_refused{instance="bad"}', values: 1x20}
+      - {series: 'sketchd_writes_refused{instance="good"}', values: 0x20}
+      - {series: 'sketchd_snapshot_failing{instance="bad"}', values: 1x20}
+      - {series: 'sketchd_snapshot_failing{instance="good"}', values: 1x10 0x9}
+      - {series: 'sketchd_snapshot_age_seconds{instance="bad"}', values: 21600+60x20}
+      - {series: 'sketchd_snapshot_age_seconds{instance="good"}', values: 21600+60x20}
+      - {series: 'sketchd_snapshot_pending_changes{instance="bad"}', values: 1x20}
+      - {series: 'sketchd_snapshot_pending_changes{instance="good"}', values: 0x20}
+      - {series: 'sketchd_memory_used_bytes{instance="bad"}', values: 95x20}
+      - {series: 'sketchd_memory_used_bytes{instance="good"}', values: 85x20}
+      - {series: 'sketchd_memory_limit_bytes{instance="bad"}', values: 100x20}
+      - {series: 'sketchd_memory_limit_bytes{instance="good"}', values: 100x20}
+      - {series: 'sketchd_clients_connected{instance="bad"}', values: 92x20}
+      - {series: 'sketchd_clients_connected{instance="good"}', values: 85x20}
+      - {series: 'sketchd_clients_limit{instance="bad"}', values: 100x20}
+      - {series: 'sketchd_clients_limit{instance="good"}', values: 100x20}
+      - {series: 'sketchd_sketches{instance="bad", type="bloom", status="full"}', values: 3x20}
+      - {series: 'sketchd_sketches{instance="good", type="bloom", status="full"}', values: 0x20}
+      - {series: 'sketchd_sketches{instance="good", type="bloom", status="ok"}', values: 3x20}
+    alert_rule_test:
+      - alertname: SketchdDown
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: critical, job: sketchd}
+            exp_annotations: {summary: "bad does not answer."}
+      - alertname: SketchdRefusesWrites
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: critical}
+            exp_annotations: {summary: "bad cannot write to its disk, and refuses writes."}
+      - alertname: SketchdSnapshotFailing
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: warning}
+            exp_annotations: {summary: "bad cannot take a snapshot; its log says why."}
+      - alertname: SketchdSnapshotOld
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: warning}
+            exp_annotations: {summary: "bad has changes, and no snapshot for six hours."}
+      - alertname: SketchdMemoryNearlyFull
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: warning}
+            exp_annotations: {summary: "bad uses 95% of maxmemory."}
+      - alertname: SketchdClientsNearLimit
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: warning}
+            exp_annotations: {summary: "bad has 92% of maxclients."}
+      - alertname: SketchdSketchesUnhealthy
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: warning, type: bloom, status: full}
+            exp_annotations: {summary: "3 bloom sketches are full; SKETCH.DOCTOR names them."}

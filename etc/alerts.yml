@@ -1,0 +1,60 @@
+# Prometheus alert rules for a scrape job named "sketchd".
+groups:
+  - name: sketchd
+    rules:
+      - alert: SketchdDown
+        expr: up{job="sketchd"} == 0
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} does not answer."
+
+      - alert: SketchdRefusesWrites
+        expr: sketchd_writes_refused == 1
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} cannot write to its disk, and refuses writes."
+
+      - alert: SketchdSnapshotFailing
+        expr: sketchd_snapshot_failing == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} cannot take a snapshot; its log says why."
+
+      # The first change after a quiet day makes this true until the save rule fires, hence the wait.
+      - alert: SketchdSnapshotOld
+        expr: sketchd_snapshot_age_seconds > 6 * 3600 and sketchd_snapshot_pending_changes > 0
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has changes, and no snapshot for six hours."
+
+      - alert: SketchdMemoryNearlyFull
+        expr: sketchd_memory_used_bytes / sketchd_memory_limit_bytes > 0.9
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} uses {{ $value | humanizePercentage }} of maxmemory."
+
+      - alert: SketchdClientsNearLimit
+        expr: sketchd_clients_connected / sketchd_clients_limit > 0.9
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} has {{ $value | humanizePercentage }} of maxclients."
+
+      - alert: SketchdSketchesUnhealthy
+        expr: sketchd_sketches{status!="ok"} > 0
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $value }} {{ $labels.type }} sketches are {{ $labels.status }}; SKETCH.DOCTOR names them."
