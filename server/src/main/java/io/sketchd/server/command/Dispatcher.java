@@ -317,7 +317,7 @@ public final class Dispatcher {
     mayWait = false;
     try {
       while (Waiter.claimNext(access, key) instanceof BlockedClient blocked) {
-        Request request = blocked.retry.apply(key.key());
+        Request request = blocked.retry.apply(blocked.firstReadyKey(access, key).key());
         Command command = Objects.requireNonNull(engine.table().find(request));
         String refusal = authorizer.refusal(blocked.session, command, request);
         if (refusal != null) {

@@ -231,6 +231,10 @@ public final class Access implements MemoryBudget {
     return readyKeys.poll();
   }
 
+  boolean holds(KeyId key) {
+    return (held & key.shard()) != 0;
+  }
+
   Shard shard(long hash) {
     return lockedShard(Keyspace.shardIndex(hash));
   }

@@ -30,6 +30,17 @@ public abstract class Waiter {
     return null;
   }
 
+  /** Returns the key to serve it from: a transaction may have filled one that it prefers too. */
+  public final KeyId firstReadyKey(Access access, KeyId ready) {
+    for (KeyId key : keys) {
+      Entry entry = access.holds(key) ? access.find(key) : null;
+      if (entry != null && entry.type == type) {
+        return key;
+      }
+    }
+    return ready;
+  }
+
   /** Takes the right to end this wait, unless somebody already has. */
   public final boolean claim() {
     return claimed.compareAndSet(false, true);

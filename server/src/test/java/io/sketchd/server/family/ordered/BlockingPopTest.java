@@ -35,6 +35,17 @@ class BlockingPopTest {
     assertThat(fourth.read()).isEqualTo("[\"z\" [[\"f\" \"6\"]]]");
   }
 
+  @Test
+  void aTransactionThatFillsSeveralKeysServesTheFirstNamed() {
+    TestClient first = blockedIn("BZPOPMIN urgent later 0");
+    TestClient second = blockedIn("BZMPOP 0 2 urgent later MIN");
+
+    server.resp2().expect("MULTI\nZADD later 1 a 2 b\nZADD urgent 3 c\nEXEC");
+
+    assertThat(first.read()).isEqualTo("[\"urgent\" \"c\" \"3\"]");
+    assertThat(second.read()).isEqualTo("[\"later\" [[\"a\" \"1\"]]]");
+  }
+
   @ParameterizedTest
   @ValueSource(
       strings = {"ZINCRBY z 1 a", "ZUNIONSTORE z 1 s", "ZRANGESTORE z s 0 -1", "RENAME s z"})
