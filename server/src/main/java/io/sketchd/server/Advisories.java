@@ -32,6 +32,9 @@ final class Advisories {
     if (engine.users().anonymous() != null) {
       logLackOfPassword(config, exposed);
     }
+    if (!config.get(Settings.APPENDONLY)) {
+      logger.info("'appendonly' is off, so a crash loses the writes since the last snapshot");
+    }
     checkMaxmemory(config);
     config.onChange(Settings.MAXMEMORY, () -> checkMaxmemory(config));
   }
