@@ -79,7 +79,8 @@ class HeapIT {
     List<List<String>> restores = new ArrayList<>();
     for (Recipe example : Recipe.copiesOfExamples()) {
       example.prepare(client);
-      restores.add(List.of("RESTORE", "<n>:" + restores.size(), "0", client.run("DUMP k").text()));
+      restores.add(
+          List.of("RESTORE", "<n>:" + restores.size(), "100000000", client.run("DUMP k").text()));
       client.run("FLUSHALL");
     }
     client.run("SET k v");

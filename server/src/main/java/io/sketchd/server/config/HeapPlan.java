@@ -13,6 +13,12 @@ public final class HeapPlan {
   /** The most that {@code maxmemory} can allow, and what data and a snapshot's copies share. */
   public static final long DATA_CEILING = USABLE / 100 * CEILING_PERCENT;
 
+  /**
+   * The most that loading can take. Tables may grow at other moments than they first did, so data
+   * that filled the ceiling needs a margin, which comes from the share of the absent clients.
+   */
+  public static final long LOADING_CEILING = DATA_CEILING + USABLE / 100 * 10;
+
   /** The default {@code maxmemory}, which leaves a snapshot room to copy what is being written. */
   public static final long DEFAULT_DATA = USABLE / 100 * 55;
 

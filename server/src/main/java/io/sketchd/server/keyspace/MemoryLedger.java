@@ -79,7 +79,9 @@ public final class MemoryLedger {
   }
 
   private long room(long data) {
-    long heapRoom = HeapPlan.DATA_CEILING - retained.get() - data;
-    return loading ? heapRoom : Math.min(heapRoom, limit() - data);
+    if (loading) {
+      return HeapPlan.LOADING_CEILING - data;
+    }
+    return Math.min(HeapPlan.DATA_CEILING - retained.get(), limit()) - data;
   }
 }
