@@ -32,7 +32,9 @@ public final class FolderCheck implements Recovery.Observer {
 
   private FolderCheck(String folder, Consumer<String> out) {
     Config config = Families.newConfig();
-    config.set(Map.of(Settings.DIR, folder, Settings.APPENDONLY, "no", Settings.DATABASES, "1024"));
+    String databases = String.valueOf(Settings.MAX_DATABASES);
+    config.set(
+        Map.of(Settings.DIR, folder, Settings.APPENDONLY, "no", Settings.DATABASES, databases));
     engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
     this.out = out;
   }

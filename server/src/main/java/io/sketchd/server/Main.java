@@ -7,6 +7,7 @@ import io.sketchd.server.config.ConfigException;
 import io.sketchd.server.config.LogSetup;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.family.Families;
+import io.sketchd.server.migration.RdbImport;
 import io.sketchd.server.persistence.Disk;
 import java.io.IOException;
 import java.lang.ref.Reference;
@@ -35,6 +36,12 @@ public final class Main {
       case "check" ->
           System.exit(
               FolderCheck.run(arguments.subList(1, arguments.size()), System.out::println) ? 0 : 1);
+      case "import" ->
+          RdbImport.run(
+              arguments.subList(1, arguments.size()),
+              new Disk(),
+              System.currentTimeMillis(),
+              System.out::println);
       case "--version", "-v" -> System.out.println("sketchd " + Version.sketchd());
       case "--help", "-h" -> System.out.print(CommandLine.help(Families.newConfig()));
       default -> serve(arguments);

@@ -5,6 +5,7 @@ import io.sketchd.server.command.Housekeeper;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.metrics.MetricsServer;
+import io.sketchd.server.migration.ImportNotice;
 import io.sketchd.server.network.Network;
 import io.sketchd.server.persistence.DataFileException;
 import io.sketchd.server.persistence.Recovery;
@@ -37,6 +38,7 @@ final class Server implements AutoCloseable {
 
   /** Returns a server that is ready, or throws with one line that says why it cannot be. */
   static Server start(Engine engine) throws IOException {
+    ImportNotice.check(engine.folder(), warning -> logger.warn("{}", warning));
     // The port comes first: a second server with the defaults should hear about that.
     Network network = Network.bind(engine);
     Server server;

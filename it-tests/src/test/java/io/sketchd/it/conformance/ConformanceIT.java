@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
-import io.sketchd.it.harness.Reply;
 import io.sketchd.it.harness.RespClient;
 import io.sketchd.it.harness.RunningServer;
 import io.sketchd.it.harness.Sandbox;
@@ -43,15 +42,7 @@ class ConformanceIT {
       throws IOException {
     try (RespClient client = new RespClient(server.address(), protocol)) {
       client.run("FLUSHALL");
-      for (Transcript.Step step : transcript.steps()) {
-        Reply expected = requireNonNull(step.replies().get(protocol));
-        Reply actual = client.call(step.request());
-        assertThat(step.leeway().accepts(expected, actual))
-            .withFailMessage(
-                "%s, line %d: %.300s%n  expected %.300s%n  but got  %.300s",
-                name, step.line(), step.request(), expected, actual)
-            .isTrue();
-      }
+      transcript.replay(name, client, protocol);
     }
   }
 

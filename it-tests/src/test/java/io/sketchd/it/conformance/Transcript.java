@@ -1,8 +1,13 @@
 package io.sketchd.it.conformance;
 
+import static java.util.Objects.requireNonNull;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.sketchd.it.harness.Leeway;
 import io.sketchd.it.harness.Notation;
 import io.sketchd.it.harness.Reply;
+import io.sketchd.it.harness.RespClient;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -37,6 +42,19 @@ record Transcript(String name, List<Step> steps) {
       }
     }
     return cases;
+  }
+
+  /** Sends each request, and fails at the first reply that is not the recorded one. */
+  void replay(String name, RespClient client, int protocol) throws IOException {
+    for (Step step : steps) {
+      Reply expected = requireNonNull(step.replies().get(protocol));
+      Reply actual = client.call(step.request());
+      assertThat(step.leeway().accepts(expected, actual))
+          .withFailMessage(
+              "%s, line %d: %.300s%n  expected %.300s%n  but got  %.300s",
+              name, step.line(), step.request(), expected, actual)
+          .isTrue();
+    }
   }
 
   private void addStep(int line, String request, Leeway leeway) {

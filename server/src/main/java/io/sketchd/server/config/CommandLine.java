@@ -13,6 +13,7 @@ public final class CommandLine {
   private static final String USAGE =
       """
       Usage: sketchd [file.conf | -] [--setting value ...]
+             sketchd import FILE.rdb [--dir DIR] [--skip-unsupported]
              sketchd check DIR [--repair]
              sketchd --help | --version
 

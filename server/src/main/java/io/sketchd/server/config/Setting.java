@@ -184,7 +184,7 @@ public final class Setting<T> {
     throw new ConfigException("argument must be a memory value");
   }
 
-  static Path parsePath(String text) {
+  public static Path parsePath(String text) {
     try {
       return Path.of(text).toAbsolutePath().normalize();
     } catch (InvalidPathException e) {

@@ -64,7 +64,9 @@ public final class Settings {
       fixed(Setting.choice("transport", Transport.AUTO));
   public static final Setting<Long> IO_THREADS =
       fixed(Setting.integer("io-threads", Runtime.getRuntime().availableProcessors(), 1, 1024));
-  public static final Setting<Long> DATABASES = fixed(Setting.integer("databases", 16, 1, 1024));
+  public static final int MAX_DATABASES = 1024;
+  public static final Setting<Long> DATABASES =
+      fixed(Setting.integer("databases", 16, 1, MAX_DATABASES));
 
   public static final Setting<Boolean> PROTECTED_MODE = add(Setting.flag("protected-mode", true));
   public static final Setting<String> REQUIREPASS = add(Setting.secret("requirepass"));

@@ -45,7 +45,7 @@ public final class DataFolder {
       if (!Files.isWritable(path)) {
         throw new IOException("permission denied");
       }
-      channel = FileChannel.open(path.resolve("sketchd.lock"), CREATE, WRITE);
+      channel = FileChannel.open(lockFile(), CREATE, WRITE);
     } catch (IOException e) {
       throw new IOException("cannot write to the data folder " + path + ": " + Disk.describe(e), e);
     }
@@ -54,6 +54,31 @@ public final class DataFolder {
       throw new IOException("the data folder " + path + " is in use by another sketchd");
     }
     return channel;
+  }
+
+  /** Tells whether there is a snapshot or a log, even an empty one. */
+  public boolean hasFiles() throws IOException {
+    return Files.isDirectory(path) && (Files.exists(snapshot()) || !allLogs().isEmpty());
+  }
+
+  /** Tells whether the files hold a key or a write, or are too damaged to tell. */
+  public boolean holdsData() throws IOException {
+    if (!hasFiles()) {
+      return false;
+    }
+    if (Files.exists(snapshot()) && Files.size(snapshot()) != SnapshotWriter.EMPTY_FILE_BYTES) {
+      return true;
+    }
+    for (Path log : allLogs().values()) {
+      if (LogReader.mayHoldWrites(log)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  Path lockFile() {
+    return path.resolve("sketchd.lock");
   }
 
   public Path snapshot() {
@@ -90,8 +115,7 @@ public final class DataFolder {
   }
 
   long highestLogGeneration() throws IOException {
-    NavigableMap<Long, Path> all = logs(false);
-    all.putAll(logs(true));
+    NavigableMap<Long, Path> all = allLogs();
     return all.isEmpty() ? 0 : all.lastKey();
   }
 
@@ -118,6 +142,12 @@ public final class DataFolder {
     for (Path log : logs(false).headMap(generation).values()) {
       Files.delete(log);
     }
+  }
+
+  private NavigableMap<Long, Path> allLogs() throws IOException {
+    NavigableMap<Long, Path> all = logs(false);
+    all.putAll(logs(true));
+    return all;
   }
 
   private static boolean tryLock(FileChannel channel) throws IOException {

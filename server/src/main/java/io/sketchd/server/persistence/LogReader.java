@@ -7,6 +7,7 @@ import io.sketchd.server.keyspace.MemoryFullException;
 import java.io.IOException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +37,19 @@ final class LogReader {
     this.replayer = replayer;
     this.databases = databases;
     this.skipsFailures = skipsFailures;
+  }
+
+  /** Tells whether a log is anything but what a server leaves that was never written to. */
+  static boolean mayHoldWrites(Path log) throws IOException {
+    try (BlockReader file = new BlockReader(log)) {
+      file.readHeader(FileHeader.Kind.LOG);
+      // Refusing every write stops the reading at the first one.
+      LogReader reader = new LogReader(file, new NoWrites(), 1, false);
+      while (reader.replayGroup()) {}
+      return false;
+    } catch (DataFileException damage) {
+      return true;
+    }
   }
 
   long writes() {
@@ -136,5 +150,20 @@ final class LogReader {
 
   private DataFileException unsupported(String cause) {
     return new DataFileException.Unsupported(file.path(), file.groupOffset(), cause);
+  }
+
+  private static final class NoWrites implements Replayer {
+    @Override
+    public String command(int database, long clock, long seed, Request request) {
+      return "it is a write";
+    }
+
+    @Override
+    public @Nullable String defaults(Map<String, String> settings) {
+      return null;
+    }
+
+    @Override
+    public void pause() {}
   }
 }

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class SnapshotWriter {
   static final int END_RECORD = 0;
   static final int KEY_RECORD = 1;
+  static final int EMPTY_FILE_BYTES = FileHeader.LENGTH + Block.HEADER + 1 + Long.BYTES;
 
   /** Damage costs a whole group of keys, so groups are no larger than speed needs. */
   private static final int GROUP_BYTES = 64 * 1024;

@@ -17,7 +17,7 @@ import java.util.List;
 
 /** {@code CMS.*}: count-min sketches. */
 public final class CountMinCommands implements CommandFamily {
-  private static final ValueType<CountMinSketch> COUNT_MIN =
+  public static final ValueType<CountMinSketch> COUNT_MIN =
       ValueType.ofSketch("CMSk-TYPE", "cms", CountMinSketch::readFrom);
 
   private static final String NO_KEY = "CMS: key does not exist";

@@ -14,7 +14,7 @@ import java.util.List;
 
 /** {@code TOPK.*}: the most frequent items of a stream. */
 public final class TopKCommands implements CommandFamily {
-  private static final ValueType<TopK> TOP_K =
+  public static final ValueType<TopK> TOP_K =
       ValueType.ofSketch("TopK-TYPE", "topk", TopK::readFrom);
 
   /** Redis takes any unsigned 32-bit number for k and the width. */

@@ -8,9 +8,14 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.family.redis.RedisValues;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.persistence.DumpPayload;
+import io.sketchd.server.rdb.Layout;
+import io.sketchd.server.rdb.RdbException;
+import io.sketchd.server.rdb.RdbPayload;
+import io.sketchd.server.rdb.RdbType;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -19,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** DUMP and RESTORE. */
 public final class DumpCommands implements CommandFamily {
   private static final long UNSET = -1;
+  private static final String BAD_FORMAT = "ERR Bad data format";
 
   @Override
   public String category() {
@@ -32,7 +38,7 @@ public final class DumpCommands implements CommandFamily {
         .write(
             "RESTORE",
             "key ttl serialized-value [REPLACE] [ABSTTL] [IDLETIME seconds] [FREQ frequency]",
-            "Creates a key from what DUMP gave.",
+            "Creates a key from what DUMP gave, here or in Redis.",
             DumpCommands::restore)
         .with(DANGEROUS);
   }
@@ -97,15 +103,35 @@ public final class DumpCommands implements CommandFamily {
   }
 
   private static Value<?> readPayload(Call call) {
-    if (!DumpPayload.isSound(call.data(), call.offset(3), call.length(3))) {
+    byte[] data = call.data();
+    try {
+      return DumpPayload.isSound(data, call.offset(3), call.length(3))
+          ? DumpPayload.read(data, call.offset(3), call.length(3), call.engine().types(), call)
+          : readRedisPayload(call);
+    } catch (IOException e) {
+      throw new CommandException(
+          e.getCause() instanceof UnsupportedOperationException
+              ? BAD_FORMAT + ": " + e.getMessage()
+              : BAD_FORMAT);
+    }
+  }
+
+  private static Value<?> readRedisPayload(Call call) throws IOException {
+    RdbPayload payload = RdbPayload.open(call.data(), call.offset(3), call.length(3));
+    if (payload == null) {
       throw new CommandException("ERR DUMP payload version or checksum are wrong");
     }
-    try {
-      return DumpPayload.read(
-          call.data(), call.offset(3), call.length(3), call.engine().types(), call);
-    } catch (IOException e) {
-      throw new CommandException("ERR Bad data format");
+    RdbType type = payload.type();
+    if (!RedisValues.supports(type)) {
+      throw new CommandException(
+          type.layout() == Layout.UNKNOWN
+              ? BAD_FORMAT
+              : BAD_FORMAT + ": sketchd does not hold the type " + type.label());
     }
+    call.reserve(Entry.overhead(call.length(1)));
+    Value<?> value = RedisValues.read(type, payload.value(), call.length(1), call);
+    RdbException.check(payload.value().remaining() == 0, "bytes are left over after the value");
+    return value;
   }
 
   private static long within(long value, long max, String what) {

@@ -11,8 +11,8 @@ import java.security.SecureRandom;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** Sorted sets as values of keys. A key never holds an empty one. */
-final class SortedSetType extends SketchType<ScoredSet> {
-  static final SortedSetType SORTED_SET = new SortedSetType();
+public final class SortedSetType extends SketchType<ScoredSet> {
+  public static final SortedSetType SORTED_SET = new SortedSetType();
 
   // Redis's default limits for a listpack.
   private static final int MAX_LISTPACK_SIZE = 128;
@@ -26,7 +26,7 @@ final class SortedSetType extends SketchType<ScoredSet> {
   }
 
   /** Returns a seed for a new set. No write's outcome depends on it, so it is not logged. */
-  static long newSeed() {
+  public static long newSeed() {
     return SECRET ^ ThreadLocalRandom.current().nextLong();
   }
 

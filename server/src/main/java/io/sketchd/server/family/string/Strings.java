@@ -70,6 +70,13 @@ public final class Strings {
         : new Value<>(PLAIN, StringValue.of(bytes, keyLength));
   }
 
+  /** Tells whether a value of any type starts as a HyperLogLog does. */
+  public static boolean isHyperLogLog(Value<?> value) {
+    return value.content() instanceof StringValue string
+        ? HyperLogLog.isRedisString(string.array(), 0, string.length())
+        : value.type() == HYPERLOGLOG || value.type() == DECODED;
+  }
+
   /** Returns a key's value as a HyperLogLog, for reading; or fails with Redis's error. */
   public static HyperLogLog hyperLogLog(Entry entry) {
     HyperLogLog sketch = entry.as(HYPERLOGLOG);
