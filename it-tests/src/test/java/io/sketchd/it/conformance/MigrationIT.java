@@ -44,6 +44,7 @@ class MigrationIT {
         .contains("hash: 2, list: 1, set: 2, stream: 1", "--skip-unsupported");
     assertThat(sandbox.data()).doesNotExist();
 
+    sandbox.setEnvironment("SKETCHD_DIR", "elsewhere");
     assertThat(sandbox.sketchd("import", file, "--skip-unsupported").awaitExit()).isZero();
     replay("other-types", sandbox.start(), false);
   }

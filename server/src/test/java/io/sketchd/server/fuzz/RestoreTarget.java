@@ -37,7 +37,12 @@ final class RestoreTarget implements Target {
             .put(input)
             .putInt((int) crc.getValue())
             .array();
-    if (sandbox.call("RESTORE k 0 " + TestClient.quote(payload)).startsWith("-")) {
+    restore(sandbox, TestClient.quote(payload));
+  }
+
+  /** Offers a payload. A value that is taken must stand up to its family's commands. */
+  static void restore(Sandbox sandbox, String payload) {
+    if (sandbox.call("RESTORE k 0 " + payload).startsWith("-")) {
       Sandbox.check(sandbox.call("DBSIZE").equals(":0"), "a refused payload left a key");
     } else {
       sandbox.call("SKETCH.INFO k");

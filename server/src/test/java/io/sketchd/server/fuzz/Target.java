@@ -6,7 +6,8 @@ import java.util.List;
 /** One kind of untrusted input. Whatever escapes from {@link #run} is a fault in the server. */
 public interface Target {
   List<String> NAMES =
-      List.of("parser", "commands", "snapshot", "log", "restore", "loadchunk", "hyperloglog");
+      List.of(
+          "parser", "commands", "snapshot", "log", "restore", "rdb", "loadchunk", "hyperloglog");
 
   static Target named(String name, Sandbox sandbox) {
     return switch (name) {
@@ -15,6 +16,7 @@ public interface Target {
       case "snapshot" -> StoredFileTarget.snapshots(sandbox);
       case "log" -> StoredFileTarget.logs(sandbox);
       case "restore" -> new RestoreTarget(sandbox);
+      case "rdb" -> new RdbTarget(sandbox);
       case "loadchunk" -> new LoadChunkTarget(sandbox);
       case "hyperloglog" -> new HyperLogLogTarget(sandbox);
       default -> throw new IllegalArgumentException("the targets are " + NAMES);

@@ -10,7 +10,7 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** Copies and compares data folders. */
-final class Folders {
+public final class Folders {
   private Folders() {}
 
   static void copy(Path from, Path to) throws IOException {
@@ -20,7 +20,7 @@ final class Folders {
   }
 
   /** Returns each file's bytes, by name. */
-  static Map<String, String> contents(Path folder) throws IOException {
+  public static Map<String, String> contents(Path folder) throws IOException {
     Map<String, String> contents = new TreeMap<>();
     for (Path file : dataFiles(folder)) {
       contents.put(
