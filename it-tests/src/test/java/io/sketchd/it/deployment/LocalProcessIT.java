@@ -15,7 +15,7 @@ import redis.clients.jedis.HostAndPort;
 
 /** The scenario against {@code bin/sketchd}. */
 class LocalProcessIT extends Scenario {
-  private static final Pattern METRICS_PORT = Pattern.compile("/health on [^ ]+:([0-9]+)[^0-9]");
+  private static final Pattern METRICS_PORT = Pattern.compile("/health on \\S+:([0-9]+)[^0-9]");
 
   @AutoClose final Sandbox sandbox = new Sandbox();
   private RunningServer server;
