@@ -152,6 +152,18 @@ class MetricsTest {
   }
 
   @Test
+  void aFailingDiskShows() throws IOException {
+    server.restart("--metrics-port", "auto", "--appendonly", "no", "--save", "3600 1");
+    assertThat(scrape())
+        .containsEntry("sketchd_snapshot_failing", 0.0)
+        .containsEntry("sketchd_writes_refused", 0.0);
+
+    Files.createDirectories(server.folder().resolve("sketchd.snapshot.tmp/in the way"));
+    server.resp2().call("BGSAVE");
+    awaitSeries(Map.of("sketchd_snapshot_failing", 1.0, "sketchd_writes_refused", 1.0));
+  }
+
+  @Test
   void nothingThatAClientWroteIsShown() throws IOException {
     for (String command :
         List.of(
