@@ -71,8 +71,7 @@ class ArchitectureTest {
             "..sketches.quantile..",
             "..sketches.ordered..",
             "..sketches.sampling..",
-            "..sketches.similarity..",
-            "..sketches.window..")
+            "..sketches.similarity..")
         .check(CLASSES);
   }
 

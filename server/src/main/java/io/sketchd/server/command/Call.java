@@ -39,6 +39,7 @@ public final class Call extends Arguments implements MemoryBudget {
   private final Keyspace keyspace;
   private final Access access;
   private final Config config;
+  private final CallTime time;
 
   @SuppressWarnings("NullAway.Init")
   private Command command;
@@ -47,6 +48,7 @@ public final class Call extends Arguments implements MemoryBudget {
   // A key's hash is needed to lock it and again to find it, so the last one is kept.
   private int hashedIndex;
   private long knownHash;
+  private int countedIndex;
   long seed;
   boolean valuesChanged;
   long leastMemory;
@@ -56,6 +58,7 @@ public final class Call extends Arguments implements MemoryBudget {
     this.keyspace = keyspace;
     this.access = access;
     this.config = config;
+    time = new CallTime(access);
   }
 
   public ReplyWriter reply() {
@@ -186,7 +189,9 @@ public final class Call extends Arguments implements MemoryBudget {
   /** As {@link #entry}, but the key stays as idle as it was. */
   public @Nullable Entry inspect(int key) {
     Entry entry = peek(key);
-    if (command.is(Command.Flag.READ)) {
+    // A handler may look at a key once for each type that it could have.
+    if (command.is(Command.Flag.READ) && key != countedIndex) {
+      countedIndex = key;
       access.countRead(hash(key), entry != null);
     }
     return entry;
@@ -227,6 +232,13 @@ public final class Call extends Arguments implements MemoryBudget {
     access.reserve(bytes);
   }
 
+  /** As {@link #reserve}, but a command that needs nothing more is never refused. */
+  public void reserveIfAny(long bytes) {
+    if (bytes != 0) {
+      reserve(bytes);
+    }
+  }
+
   /** Returns the most elements that a reply could have before it would be refused as too large. */
   public long maxReplyElements(int bytesEach) {
     return engine().clients().maxReplyBytes() / bytesEach;
@@ -235,6 +247,10 @@ public final class Call extends Arguments implements MemoryBudget {
   /** Returns the command's time, in Unix milliseconds. */
   public long now() {
     return access.now();
+  }
+
+  public CallTime time() {
+    return time;
   }
 
   /** Returns a random number that is the same throughout the command, and in replay. */
@@ -332,6 +348,7 @@ public final class Call extends Arguments implements MemoryBudget {
       hashedIndex = 0;
     }
     this.database = database;
+    countedIndex = 0;
     seed = 0;
     valuesChanged = true;
 
@@ -344,6 +361,20 @@ public final class Call extends Arguments implements MemoryBudget {
       }
     }
     return command.is(Command.Flag.WHOLE_KEYSPACE) ? Keyspace.ALL_SHARDS : shards;
+  }
+
+  /** Runs a handler in the place of this one, on a request that has the same key as argument 1. */
+  void runInner(Command inner, Request innerRequest) {
+    Command outer = command;
+    Request outerRequest = request;
+    command = inner;
+    request = innerRequest;
+    try {
+      inner.handler.handle(this);
+    } finally {
+      command = outer;
+      request = outerRequest;
+    }
   }
 
   private long hash(int key) {

@@ -26,6 +26,8 @@ public final class Command {
     REVEALS,
     /** A read that shows nothing of what a key holds, so permission to write it will do. */
     METADATA,
+    /** A write that only adds to a sketch, and so can be given the time of its event. */
+    ADDS,
     /** It takes constant or logarithmic time. */
     FAST,
     /** A write that runs even when memory is full, as it frees memory or needs none. */

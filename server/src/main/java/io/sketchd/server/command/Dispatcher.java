@@ -93,7 +93,6 @@ public final class Dispatcher {
 
   /** Answers one request, or suspends the client. */
   public void execute(Request request) {
-
     execute(engine.table().find(request), request);
     call.release();
   }
@@ -164,11 +163,8 @@ public final class Dispatcher {
     return authorizer;
   }
 
-  /**
-   * Throws the ACL refusal, unless the client may run a request that a handler is about to run on
-   * its behalf. Its arity must be right. In replay there is no client, and nothing is refused.
-   */
-  public void authorize(Command command, Request request) {
+  /** Holds an inner command to the ACLs. In replay there is no client, and nothing is refused. */
+  void authorize(Command command, Request request) {
     if (session != null) {
       authorizer.require(session, command, request);
     }
@@ -177,6 +173,16 @@ public final class Dispatcher {
   /** Logs the settings that writes depend on, after a change. All shards must be locked. */
   public void logDefaults() {
     log.defaults(engine.config().commandDefaults());
+  }
+
+  void withoutReplies(Runnable action) {
+    ReplyWriter ownWriter = writer;
+    writer = discarded;
+    try {
+      action.run();
+    } finally {
+      writer = ownWriter;
+    }
   }
 
   Session session() {

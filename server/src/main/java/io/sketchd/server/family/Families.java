@@ -36,6 +36,7 @@ import io.sketchd.server.family.similarity.MinHashCommands;
 import io.sketchd.server.family.string.CounterCommands;
 import io.sketchd.server.family.string.StringCommands;
 import io.sketchd.server.family.string.SubstringCommands;
+import io.sketchd.server.family.window.WindowCommands;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -60,6 +61,7 @@ public final class Families {
         new SampleCommands(),
         new MinHashCommands(),
         new LshCommands(),
+        new WindowCommands(),
         new HealthCommands(),
         new SortedSetCommands(),
         new StringCommands(),

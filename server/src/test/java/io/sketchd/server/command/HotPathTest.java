@@ -52,6 +52,11 @@ class HotPathTest {
         "MORRIS.INCRBY morris # 5000",
         "TOPK.ADD topk item#",
         "PFADD hll item#",
+        "BF.ADD recent-bf item#",
+        "CMS.INCRBY recent-cms item# 1",
+        "CMS.INCRBY decaying item# 1",
+        "TOPK.ADD recent-topk item#",
+        "TDIGEST.ADD recent-td 0.#",
         "TDIGEST.ADD td 0.#"
       })
   void aWarmCommandAllocatesNothing(String template) {
@@ -68,6 +73,11 @@ class HotPathTest {
             MORRIS.CREATE morris 1000000
             TOPK.RESERVE topk 100
             TDIGEST.CREATE td
+            BF.RESERVE recent-bf 0.01 200000 WINDOW 60
+            CMS.INITBYDIM recent-cms 2000 5 WINDOW 60
+            CMS.INITBYDIM decaying 2000 5 HALFLIFE 60
+            TOPK.RESERVE recent-topk 100 WINDOW 60
+            TDIGEST.CREATE recent-td WINDOW 60
             """);
     run(template, 0);
     long before = allocatedByEventLoops();

@@ -134,12 +134,7 @@ public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosab
 
   /** Adds an item, and returns whether that changed the counter. If so, the item is new. */
   public boolean add(byte[] data, int offset, int length) {
-    Objects.checkFromIndexSize(offset, length, data.length);
-    boolean changed = state.add(hash.hash(data, offset, length));
-    if (changed) {
-      cachedCount = UNKNOWN;
-    }
-    return changed;
+    return addHash(hashOf(data, offset, length));
   }
 
   /** Adds an item, and returns whether that changed the counter. If so, the item is new. */
@@ -233,6 +228,23 @@ public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosab
     FORM.writeHeader(out, hash.seed());
     out.writeDouble(errorTarget);
     state.writeTo(out);
+  }
+
+  long hashOf(byte[] data, int offset, int length) {
+    Objects.checkFromIndexSize(offset, length, data.length);
+    return hash.hash(data, offset, length);
+  }
+
+  boolean addHash(long itemHash) {
+    boolean changed = state.add(itemHash);
+    if (changed) {
+      cachedCount = UNKNOWN;
+    }
+    return changed;
+  }
+
+  boolean isMadeLike(DistinctCounter other) {
+    return hash.seed() == other.hash.seed() && precision() == other.precision();
   }
 
   static boolean isPrecision(int precision) {

@@ -53,11 +53,6 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
   public static final int MAX_DEPTH = Grid.MAX_DEPTH;
 
   private static final int COUNTER_BYTES = Integer.BYTES;
-  private static final double NO_TARGET = 0;
-
-  /** Unless the highest counter is this many times the median one, no item stands out. */
-  private static final int LEAST_CONTRAST = 4;
-
   private static final long SHALLOW_SIZE = Footprint.object(2, 3 * Long.BYTES + Double.BYTES + 1);
   private static final StoredForm FORM = new StoredForm("a count-min sketch", 1, HashId.MURMUR2_32);
 
@@ -89,11 +84,7 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
    * @throws IllegalArgumentException unless both are between 0 and 1 and give valid dimensions
    */
   public static CountMinSketch withError(double error, double probability, Update update) {
-    long width = widthFor(error);
-    if (width > Integer.MAX_VALUE) {
-      throw new IllegalArgumentException("error is too small: " + error);
-    }
-    return empty((int) width, depthFor(probability), update, error);
+    return empty(CountMinShape.ofError(error, probability, update));
   }
 
   /** As {@link #withDimensions(int, int, Update)}, with plain update. */
@@ -108,7 +99,7 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
    *     #MAX_DEPTH}, or the counters would take over 16 TiB
    */
   public static CountMinSketch withDimensions(int width, int depth, Update update) {
-    return empty(width, depth, update, NO_TARGET);
+    return empty(CountMinShape.ofDimensions(width, depth, update));
   }
 
   /** Reads what {@link #writeTo} wrote. */
@@ -121,9 +112,7 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
     int update = in.readUnsignedByte();
     FORM.check(update <= 1, "kind of update");
     double error = in.readDouble();
-    FORM.check(
-        error == NO_TARGET || (isFraction(error) && widthFor(error) == grid.width()),
-        "error target");
+    FORM.check(isErrorTarget(error, grid.width()), "error target");
     PagedArray counters = PagedArray.readFrom(in, grid.cells() * COUNTER_BYTES, budget);
     CountMinSketch sketch = new CountMinSketch(grid, counters, update == 1, error);
     sketch.total = total;
@@ -180,9 +169,7 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
   public long add(byte[] data, int offset, int length, long amount) {
     Counts.checkAmount(amount);
     grid.locate(data, offset, length);
-    total = Counts.saturatedSum(total, amount);
-    long step = Math.min(amount, MAX_COUNT);
-    return conservative ? raiseLowest(step) : raiseAll(step);
+    return add(grid, amount);
   }
 
   /** Returns at least the number of times an item's UTF-8 bytes were counted. */
@@ -198,7 +185,7 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
   /** Returns at least the number of times a range of bytes was counted. */
   public long estimateCount(byte[] data, int offset, int length) {
     grid.locate(data, offset, length);
-    return lowestLocated();
+    return lowest(grid);
   }
 
   /** Adds everything that another sketch has counted, and fails as {@link #setToWeightedSum}. */
@@ -218,13 +205,10 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
    *     case nothing changes
    */
   public void setToWeightedSum(List<CountMinSketch> sources, long[] weights) {
-    if (sources.size() != weights.length || !sources.stream().allMatch(this::hasSameDimensions)) {
-      throw new IllegalArgumentException(
-          "each source needs a weight, and the dimensions " + width() + " x " + depth());
-    }
+    shape().checkSum(sources.stream().map(CountMinSketch::shape).toList(), weights);
     WeightedSum sum = new WeightedSum(sources, weights);
-    if (sources.stream().anyMatch(source -> source.conservative)) {
-      checkConservativeSum(sum);
+    if (sum.subtracts() && sources.stream().anyMatch(source -> source.conservative)) {
+      throw new IllegalArgumentException("weights cannot be negative with a conservative source");
     }
     // Whatever can fail is worked out before the first change.
     long newTotal = sum.total();
@@ -268,19 +252,7 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
   @Override
   public Health health() {
     CellSample sample = new CellSample(grid.cells(), this::counter);
-    long noise = sample.median();
-    Health.Builder report =
-        Health.builder(Health.ErrorKind.OVERESTIMATES, total)
-            .hash(FORM.hash().label())
-            .errorNow(noise / (double) Math.max(total, 1))
-            .fill(sample.fill())
-            .problemIf(noise == MAX_COUNT, Health.Status.FULL, Advice.MOST_STUCK)
-            .problemIf(highestCounter == MAX_COUNT, Health.Status.DEGRADED, Advice.SOME_STUCK)
-            .problemIf(
-                sample.isCrowded() && highestCounter < LEAST_CONTRAST * noise,
-                Health.Status.DEGRADED,
-                Advice.TOO_NARROW);
-    return (errorTarget == NO_TARGET ? report : report.errorTarget(errorTarget)).build();
+    return CountMinHealth.of(sample, total, highestCounter, MAX_COUNT, errorTarget);
   }
 
   @Override
@@ -307,16 +279,53 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
     counters.writeTo(out);
   }
 
-  private static CountMinSketch empty(int width, int depth, Update update, double errorTarget) {
-    Grid grid = Grid.of(width, depth, COUNTER_BYTES);
+  static CountMinSketch empty(CountMinShape shape) {
+    Grid grid = Grid.of(shape.width(), shape.depth(), COUNTER_BYTES);
     PagedArray counters = PagedArray.ofBytes(grid.cells() * COUNTER_BYTES);
-    return new CountMinSketch(grid, counters, update == Update.CONSERVATIVE, errorTarget);
+    return new CountMinSketch(grid, counters, shape.conservative(), shape.errorTarget());
   }
 
-  private long raiseAll(long step) {
+  static int intWidthFor(double error) {
+    long width = widthFor(error);
+    if (width > Integer.MAX_VALUE) {
+      throw new IllegalArgumentException("error is too small: " + error);
+    }
+    return (int) width;
+  }
+
+  static boolean isErrorTarget(double error, int width) {
+    return error == 0 || (isFraction(error) && widthFor(error) == width);
+  }
+
+  CountMinShape shape() {
+    return new CountMinShape(width(), depth(), conservative, errorTarget);
+  }
+
+  long highestCounter() {
+    return highestCounter;
+  }
+
+  /** Counts the item that a grid of the same dimensions has located, and returns its estimate. */
+  long add(Grid located, long amount) {
+    total = Counts.saturatedSum(total, amount);
+    long step = Math.min(amount, MAX_COUNT);
+    return conservative ? raiseLowest(located, step) : raiseAll(located, step);
+  }
+
+  /** As {@link #merge}, for the same shape, but a counter that would overflow sticks. */
+  void addSticking(CountMinSketch other) {
+    total = Counts.saturatedSum(total, other.total);
+    for (long cell = 0, cells = grid.cells(); cell < cells; cell++) {
+      long count = Counts.lesser(counter(cell) + other.counter(cell), MAX_COUNT);
+      counters.setInt(cell, (int) count);
+      highestCounter = Math.max(highestCounter, count);
+    }
+  }
+
+  private long raiseAll(Grid located, long step) {
     long least = MAX_COUNT;
     for (int row = 0; row < grid.depth(); row++) {
-      long cell = grid.cell(row);
+      long cell = located.cell(row);
       long count = Math.min(counter(cell) + step, MAX_COUNT);
       counters.setInt(cell, (int) count);
       least = Counts.lesser(least, count);
@@ -325,20 +334,20 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
     return least;
   }
 
-  private long raiseLowest(long step) {
-    long estimate = Math.min(lowestLocated() + step, MAX_COUNT);
+  private long raiseLowest(Grid located, long step) {
+    long estimate = Math.min(lowest(located) + step, MAX_COUNT);
     for (int row = 0; row < grid.depth(); row++) {
-      long cell = grid.cell(row);
+      long cell = located.cell(row);
       counters.setInt(cell, (int) Counts.greater(counter(cell), estimate));
     }
     highestCounter = Math.max(highestCounter, estimate);
     return estimate;
   }
 
-  private long lowestLocated() {
+  long lowest(Grid located) {
     long least = MAX_COUNT;
     for (int row = 0; row < grid.depth(); row++) {
-      least = Counts.lesser(least, counter(grid.cell(row)));
+      least = Counts.lesser(least, counter(located.cell(row)));
     }
     return least;
   }
@@ -349,16 +358,6 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
 
   long counter(long cell) {
     return Integer.toUnsignedLong(counters.getInt(cell));
-  }
-
-  private void checkConservativeSum(WeightedSum sum) {
-    // A plain sketch that took such counters could later be subtracted from.
-    if (!conservative) {
-      throw new IllegalArgumentException("a conservative source needs a conservative destination");
-    }
-    if (sum.subtracts()) {
-      throw new IllegalArgumentException("weights cannot be negative with a conservative source");
-    }
   }
 
   private static boolean isFraction(double value) {

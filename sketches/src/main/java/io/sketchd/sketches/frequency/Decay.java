@@ -161,7 +161,7 @@ final class Decay {
     return generator >>> (Long.SIZE - DRAW_BITS);
   }
 
-  private static boolean isValid(double base) {
+  static boolean isValid(double base) {
     return base > 0 && base <= 1;
   }
 }

@@ -35,12 +35,16 @@ final class Grid {
 
   /** Returns a grid for a table whose cells have {@code cellBytes} each. */
   static Grid of(int width, int depth, int cellBytes) {
+    check(width, depth, cellBytes);
+    return new Grid(width, depth);
+  }
+
+  static void check(int width, int depth, int cellBytes) {
     if (!fits(width, depth, cellBytes)) {
       throw new IllegalArgumentException(
           "width must be positive, depth from 1 to %d, and the table at most %d bytes: %d x %d"
               .formatted(MAX_DEPTH, PagedArray.MAX_LENGTH, width, depth));
     }
-    return new Grid(width, depth);
   }
 
   static Grid readFrom(DataInput in, int cellBytes, StoredForm form, MemoryBudget budget)
@@ -91,11 +95,11 @@ final class Grid {
     out.writeInt(depth());
   }
 
-  private static long sizeFor(int depth) {
+  static long sizeFor(int depth) {
     return SHALLOW_SIZE + Footprint.array(depth, Integer.BYTES);
   }
 
-  private static boolean fits(int width, int depth, int cellBytes) {
+  static boolean fits(int width, int depth, int cellBytes) {
     return width >= 1
         && depth >= 1
         && depth <= MAX_DEPTH

@@ -93,10 +93,14 @@ final class HeavyKeeper {
 
   /** Returns the highest count among the buckets that an item holds. */
   long estimateCount(byte[] data, int offset, int length) {
-    int fingerprint = locate(data, offset, length);
+    return highestHeld(this, locate(data, offset, length));
+  }
+
+  /** As {@link #estimateCount}, for the item that a keeper of the same dimensions has located. */
+  long highestHeld(HeavyKeeper located, int fingerprint) {
     long estimate = 0;
     for (int row = 0; row < grid.depth(); row++) {
-      long bucket = buckets.getLong(grid.cell(row));
+      long bucket = buckets.getLong(located.grid.cell(row));
       if (owner(bucket) == fingerprint) {
         estimate = Math.max(estimate, count(bucket));
       }
@@ -127,7 +131,7 @@ final class HeavyKeeper {
   }
 
   /** Points the grid at an item, and returns its fingerprint. */
-  private int locate(byte[] data, int offset, int length) {
+  int locate(byte[] data, int offset, int length) {
     grid.locate(data, offset, length);
     return Murmur2.hash32(data, offset, length, FINGERPRINT_SEED);
   }

@@ -125,6 +125,10 @@ final class Leaders {
     return itemsSize;
   }
 
+  long sizeInBytes() {
+    return sizeFor(places()) + itemsSize;
+  }
+
   /** Returns an item's count, or -1 if it has no place. */
   long countOf(byte[] data, int offset, int length) {
     Node node = find(hash(data, offset, length), data, offset, length);
@@ -143,12 +147,32 @@ final class Leaders {
   long raise(byte[] data, int offset, int length, long amount, long estimate) {
     Node node = find(hash(data, offset, length), data, offset, length);
     if (node != null) {
-      node.count = Math.max(Counts.saturatedSum(node.count, amount), estimate);
-      sink(node);
+      lift(node, amount, estimate);
       return STAYS;
     }
     long count = Math.max(amount, estimate);
     return count < lowestCount() ? STAYS : count;
+  }
+
+  /**
+   * As {@link #raise}, but takes any place that is due, and returns the item's count either way.
+   */
+  long offer(byte[] data, int offset, int length, long amount, long estimate) {
+    Node node = find(hash(data, offset, length), data, offset, length);
+    if (node != null) {
+      return lift(node, amount, estimate);
+    }
+    long count = Math.max(amount, estimate);
+    if (count >= lowestCount()) {
+      replaceLowest(data, offset, length, count);
+    }
+    return count;
+  }
+
+  private long lift(Node node, long amount, long estimate) {
+    node.count = Math.max(Counts.saturatedSum(node.count, amount), estimate);
+    sink(node);
+    return node.count;
   }
 
   /** Returns a copy of the item in the lowest place, or null if that is unused. */

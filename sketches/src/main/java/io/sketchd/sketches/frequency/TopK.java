@@ -38,9 +38,9 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
   public static final int MAX_DEPTH = Grid.MAX_DEPTH;
 
   // Few wide rows beat many narrow ones: an item needs only one bucket that no heavier item wants.
-  private static final int DEFAULT_DEPTH = 4;
+  static final int DEFAULT_DEPTH = 4;
   private static final int DEFAULT_WIDTH_PER_ITEM = 34;
-  private static final double DEFAULT_DECAY = 0.9;
+  static final double DEFAULT_DECAY = 0.9;
 
   /** A short list is told from the same long tail of rare items, which needs this much room. */
   private static final int MIN_DEFAULT_WIDTH = 512;
@@ -246,14 +246,23 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
    */
   @Override
   public Health health() {
+    return health(leaders.lowestCount(), total);
+  }
+
+  /** Reports as if the list had only this many places, and the sketch had seen {@code items}. */
+  Health healthOfFirst(int places, long items) {
+    List<HeavyHitter> listed = list();
+    return health(listed.size() < places ? 0 : listed.get(places - 1).count(), items);
+  }
+
+  private Health health(long lowest, long items) {
     CellSample buckets = keeper.sampleCounts();
-    long lowest = leaders.lowestCount();
     double neededToEnter = lowest + keeper.hitsLostOnEntry(buckets);
     if (buckets.isCrowded()) {
       neededToEnter = Math.max(neededToEnter, SHARE_TO_HOLD_A_BUCKET * total / width());
     }
     double error = lowest == 0 ? 0 : 1 - lowest / neededToEnter;
-    return Health.builder(Health.ErrorKind.RELATIVE, total)
+    return Health.builder(Health.ErrorKind.RELATIVE, items)
         .hash(FORM.hash().label())
         .errorNow(error)
         .fill(buckets.fill())
@@ -288,6 +297,26 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
     leaders.writeTo(out);
   }
 
+  /** Counts an item, and returns its count whether or not it is listed. */
+  long addAndCount(byte[] data, int offset, int length, long amount) {
+    total = Counts.saturatedSum(total, amount);
+    return leaders.offer(data, offset, length, amount, keeper.add(data, offset, length, amount));
+  }
+
+  /** Adds up what the buckets of sketches of one size say of an item, hashing it only once. */
+  static long sumOfBuckets(List<TopK> sketches, byte[] data, int offset, int length) {
+    if (sketches.isEmpty()) {
+      return 0;
+    }
+    HeavyKeeper located = sketches.get(0).keeper;
+    int fingerprint = located.locate(data, offset, length);
+    long sum = 0;
+    for (int i = 0; i < sketches.size(); i++) {
+      sum += sketches.get(i).keeper.highestHeld(located, fingerprint);
+    }
+    return sum;
+  }
+
   /** Counts an item, and answers as {@link Leaders#raise}. */
   private long count(byte[] data, int offset, int length, long amount) {
     Counts.checkAmount(amount);
@@ -301,7 +330,7 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
     return leaders.countOf(data, offset, length);
   }
 
-  private static int defaultWidth(int k) {
+  static int defaultWidth(int k) {
     long width = Math.min((long) DEFAULT_WIDTH_PER_ITEM * k, AMPLE_WIDTH + 2L * k);
     return (int) Math.max(MIN_DEFAULT_WIDTH, width);
   }

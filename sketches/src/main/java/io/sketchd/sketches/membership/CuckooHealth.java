@@ -104,7 +104,7 @@ final class CuckooHealth {
     double inARow = 1.3 * Math.pow(chain.maxKicks() + 2, 0.8) * Math.pow(table.bucketSize(), 0.7);
     double limit = 1 - 0.65 / (table.bucketSize() * table.bucketSize());
     double slots = (double) table.slotCount();
-    double smallTablesVary = 0.4 / Math.sqrt(slots);
+    double smallTablesVary = 0.6 / Math.sqrt(slots);
     return Math.min(limit, Math.pow(0.1 / slots, 1 / inARow)) - smallTablesVary;
   }
 }

@@ -82,10 +82,7 @@ public final class ScalableBloomFilter
    */
   public static ScalableBloomFilter create(
       long capacity, double errorRate, int expansion, boolean scaling, MemoryBudget budget) {
-    if (expansion < 0 || expansion > MAX_EXPANSION) {
-      throw new IllegalArgumentException(
-          "expansion must be from 0 to " + MAX_EXPANSION + ": " + expansion);
-    }
+    checkExpansion(expansion);
     boolean grows = scaling && expansion != 0;
     double layerError = BloomFilter.cappedErrorRate(errorRate) / (grows ? 2 : 1);
     BloomShape shape = BloomFilter.shapeFor(capacity, layerError);
@@ -284,6 +281,13 @@ public final class ScalableBloomFilter
     out.writeShort(layerCount());
     for (int i = 0; i < layerCount(); i++) {
       layer(i).writeLayer(out);
+    }
+  }
+
+  static void checkExpansion(int expansion) {
+    if (expansion < 0 || expansion > MAX_EXPANSION) {
+      throw new IllegalArgumentException(
+          "expansion must be from 0 to " + MAX_EXPANSION + ": " + expansion);
     }
   }
 

@@ -52,9 +52,7 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
   private long compressions;
 
   private TDigest(int compression) {
-    if (compression < 1) {
-      throw new IllegalArgumentException("compression must be positive: " + compression);
-    }
+    checkCompression(compression);
     this.compression = compression;
   }
 
@@ -145,9 +143,7 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
    * @throws ArithmeticException if the count is already {@link Long#MAX_VALUE}
    */
   public void add(double value) {
-    if (!Double.isFinite(value)) {
-      throw new IllegalArgumentException("value must be finite: " + value);
-    }
+    checkValue(value);
     checkRoomFor(1);
     if (buffered == buffer.length) {
       makeRoom();
@@ -206,7 +202,9 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
     if (Double.isNaN(value)) {
       return Double.NaN;
     }
-    return ((double) countAtMost(Math.nextDown(value)) + countAtMost(value)) / 2 / count();
+    return ((double) values().countAtMost(Math.nextDown(value)) + values().countAtMost(value))
+        / 2
+        / count();
   }
 
   /**
@@ -226,10 +224,10 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
     }
     long from = Math.min((long) (low * count), count - 1);
     long to = Math.max(from + 1, Math.min((long) Math.ceil(high * count), count));
-    double mean = sum(from, to, 1) / (to - from);
+    double mean = values().sum(from, to, 1) / (to - from);
     if (!Double.isFinite(mean)) {
       double scale = 0x1p-64; // Small enough that no count of values can overflow.
-      mean = sum(from, to, scale) / (to - from) / scale;
+      mean = values().sum(from, to, scale) / (to - from) / scale;
     }
     return Doubles.clamp(mean, valueAt(from), valueAt(to - 1));
   }
@@ -316,6 +314,22 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
     }
   }
 
+  static void checkCompression(int compression) {
+    if (compression < 1) {
+      throw new IllegalArgumentException("compression must be positive: " + compression);
+    }
+  }
+
+  static void checkValue(double value) {
+    if (!Double.isFinite(value)) {
+      throw new IllegalArgumentException("value must be finite: " + value);
+    }
+  }
+
+  static ArithmeticException tooManyValues() {
+    return new ArithmeticException("a t-digest holds at most " + Long.MAX_VALUE + " values");
+  }
+
   private double valueAt(long rank) {
     if (rank == 0) {
       return min();
@@ -323,50 +337,11 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
     if (rank >= count() - 1) {
       return max();
     }
-    if (rank < centroids.totalWeight() && rank >= buffered) {
-      // The buffer is mostly too sparse to have a value between these two estimates.
-      int index = centroids.indexOf(rank);
-      int passed = Doubles.countAtMost(buffer, buffered, centroids.valueAt(rank, index));
-      double estimate = centroids.valueAt(rank - passed, index);
-      if (passed == 0 || buffer[passed - 1] <= estimate) {
-        return estimate;
-      }
-    }
-    int fromBuffer = bufferedBefore(rank);
-    if (rank - fromBuffer == centroids.totalWeight()) {
-      return buffer[fromBuffer];
-    }
-    double estimate = centroids.valueAt(rank - fromBuffer);
-    return fromBuffer < buffered ? Math.min(estimate, buffer[fromBuffer]) : estimate;
+    return values().valueAt(rank);
   }
 
-  /** Counts how many of the {@code rank} smallest values are in the buffer. */
-  private int bufferedBefore(long rank) {
-    int low = (int) Math.max(0, rank - centroids.totalWeight());
-    int high = (int) Math.min(rank, buffered);
-    while (low < high) {
-      int middle = (low + high) >>> 1;
-      if (buffer[middle] < centroids.valueAt(rank - middle - 1)) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
-    }
-    return low;
-  }
-
-  private long countAtMost(double limit) {
-    return centroids.countAtMost(limit) + Doubles.countAtMost(buffer, buffered, limit);
-  }
-
-  private double sum(long from, long to, double scale) {
-    int first = bufferedBefore(from);
-    int end = bufferedBefore(to);
-    double sum = centroids.sum(from - first, to - end, scale);
-    for (int i = first; i < end; i++) {
-      sum += buffer[i] * scale;
-    }
-    return sum;
+  private SortedValues values() {
+    return new SortedValues(centroids, buffer, buffered);
   }
 
   private double lowest() {
@@ -379,7 +354,7 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
 
   private void checkRoomFor(long values) {
     if (values > Long.MAX_VALUE - count()) {
-      throw new ArithmeticException("a t-digest holds at most " + Long.MAX_VALUE + " values");
+      throw tooManyValues();
     }
   }
 

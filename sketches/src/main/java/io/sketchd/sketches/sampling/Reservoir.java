@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a fair sample of a stream: as if its items were drawn one by one without replacement, each
@@ -126,18 +127,8 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
    * @throws IllegalArgumentException unless the weight is positive and finite
    */
   public void add(byte[] data, int offset, int length, double weight) {
-    Objects.checkFromIndexSize(offset, length, data.length);
-    if (!(weight > 0 && weight < Double.POSITIVE_INFINITY)) {
-      throw new IllegalArgumentException("weight must be positive and finite: " + weight);
-    }
-    countOffers(1);
-    long bits = GENERATOR.hashLongLongToLong(lineage.ownSeed(), randomsUsed++);
-    double uniform = ((bits >>> 12) + 0.5) * 0x1p-52; // Never 0 or 1.
-    // E = -ln(1 - uniform) is at least uniform, so most of a long stream needs no logarithm.
-    if (uniform <= cutoff * weight) {
-      double key = StrictMath.log(-StrictMath.log1p(-uniform)) - StrictMath.log(weight);
-      admit(new Draw(key, Arrays.copyOfRange(data, offset, offset + length)));
-    }
+    checkOffer(data, offset, length, weight);
+    offer(data, offset, length, weight);
   }
 
   /** As {@link #add(byte[], int, int, double)}, for a whole array. */
@@ -180,12 +171,7 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
           "samples must have different seeds to be merged, and each can be merged in only once");
     }
     lineage = lineage.plus(other.lineage);
-    countOffers(other.offered);
-    for (Draw draw : other.draws) {
-      if (!admit(draw)) {
-        break;
-      }
-    }
+    absorb(other);
   }
 
   /** Returns copies of the items held, in the order of drawing. */
@@ -224,16 +210,6 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
       growth += draw.sizeInBytes();
     }
     return growth;
-  }
-
-  /**
-   * Returns an empty reservoir of this size, whose seed follows from this one's and {@code stream}.
-   * Those made for different streams, such as slices of time, can be merged with each other and
-   * with this one.
-   */
-  public Reservoir emptyCopy(long stream) {
-    // A third word keeps these seeds apart from the random numbers.
-    return withSize(size, GENERATOR.hashLongLongLongToLong(lineage.ownSeed(), stream, 0));
   }
 
   /** Reports the largest standard error of a share estimated from a sample of equal weights. */
@@ -280,9 +256,69 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
     }
   }
 
+  static void checkOffer(byte[] data, int offset, int length, double weight) {
+    Objects.checkFromIndexSize(offset, length, data.length);
+    if (!(weight > 0 && weight < Double.POSITIVE_INFINITY)) {
+      throw new IllegalArgumentException("weight must be positive and finite: " + weight);
+    }
+  }
+
+  /** Returns the item's draw, if it is kept. */
+  @Nullable Draw offer(byte[] data, int offset, int length, double weight) {
+    countOffers(1);
+    long bits = GENERATOR.hashLongLongToLong(lineage.ownSeed(), randomsUsed++);
+    double uniform = ((bits >>> 12) + 0.5) * 0x1p-52; // Never 0 or 1.
+    // E = -ln(1 - uniform) is at least uniform, so most of a long stream needs no logarithm.
+    if (uniform > cutoff * weight) {
+      return null;
+    }
+    double key = StrictMath.log(-StrictMath.log1p(-uniform)) - StrictMath.log(weight);
+    Draw draw = new Draw(key, Arrays.copyOfRange(data, offset, offset + length));
+    return admit(draw) ? draw : null;
+  }
+
+  /** Counts an offer that was made to another reservoir, with its draw if that kept it. */
+  void absorb(@Nullable Draw draw) {
+    countOffers(1);
+    if (draw != null) {
+      admitCopy(draw);
+    }
+  }
+
+  /**
+   * As {@link #merge}, for a sample that is known to be independent, and whose seed is not kept.
+   */
+  void absorb(Reservoir other) {
+    countOffers(other.offered);
+    for (Draw draw : other.draws) {
+      if (!admitCopy(draw)) {
+        break;
+      }
+    }
+  }
+
+  /** Returns an empty reservoir of this size, which is independent of those for other streams. */
+  Reservoir emptyCopy(long stream) {
+    // A third word keeps these seeds apart from the random numbers.
+    return withSize(size, GENERATOR.hashLongLongLongToLong(lineage.ownSeed(), stream, 0));
+  }
+
+  long sizeOfLongestItem() {
+    return draws.stream().mapToLong(Draw::sizeInBytes).max().orElse(0);
+  }
+
+  /** Each reservoir counts its draws as its own memory, so they have to be. */
+  private boolean admitCopy(Draw draw) {
+    return !comesTooLate(draw) && admit(new Draw(draw.key, draw.item.clone()));
+  }
+
+  private boolean comesTooLate(Draw draw) {
+    return held() == size && Draw.ORDER.compare(draw, draws.last()) > 0;
+  }
+
   /** Returns false if the draw comes after all those of a full sample. */
   private boolean admit(Draw draw) {
-    if (held() == size && Draw.ORDER.compare(draw, draws.last()) > 0) {
+    if (comesTooLate(draw)) {
       return false;
     }
     if (draws.add(draw)) {

@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Items;
+import io.sketchd.sketches.Sizes;
 import io.sketchd.sketches.Stored;
 import io.sketchd.sketches.Zipf;
 import java.io.IOException;

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.assertThatIndexOutOfBoundsException;
 import static org.assertj.core.api.Assertions.within;
 
+import io.sketchd.sketches.Sizes;
 import io.sketchd.sketches.Stored;
 import java.io.IOException;
 import java.util.HexFormat;

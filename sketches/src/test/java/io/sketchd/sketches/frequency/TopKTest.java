@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Items;
+import io.sketchd.sketches.Sizes;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.Stored;
 import io.sketchd.sketches.Zipf;

@@ -72,7 +72,7 @@ class CuckooHealthTest {
   void oneThatCannotGrowIsFullByItsFirstRefusalNineTimesInTen(
       int capacity, int bucketSize, int maxKicks) {
     int full = 0;
-    for (int trial = 0; trial < 20; trial++) {
+    for (int trial = 0; trial < 100; trial++) {
       CuckooFilter filter = CuckooFilter.create(capacity, bucketSize, maxKicks, 0, UNLIMITED);
       long item = (long) trial << 20;
       while (filter.add(Items.RANDOM.get(item)) != AddResult.FULL) {
@@ -80,6 +80,6 @@ class CuckooHealthTest {
       }
       full += filter.health().status() == Status.FULL ? 1 : 0;
     }
-    assertThat(full).isGreaterThanOrEqualTo(18);
+    assertThat(full).isGreaterThanOrEqualTo(90);
   }
 }

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.sketchd.sketches.Health;
+import io.sketchd.sketches.Sizes;
 import io.sketchd.sketches.Stored;
-import io.sketchd.sketches.frequency.Sizes;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.similarity.CosineScheme.Method;
 import java.io.IOException;

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Items;
+import io.sketchd.sketches.Sizes;
 import io.sketchd.sketches.Stored;
-import io.sketchd.sketches.frequency.Sizes;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.SplittableRandom;

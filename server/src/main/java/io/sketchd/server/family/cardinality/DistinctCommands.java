@@ -1,5 +1,6 @@
 package io.sketchd.server.family.cardinality;
 
+import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.sketches.cardinality.DistinctCounter.DEFAULT_PRECISION;
 import static io.sketchd.sketches.cardinality.DistinctCounter.MAX_PRECISION;
@@ -12,17 +13,25 @@ import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.family.common.Fields;
 import io.sketchd.server.family.common.Options;
 import io.sketchd.server.family.common.SketchHandlers;
+import io.sketchd.server.family.common.TimedType;
+import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.cardinality.DistinctCounter;
 import io.sketchd.sketches.cardinality.SetCover;
+import io.sketchd.sketches.cardinality.WindowedDistinctCounter;
+import io.sketchd.sketches.window.Moment;
+import io.sketchd.sketches.window.Window;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** {@code DISTINCT.*}: UltraLogLogs of any precision. */
 public final class DistinctCommands implements CommandFamily {
   private static final ValueType<DistinctCounter> DISTINCT =
       ValueType.ofSketch("distinct", "distinct", DistinctCounter::readFrom);
+  private static final TimedType<WindowedDistinctCounter> WINDOWED =
+      new TimedType<>(DISTINCT, "distinct", "distinct-window", WindowedDistinctCounter::readFrom);
 
   /** A little above the standard error of the highest precision, and short enough to print. */
   private static final double ERROR_FLOOR = 0.000744;
@@ -31,8 +40,15 @@ public final class DistinctCommands implements CommandFamily {
   private record Present(List<Integer> keys, List<DistinctCounter> counters) {
     static Present among(Call call, int from, int to) {
       Present present = new Present(new ArrayList<>(), new ArrayList<>());
+      boolean windowed = WINDOWED.isAmong(call, from, to);
+      Window window = null;
       for (int key = from; key < to; key++) {
-        DistinctCounter counter = call.read(key, DISTINCT);
+        WindowedDistinctCounter timed = windowed ? WINDOWED.readAlike(call, key) : null;
+        if (timed != null && window != null && !window.equals(timed.window())) {
+          throw TimedType.unlike();
+        }
+        window = timed == null ? window : timed.window();
+        DistinctCounter counter = counterIfAny(call, key);
         if (counter != null) {
           present.keys.add(key);
           present.counters.add(counter);
@@ -49,7 +65,7 @@ public final class DistinctCommands implements CommandFamily {
 
   @Override
   public List<ValueType<?>> types() {
-    return List.of(DISTINCT);
+    return List.of(DISTINCT, WINDOWED);
   }
 
   @Override
@@ -57,7 +73,7 @@ public final class DistinctCommands implements CommandFamily {
     table
         .write(
             "DISTINCT.CREATE",
-            "key [PRECISION precision | ERROR error] [SEED seed]",
+            "key [PRECISION precision | ERROR error] [SEED seed]" + WindowOptions.SYNTAX,
             "Creates a counter of different items.",
             DistinctCommands::create)
         .with(FAST);
@@ -67,7 +83,7 @@ public final class DistinctCommands implements CommandFamily {
             "key item...",
             "Adds items, creating the counter if needed, and tells whether it changed.",
             DistinctCommands::add)
-        .with(FAST);
+        .with(FAST, ADDS);
     table.read(
         "DISTINCT.COUNT",
         "key...",
@@ -81,15 +97,21 @@ public final class DistinctCommands implements CommandFamily {
     SketchHandlers.merge(
         table,
         "DISTINCT",
-        DISTINCT,
         "Adds the sources' items to the destination, at the lowest precision among them all.",
         DistinctCommands::merge);
-    SketchHandlers.info(table, "DISTINCT", DISTINCT, DistinctCommands::describe);
+    SketchHandlers.info(table, "DISTINCT", DistinctCommands::describe);
   }
 
   private static void create(Call call) {
-    DistinctCounter empty = fromOptions(Options.parse(call, 2, "PRECISION p", "ERROR e", "SEED n"));
-    SketchHandlers.create(call, DISTINCT, empty.sizeInBytes(), () -> empty);
+    Options options = WindowOptions.parse(call, 2, "PRECISION p", "ERROR e", "SEED n");
+    DistinctCounter empty = fromOptions(options);
+    Window window = WindowOptions.windowIfAny(options);
+    if (window == null) {
+      SketchHandlers.create(call, DISTINCT, empty.sizeInBytes(), () -> empty);
+    } else {
+      WindowedDistinctCounter windowed = WindowedDistinctCounter.like(empty, window);
+      SketchHandlers.create(call, WINDOWED, windowed.sizeInBytes(), () -> windowed);
+    }
   }
 
   private static DistinctCounter fromOptions(Options options) {
@@ -109,11 +131,16 @@ public final class DistinctCommands implements CommandFamily {
   }
 
   private static void add(Call call) {
-    DistinctCounter counter = call.updateOrCreate(1, DISTINCT, DistinctCommands::withDefaults);
-    long growth = counter.maxGrowth(call.count() - 2);
-    if (growth > 0) {
-      call.reserve(growth);
+    DistinctCounter counter = call.updateIfType(1, DISTINCT);
+    if (counter == null) {
+      WindowedDistinctCounter windowed = call.updateIfType(1, WINDOWED);
+      if (windowed != null) {
+        addWindowed(call, windowed);
+        return;
+      }
+      counter = call.updateOrCreate(1, DISTINCT, DistinctCommands::withDefaults);
     }
+    call.reserveIfAny(counter.maxGrowth(call.count() - 2));
     boolean changed = false;
     for (int item = 2; item < call.count(); item++) {
       changed |= counter.add(call.data(), call.offset(item), call.length(item));
@@ -124,8 +151,26 @@ public final class DistinctCommands implements CommandFamily {
     call.reply().bool(changed);
   }
 
+  /** It is logged even if it answers no, since it has renewed the items. */
+  private static void addWindowed(Call call, WindowedDistinctCounter counter) {
+    Moment moment = call.time().moment();
+    call.reserveIfAny(counter.maxGrowth(call.count() - 2, moment));
+    boolean changed = false;
+    for (int item = 2; item < call.count(); item++) {
+      changed |= counter.add(call.data(), call.offset(item), call.length(item), moment);
+    }
+    call.reply().bool(changed);
+  }
+
+  /** Returns a key's counter for reading: for a windowed key, that of the span asked about. */
+  private static @Nullable DistinctCounter counterIfAny(Call call, int key) {
+    DistinctCounter plain = call.readIfType(key, DISTINCT);
+    WindowedDistinctCounter windowed = plain == null ? call.read(key, WINDOWED) : null;
+    return windowed == null ? plain : windowed.over(call.time().span());
+  }
+
   private static long countOne(Call call) {
-    DistinctCounter counter = call.read(1, DISTINCT);
+    DistinctCounter counter = counterIfAny(call, 1);
     return counter == null ? 0 : counter.estimateCount();
   }
 
@@ -149,18 +194,38 @@ public final class DistinctCommands implements CommandFamily {
     }
   }
 
-  private static DistinctCounter merge(DistinctCounter target, DistinctCounter source, Call call) {
+  private static void merge(Call call) {
+    if (!SketchHandlers.merges(call, WINDOWED)) {
+      SketchHandlers.fold(call, DISTINCT, DistinctCommands::mergePlain);
+      return;
+    }
+    WindowedDistinctCounter destination = WINDOWED.readAlike(call, 1);
+    List<WindowedDistinctCounter> parts =
+        WINDOWED.readAlike(call, SketchHandlers.FIRST_SOURCE, call.count(), SketchHandlers.NO_KEY);
+    if (destination != null) {
+      parts.add(0, destination);
+    }
+    call.replace(1, WINDOWED, WindowedDistinctCounter.merged(parts, call.time().now(), call));
+  }
+
+  private static DistinctCounter mergePlain(
+      DistinctCounter target, DistinctCounter source, Call call) {
     call.reserve(target.maxGrowth(source));
     target.merge(source);
     return target;
   }
 
-  private static Fields describe(DistinctCounter counter) {
-    return new Fields()
-        .add("precision", counter.precision())
-        .add("error", DistinctCounter.standardError(counter.precision()))
-        .add("count", counter.estimateCount())
-        .add("bytes", counter.sizeInBytes());
+  private static Fields describe(Call call) {
+    DistinctCounter counter = counterIfAny(call, 1);
+    if (counter == null) {
+      throw CommandException.noSuchKey();
+    }
+    return WindowOptions.withSizeAndWindow(
+        call,
+        new Fields()
+            .add("precision", counter.precision())
+            .add("error", DistinctCounter.standardError(counter.precision()))
+            .add("count", counter.estimateCount()));
   }
 
   private static <T> T orRefusal(Supplier<T> answer) {

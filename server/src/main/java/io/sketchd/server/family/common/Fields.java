@@ -27,6 +27,11 @@ public final class Fields {
     return put(name, value == null ? ReplyWriter::nil : reply -> reply.bulk(value));
   }
 
+  /** Adds a length of time in seconds: an integer, unless it has a fraction. */
+  public Fields addSeconds(String name, long millis) {
+    return millis % 1000 == 0 ? add(name, millis / 1000) : add(name, millis / 1000.0);
+  }
+
   public void writeTo(ReplyWriter reply) {
     reply.map(fields.size());
     fields.forEach(

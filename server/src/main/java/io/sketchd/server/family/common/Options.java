@@ -5,6 +5,7 @@ import io.sketchd.server.command.CommandException;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 
 /** A command's trailing options, in any order and any letter case, each at most once. */
 public final class Options {
@@ -32,13 +33,6 @@ public final class Options {
       }
     }
     return options;
-  }
-
-  /**
-   * Tells whether the argument at {@code from} is one of the options that {@link #parse} allows.
-   */
-  public static boolean startAt(Arguments call, int from, String... allowed) {
-    return Arrays.stream(allowed).anyMatch(option -> call.is(from, option.split(" ", -1)[0]));
   }
 
   public boolean has(String keyword) {
@@ -73,6 +67,11 @@ public final class Options {
   public double between(String keyword, double fallback, double low, double high) {
     Integer at = positions.get(keyword);
     return at == null ? fallback : Parameters.between(call, at, keyword, low, high);
+  }
+
+  /** Returns an option that is there, given in seconds, as {@link Parameters#millis} does. */
+  public long millis(String keyword) {
+    return Parameters.millis(call, Objects.requireNonNull(positions.get(keyword)), keyword);
   }
 
   public long seed(long fallback) {

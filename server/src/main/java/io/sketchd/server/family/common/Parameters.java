@@ -4,6 +4,7 @@ import io.sketchd.protocol.DoubleText;
 import io.sketchd.protocol.IntegerText;
 import io.sketchd.server.command.Arguments;
 import io.sketchd.server.command.CommandException;
+import io.sketchd.sketches.window.Window;
 
 /**
  * Reads numbers, with errors that name the argument and what is allowed. Success allocates nothing.
@@ -33,6 +34,15 @@ public final class Parameters {
     String below = Double.isInfinite(high) ? "" : " below " + DoubleText.toString(high);
     String and = above.isEmpty() || below.isEmpty() ? "" : " and";
     throw invalid(name, "a finite number" + above + and + below);
+  }
+
+  /** Reads a length of time in seconds, and returns it in whole milliseconds. */
+  public static long millis(Arguments call, int index, String name) {
+    double seconds = DoubleText.parse(call.data(), call.offset(index), call.length(index));
+    if (seconds >= 0.001 && seconds <= Window.MAX_MILLIS / 1000.0) {
+      return Math.round(seconds * 1000);
+    }
+    throw invalid(name, "a number of seconds from 0.001 to " + Window.MAX_MILLIS / 1000);
   }
 
   /** Returns the error {@code ERR <name> must be <allowed>}. */

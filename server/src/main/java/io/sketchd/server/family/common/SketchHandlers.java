@@ -7,16 +7,18 @@ import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.keyspace.ValueType;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 
 /** The commands that differ from family to family only in their sketch. */
 public final class SketchHandlers {
   /** The error for a missing key, in commands that do not take it as empty. */
   public static final String NO_KEY = "ERR no such key";
 
-  private static final int FIRST_SOURCE = 3;
+  /** Where the sources of a MERGE start. */
+  public static final int FIRST_SOURCE = 3;
 
   /** Folds one sketch into another. */
   @FunctionalInterface
@@ -43,12 +45,17 @@ public final class SketchHandlers {
   /** Adds {@code <prefix>.INFO key}. */
   public static <T> void info(
       CommandTable table, String prefix, ValueType<T> type, Function<T, Fields> describe) {
+    info(table, prefix, call -> describe.apply(call.read(1, type, NO_KEY)));
+  }
+
+  /** Adds {@code <prefix>.INFO key}, for a family with several types. */
+  public static void info(CommandTable table, String prefix, Function<Call, Fields> describe) {
     table
         .read(
             prefix + ".INFO",
             "key",
             "Returns the parameters and the state.",
-            call -> describe.apply(call.read(1, type, NO_KEY)).writeTo(call.reply()))
+            call -> describe.apply(call).writeTo(call.reply()))
         .with(Command.Flag.FAST);
   }
 
@@ -58,27 +65,36 @@ public final class SketchHandlers {
    */
   public static <T> void merge(
       CommandTable table, String prefix, ValueType<T> type, String summary, Merger<T> merger) {
-    merge(table, prefix, type, summary, merger, (first, call) -> type.copy(first));
+    merge(table, prefix, summary, call -> fold(call, type, merger));
   }
 
   /**
-   * Adds {@code <prefix>.MERGE dest numkeys source...}. It works on a copy of the destination, so a
-   * refusal half way changes nothing.
+   * Adds {@code <prefix>.MERGE dest numkeys source...}.
    *
-   * @param start makes a missing destination that holds what the first source holds
+   * @param merge sets the destination, or throws as a {@link Merger} does
    */
-  public static <T> void merge(
-      CommandTable table,
-      String prefix,
-      ValueType<T> type,
-      String summary,
-      Merger<T> merger,
-      BiFunction<T, Call, T> start) {
+  public static void merge(
+      CommandTable table, String prefix, String summary, Consumer<Call> merge) {
     table.write(
         prefix + ".MERGE",
         "dest numkeys source...",
         summary,
-        call -> merge(call, type, merger, start));
+        call -> {
+          if (keyCount(call, 2) != call.count() - FIRST_SOURCE) {
+            throw Parameters.invalid("numkeys", "the number of sources that follow");
+          }
+          try {
+            merge.accept(call);
+          } catch (IllegalArgumentException unlike) {
+            throw new CommandException("ERR " + unlike.getMessage());
+          }
+          call.reply().ok();
+        });
+  }
+
+  /** Tells whether the destination or a source of a MERGE has this type. */
+  public static boolean merges(Call call, TimedType<?> type) {
+    return type.isAmong(call, 1, 2) || type.isAmong(call, FIRST_SOURCE, call.count());
   }
 
   /** Reads a {@code numkeys} argument, which at most the arguments after it can satisfy. */
@@ -86,11 +102,19 @@ public final class SketchHandlers {
     return (int) Parameters.integer(call, index, "numkeys", 1, call.count() - index - 1L);
   }
 
-  private static <T> void merge(
-      Call call, ValueType<T> type, Merger<T> merger, BiFunction<T, Call, T> start) {
-    if (keyCount(call, 2) != call.count() - FIRST_SOURCE) {
-      throw Parameters.invalid("numkeys", "the number of sources that follow");
-    }
+  /** As {@link #fold(Call, ValueType, Merger, UnaryOperator)}, starting from a plain copy. */
+  public static <T> void fold(Call call, ValueType<T> type, Merger<T> merger) {
+    fold(call, type, merger, type::copy);
+  }
+
+  /**
+   * Folds the sources of a MERGE into a copy of its destination, so that a refusal half way changes
+   * nothing.
+   *
+   * @param start makes a missing destination that holds what the first source holds
+   */
+  public static <T> void fold(
+      Call call, ValueType<T> type, Merger<T> merger, UnaryOperator<T> start) {
     T destination = call.read(1, type);
     List<T> sources = new ArrayList<>();
     for (int key = FIRST_SOURCE; key < call.count(); key++) {
@@ -98,15 +122,10 @@ public final class SketchHandlers {
     }
     T base = destination == null ? sources.remove(0) : destination;
     call.reserve(type.sizeInBytes(base));
-    try {
-      T merged = destination == null ? start.apply(base, call) : type.copy(base);
-      for (T source : sources) {
-        merged = merger.merge(merged, source, call);
-      }
-      call.replace(1, type, merged);
-    } catch (IllegalArgumentException unlike) {
-      throw new CommandException("ERR " + unlike.getMessage());
+    T merged = destination == null ? start.apply(base) : type.copy(base);
+    for (T source : sources) {
+      merged = merger.merge(merged, source, call);
     }
-    call.reply().ok();
+    call.replace(1, type, merged);
   }
 }

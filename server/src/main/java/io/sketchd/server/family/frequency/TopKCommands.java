@@ -1,5 +1,6 @@
 package io.sketchd.server.family.frequency;
 
+import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
 
 import io.sketchd.protocol.ReplyWriter;
@@ -7,15 +8,25 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.family.common.TimedType;
+import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.frequency.HeavyHitter;
+import io.sketchd.sketches.frequency.ItemWriter;
 import io.sketchd.sketches.frequency.TopK;
+import io.sketchd.sketches.frequency.WindowedTopK;
+import io.sketchd.sketches.window.Moment;
+import io.sketchd.sketches.window.Span;
+import io.sketchd.sketches.window.Window;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** {@code TOPK.*}: the most frequent items of a stream. */
 public final class TopKCommands implements CommandFamily {
   public static final ValueType<TopK> TOP_K =
       ValueType.ofSketch("TopK-TYPE", "topk", TopK::readFrom);
+  private static final TimedType<WindowedTopK> WINDOWED =
+      new TimedType<>(TOP_K, "topk", "topk-window", WindowedTopK::readFrom);
 
   /** Redis takes any unsigned 32-bit number for k and the width. */
   private static final long MAX_DIMENSION = 0xffff_ffffL;
@@ -36,7 +47,7 @@ public final class TopKCommands implements CommandFamily {
 
   @Override
   public List<ValueType<?>> types() {
-    return List.of(TOP_K);
+    return List.of(TOP_K, WINDOWED);
   }
 
   @Override
@@ -44,20 +55,24 @@ public final class TopKCommands implements CommandFamily {
     table
         .write(
             "TOPK.RESERVE",
-            "key topk [width depth decay]",
+            "key topk [width depth decay]" + WindowOptions.SYNTAX,
             "Creates a list of the most frequent items, by default with dimensions to suit it.",
             this::reserve)
         .with(FAST);
-    table.write(
-        "TOPK.ADD",
-        "key item...",
-        "Counts items, and returns for each the item that it expelled from the list, if any.",
-        this::add);
-    table.write(
-        "TOPK.INCRBY",
-        "key (item increment)...",
-        "Counts items up to 100,000 times each, and returns what each expelled from the list.",
-        this::incrementBy);
+    table
+        .write(
+            "TOPK.ADD",
+            "key item...",
+            "Counts items, and returns for each the item that it expelled from the list, if any.",
+            this::add)
+        .with(ADDS);
+    table
+        .write(
+            "TOPK.INCRBY",
+            "key (item increment)...",
+            "Counts items up to 100,000 times each, and returns what each expelled from the list.",
+            this::incrementBy)
+        .with(ADDS);
     table.read("TOPK.QUERY", "key item...", "Tells whether items are in the list.", this::query);
     table.read(
         "TOPK.COUNT", "key item...", "Estimates the counts of items, from below.", this::count);
@@ -69,42 +84,61 @@ public final class TopKCommands implements CommandFamily {
   }
 
   private void reserve(Call call) {
-    if (call.count() != 3 && call.count() != 6) {
+    boolean timed = WindowOptions.areAmong(call, 3);
+    int end = call.count();
+    if (timed) {
+      end = call.count() >= 6 && !WindowOptions.areAmong(call, 3, 6) ? 6 : 3;
+    } else if (end != 3 && end != 6) {
       throw call.wrongArity();
     }
     if (call.exists(1)) {
       throw new CommandException("TopK: key already exists");
     }
+    Window window = timed ? WindowOptions.window(WindowOptions.parse(call, end)) : null;
     // A number past the range of an int turns negative, which sizeFor answers with "too large".
-    int k = (int) call.integer(2, 1, MAX_DIMENSION, "TopK: invalid k");
-    if (call.count() == 3) {
+    int k = (int) call.integer(2, 1, timed ? WindowedTopK.MAX_K : MAX_DIMENSION, "TopK: invalid k");
+    if (end == 3) {
       call.reserve(TopK.sizeFor(k));
-      call.put(1, TOP_K, TopK.withSize(k));
-    } else {
-      int width = (int) call.integer(3, 1, MAX_DIMENSION, "TopK: invalid width");
-      int depth = (int) call.integer(4, 1, TopK.MAX_DEPTH, "TopK: invalid depth");
-      double decay = call.decimal(5, BAD_DECAY);
-      if (decay <= 0 || decay > 1) {
-        throw new CommandException(BAD_DECAY);
+      if (window == null) {
+        call.put(1, TOP_K, TopK.withSize(k));
+      } else {
+        call.put(1, WINDOWED, WindowedTopK.withSize(k, window));
       }
-      call.reserve(TopK.sizeFor(k, width, depth));
-      call.put(1, TOP_K, TopK.withDimensions(k, width, depth, decay));
+    } else {
+      reserveWithDimensions(call, k, window);
     }
     call.reply().ok();
   }
 
+  private static void reserveWithDimensions(Call call, int k, @Nullable Window window) {
+    int width = (int) call.integer(3, 1, MAX_DIMENSION, "TopK: invalid width");
+    int depth = (int) call.integer(4, 1, TopK.MAX_DEPTH, "TopK: invalid depth");
+    double decay = call.decimal(5, BAD_DECAY);
+    if (decay <= 0 || decay > 1) {
+      throw new CommandException(BAD_DECAY);
+    }
+    // A windowed sketch is empty as yet, but is refused now if one slice could not fit.
+    call.reserve(TopK.sizeFor(k, width, depth));
+    if (window == null) {
+      call.put(1, TOP_K, TopK.withDimensions(k, width, depth, decay));
+    } else {
+      call.put(1, WINDOWED, WindowedTopK.withDimensions(k, width, depth, decay, window));
+    }
+  }
+
   private void add(Call call) {
-    TopK sketch = call.update(1, TOP_K, NO_KEY);
-    reserveForItems(call, 1);
-    call.reply().array(call.count() - 2);
-    for (int item = 2; item < call.count(); item++) {
-      addAndReply(call, sketch, item, 1);
+    TopK sketch = call.updateIfType(1, TOP_K);
+    if (sketch != null) {
+      addEach(call, sketch, 1);
+    } else {
+      addEach(call, call.update(1, WINDOWED, NO_KEY), 1);
     }
   }
 
   private void incrementBy(Call call) {
     int items = Increments.countPairs(call);
-    TopK sketch = call.update(1, TOP_K, NO_KEY);
+    TopK sketch = call.updateIfType(1, TOP_K);
+    WindowedTopK windowed = sketch == null ? call.update(1, WINDOWED, NO_KEY) : null;
     if (!incrementsAreValid(call)) {
       // Redis puts this error inside the array. As no item is counted, each gets it.
       call.unchanged();
@@ -112,29 +146,37 @@ public final class TopKCommands implements CommandFamily {
       for (int i = 0; i < items; i++) {
         call.reply().error(BAD_INCREMENT);
       }
-      return;
-    }
-    reserveForItems(call, 2);
-    call.reply().array(items);
-    for (int item = 2; item < call.count(); item += 2) {
-      addAndReply(call, sketch, item, increment(call, item));
+    } else if (sketch != null) {
+      addEach(call, sketch, 2);
+    } else if (windowed != null) {
+      addEach(call, windowed, 2);
     }
   }
 
   private void query(Call call) {
-    TopK sketch = call.read(1, TOP_K, NO_KEY);
-    call.reply().array(call.count() - 2);
-    for (int item = 2; item < call.count(); item++) {
-      call.reply().bool(sketch.isListed(call.data(), call.offset(item), call.length(item)));
+    TopK sketch = call.readIfType(1, TOP_K);
+    if (sketch != null) {
+      replyEach(call, (reply, data, at, length) -> reply.bool(sketch.isListed(data, at, length)));
+      return;
     }
+    WindowedTopK windowed = call.read(1, WINDOWED, NO_KEY);
+    Span span = call.time().span();
+    replyEach(
+        call, (reply, data, at, length) -> reply.bool(windowed.isListed(data, at, length, span)));
   }
 
   private void count(Call call) {
-    TopK sketch = call.read(1, TOP_K, NO_KEY);
-    call.reply().array(call.count() - 2);
-    for (int item = 2; item < call.count(); item++) {
-      call.reply().integer(sketch.estimateCount(call.data(), call.offset(item), call.length(item)));
+    TopK sketch = call.readIfType(1, TOP_K);
+    if (sketch != null) {
+      replyEach(
+          call, (reply, data, at, length) -> reply.integer(sketch.estimateCount(data, at, length)));
+      return;
     }
+    WindowedTopK windowed = call.read(1, WINDOWED, NO_KEY);
+    Span span = call.time().span();
+    replyEach(
+        call,
+        (reply, data, at, length) -> reply.integer(windowed.estimateCount(data, at, length, span)));
   }
 
   private void list(Call call) {
@@ -146,7 +188,9 @@ public final class TopKCommands implements CommandFamily {
     if (withCounts && !"WITHCOUNT".regionMatches(true, 0, call.text(2), 0, call.length(2))) {
       throw new CommandException("WITHCOUNT keyword expected");
     }
-    List<HeavyHitter> hitters = call.read(1, TOP_K, NO_KEY).list();
+    TopK sketch = call.readIfType(1, TOP_K);
+    List<HeavyHitter> hitters =
+        sketch != null ? sketch.list() : call.read(1, WINDOWED, NO_KEY).list(call.time().span());
     ReplyWriter reply = call.reply();
     reply.array(withCounts ? 2L * hitters.size() : hitters.size());
     for (HeavyHitter hitter : hitters) {
@@ -158,34 +202,76 @@ public final class TopKCommands implements CommandFamily {
   }
 
   private void info(Call call) {
-    TopK sketch = call.read(1, TOP_K, NO_KEY);
-    ReplyWriter reply = call.reply();
-    reply.map(4);
-    reply.simple("k");
-    reply.integer(sketch.k());
-    reply.simple("width");
-    reply.integer(sketch.width());
-    reply.simple("depth");
-    reply.integer(sketch.depth());
-    reply.simple("decay");
-    reply.decimal(sketch.decay());
+    TopK sketch = call.readIfType(1, TOP_K);
+    if (sketch != null) {
+      replyInfo(call.reply(), sketch.k(), sketch.width(), sketch.depth(), sketch.decay());
+    } else {
+      WindowedTopK windowed = call.read(1, WINDOWED, NO_KEY);
+      replyInfo(call.reply(), windowed.k(), windowed.width(), windowed.depth(), windowed.decay());
+    }
   }
 
-  /** Makes room for all the items, which are {@code step} arguments apart, to enter the list. */
-  private static void reserveForItems(Call call, int step) {
+  private static void replyInfo(ReplyWriter reply, int k, int width, int depth, double decay) {
+    reply.map(4);
+    reply.simple("k");
+    reply.integer(k);
+    reply.simple("width");
+    reply.integer(width);
+    reply.simple("depth");
+    reply.integer(depth);
+    reply.simple("decay");
+    reply.decimal(decay);
+  }
+
+  private static void replyEach(Call call, ItemWriter<ReplyWriter> answer) {
+    ReplyWriter reply = call.reply();
+    reply.array(call.count() - 2);
+    for (int item = 2; item < call.count(); item++) {
+      answer.write(reply, call.data(), call.offset(item), call.length(item));
+    }
+  }
+
+  /** Adds the items, which are {@code step} arguments apart: 2 if each has an increment. */
+  private static void addEach(Call call, TopK sketch, int step) {
+    call.reserve(sizeOfItems(call, step));
+    ReplyWriter reply = call.reply();
+    reply.array((call.count() - 2) / step);
+    for (int item = 2; item < call.count(); item += step) {
+      long amount = step == 1 ? 1 : increment(call, item);
+      int offset = call.offset(item);
+      if (!sketch.add(call.data(), offset, call.length(item), amount, reply, ReplyWriter::bulk)) {
+        reply.nil();
+      }
+    }
+  }
+
+  private static void addEach(Call call, WindowedTopK sketch, int step) {
+    Moment moment = call.time().moment();
+    call.reserve(sketch.maxGrowth(sizeOfItems(call, step), moment));
+    ReplyWriter reply = call.reply();
+    reply.array((call.count() - 2) / step);
+    for (int item = 2; item < call.count(); item += step) {
+      long amount = step == 1 ? 1 : increment(call, item);
+      if (!sketch.add(
+          call.data(),
+          call.offset(item),
+          call.length(item),
+          amount,
+          moment,
+          reply,
+          ReplyWriter::bulk)) {
+        reply.nil();
+      }
+    }
+  }
+
+  /** Returns the room that all the items would need to enter a list. */
+  private static long sizeOfItems(Call call, int step) {
     long growth = 0;
     for (int item = 2; item < call.count(); item += step) {
       growth += TopK.maxGrowthFor(call.length(item));
     }
-    call.reserve(growth);
-  }
-
-  private static void addAndReply(Call call, TopK sketch, int item, long amount) {
-    ReplyWriter reply = call.reply();
-    int offset = call.offset(item);
-    if (!sketch.add(call.data(), offset, call.length(item), amount, reply, ReplyWriter::bulk)) {
-      reply.nil();
-    }
+    return growth;
   }
 
   private static boolean incrementsAreValid(Call call) {

@@ -1,22 +1,24 @@
 package io.sketchd.server.family.membership;
 
+import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.family.membership.Filters.HEADER_CURSOR;
 import static io.sketchd.server.family.membership.Filters.NOT_FOUND;
 
-import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.family.common.SketchHandlers;
+import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.membership.AddResult;
 import io.sketchd.sketches.membership.ScalableBloomFilter;
-import java.util.Arrays;
+import io.sketchd.sketches.membership.WindowedFilter;
 import java.util.List;
+import java.util.function.Function;
 
 /** {@code BF.*}: scalable Bloom filters. */
 public final class BloomCommands implements CommandFamily {
@@ -32,7 +34,7 @@ public final class BloomCommands implements CommandFamily {
 
   @Override
   public List<ValueType<?>> types() {
-    return List.of(BLOOM);
+    return List.of(BLOOM, WindowedFilters.TYPE);
   }
 
   @Override
@@ -45,19 +47,25 @@ public final class BloomCommands implements CommandFamily {
     table
         .write(
             "BF.RESERVE",
-            "key error_rate capacity [EXPANSION expansion] [NONSCALING]",
+            "key error_rate capacity [EXPANSION expansion] [NONSCALING]" + WindowOptions.SYNTAX,
             "Creates a Bloom filter for so many items at a rate of false positives.",
             this::reserve)
         .with(FAST);
-    table.write("BF.ADD", "key item", "Adds an item, creating the filter if needed.", this::add);
-    table.write(
-        "BF.MADD", "key item...", "Adds items, creating the filter if needed.", this::addMany);
-    table.write(
-        "BF.INSERT",
-        "key [CAPACITY capacity] [ERROR error] [EXPANSION expansion] [NOCREATE] [NONSCALING]"
-            + " ITEMS item...",
-        "Adds items, creating the filter with these options if needed.",
-        this::insert);
+    table
+        .write("BF.ADD", "key item", "Adds an item, creating the filter if needed.", this::add)
+        .with(ADDS);
+    table
+        .write(
+            "BF.MADD", "key item...", "Adds items, creating the filter if needed.", this::addMany)
+        .with(ADDS);
+    table
+        .write(
+            "BF.INSERT",
+            "key [CAPACITY capacity] [ERROR error] [EXPANSION expansion] [NOCREATE] [NONSCALING]"
+                + " ITEMS item...",
+            "Adds items, creating the filter with these options if needed.",
+            this::insert)
+        .with(ADDS);
     table
         .read("BF.EXISTS", "key item", "Tells whether an item may have been added.", this::exists)
         .with(FAST);
@@ -66,7 +74,7 @@ public final class BloomCommands implements CommandFamily {
             "BF.MEXISTS",
             "key item...",
             "Tells for each item whether it may have been added.",
-            call -> Filters.replyExistsEach(call, call.readIfType(1, BLOOM)))
+            this::existsMany)
         .with(FAST);
     table
         .read("BF.CARD", "key", "Returns how many different items were added.", this::cardinality)
@@ -94,61 +102,94 @@ public final class BloomCommands implements CommandFamily {
     SketchHandlers.merge(
         table,
         "BF",
-        BLOOM,
         "Adds to a filter all that others hold, which were reserved alike.",
-        (target, source, call) -> {
-          target.merge(source, call);
-          return target;
-        });
+        this::merge);
   }
 
   private void reserve(Call call) {
     BloomOptions options = BloomOptions.ofReserve(call);
+    if (call.readIfType(1, WindowedFilters.TYPE) != null) {
+      throw new CommandException(Filters.KEY_EXISTS);
+    }
     Filters.requireNoKey(call, BLOOM);
-    call.put(1, BLOOM, options.create(call));
+    options.put(call);
     call.reply().ok();
   }
 
   private void add(Call call) {
-    ScalableBloomFilter filter = call.updateOrCreate(1, BLOOM, BloomCommands::newDefault);
+    ScalableBloomFilter filter = call.updateIfType(1, BLOOM);
+    if (filter == null) {
+      WindowedFilter windowed = call.updateIfType(1, WindowedFilters.TYPE);
+      if (windowed != null) {
+        WindowedFilters.add(call, windowed);
+        return;
+      }
+      filter = call.updateOrCreate(1, BLOOM, BloomCommands::newDefault);
+    }
     AddResult result = filter.add(call.data(), call.offset(2), call.length(2), call);
-    Filters.replyAdded(call, result, fullError(filter));
+    Filters.replyAdded(call, result, Filters.fullError(filter.isScaling()));
   }
 
   private void addMany(Call call) {
-    addEach(call, call.updateOrCreate(1, BLOOM, BloomCommands::newDefault), 2);
+    addEach(call, 2, BloomCommands::newDefault);
   }
 
   private void insert(Call call) {
     BloomOptions.Insert insert = BloomOptions.ofInsert(call);
-    ScalableBloomFilter filter =
-        insert.mayCreate()
-            ? call.updateOrCreate(1, BLOOM, insert.options()::create)
-            : call.update(1, BLOOM, NOT_FOUND);
-    addEach(call, filter, insert.firstItem());
+    if (!insert.mayCreate() && !call.exists(1)) {
+      throw new CommandException(NOT_FOUND);
+    }
+    addEach(call, insert.firstItem(), insert.options()::create);
   }
 
   private void exists(Call call) {
     ScalableBloomFilter filter = call.readIfType(1, BLOOM);
     call.reply()
-        .bool(filter != null && filter.mightContain(call.data(), call.offset(2), call.length(2)));
+        .bool(
+            filter != null
+                ? filter.mightContain(call.data(), call.offset(2), call.length(2))
+                : WindowedFilters.mightContain(call, call.readIfType(1, WindowedFilters.TYPE), 2));
+  }
+
+  private void existsMany(Call call) {
+    ScalableBloomFilter filter = call.readIfType(1, BLOOM);
+    if (filter != null) {
+      Filters.replyExistsEach(call, filter);
+    } else {
+      WindowedFilters.replyExistsEach(call, call.readIfType(1, WindowedFilters.TYPE));
+    }
   }
 
   private void cardinality(Call call) {
-    ScalableBloomFilter filter = call.read(1, BLOOM);
-    call.reply().integer(filter == null ? 0 : filter.itemCount());
+    call.reply().integer(call.exists(1) ? BloomReports.of(call).items() : 0);
   }
 
   private void info(Call call) {
     Filters.requireCount(call, 2, 3);
-    BloomReports.info(call, call.read(1, BLOOM, NOT_FOUND));
+    BloomReports.of(call).info(call);
   }
 
   private void debug(Call call) {
-    BloomReports.debug(call.reply(), call.read(1, BLOOM, NOT_FOUND));
+    BloomReports.of(call).debug(call.reply());
+  }
+
+  private void merge(Call call) {
+    if (SketchHandlers.merges(call, WindowedFilters.TYPE)) {
+      throw WindowedFilters.refusal("BF.MERGE");
+    }
+    SketchHandlers.fold(
+        call,
+        BLOOM,
+        (target, source, budget) -> {
+          target.merge(source, budget);
+          return target;
+        });
   }
 
   private void scanDump(Call call) {
+    if (WindowedFilters.TYPE.isAmong(call, 1, 2)) {
+      throw WindowedFilters.refusal("BF.SCANDUMP");
+    }
     ScalableBloomFilter filter = call.read(1, BLOOM, NOT_FOUND);
     if (!Filters.replyChunk(call, filter, call.integer(2, "Second argument must be numeric"))) {
       call.reply().array(2);
@@ -159,6 +200,9 @@ public final class BloomCommands implements CommandFamily {
 
   private void loadChunk(Call call) {
     long cursor = call.integer(2, "ERR Second argument must be numeric");
+    if (WindowedFilters.TYPE.isAmong(call, 1, 2)) {
+      throw WindowedFilters.refusal("BF.LOADCHUNK");
+    }
     if (cursor == HEADER_CURSOR && call.read(1, BLOOM) == null) {
       call.put(1, BLOOM, fromHeader(call));
     } else {
@@ -192,27 +236,17 @@ public final class BloomCommands implements CommandFamily {
     }
   }
 
-  private static void addEach(Call call, ScalableBloomFilter filter, int firstItem) {
+  private static void addEach(
+      Call call, int firstItem, Function<Call, ScalableBloomFilter> factory) {
+    WindowedFilter windowed = call.updateIfType(1, WindowedFilters.TYPE);
+    if (windowed != null) {
+      WindowedFilters.addEach(call, windowed, firstItem);
+      return;
+    }
+    ScalableBloomFilter filter = call.updateOrCreate(1, BLOOM, factory);
     AddResult[] results = filter.addEach(new ItemArguments(call, firstItem), call);
     Filters.noteChanges(call, results);
-    // Redis's reply ends with the first item that a non-scaling filter refuses.
-    int refused = filter.isScaling() ? -1 : Arrays.asList(results).indexOf(AddResult.FULL);
-    int count = refused < 0 ? results.length : refused + 1;
-    ReplyWriter reply = call.reply();
-    reply.array(count);
-    for (int i = 0; i < count; i++) {
-      if (results[i] == AddResult.FULL) {
-        reply.error(fullError(filter));
-      } else {
-        reply.bool(results[i] == AddResult.ADDED);
-      }
-    }
-  }
-
-  private static String fullError(ScalableBloomFilter filter) {
-    return filter.isScaling()
-        ? "ERR problem inserting into filter"
-        : "ERR non scaling filter is full";
+    Filters.replyAddedEach(call, results, filter.isScaling());
   }
 
   private static ScalableBloomFilter newDefault(Call call) {

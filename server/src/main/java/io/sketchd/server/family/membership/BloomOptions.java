@@ -5,7 +5,11 @@ import static io.sketchd.sketches.membership.ScalableBloomFilter.MAX_EXPANSION;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
+import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.sketches.membership.ScalableBloomFilter;
+import io.sketchd.sketches.membership.WindowedFilter;
+import io.sketchd.sketches.window.Window;
+import org.jspecify.annotations.Nullable;
 
 /** How a new Bloom filter is to be made: the settings, overridden by a command's arguments. */
 final class BloomOptions {
@@ -16,6 +20,7 @@ final class BloomOptions {
   private double errorRate;
   private long expansion;
   private boolean scaling;
+  private @Nullable Window window;
 
   BloomOptions(Call call) {
     capacity = call.setting(FilterSettings.BF_INITIAL_SIZE);
@@ -24,10 +29,15 @@ final class BloomOptions {
     scaling = expansion != 0;
   }
 
-  /** Reads BF.RESERVE's arguments. As in Redis, words that it does not know are ignored. */
+  /** Reads BF.RESERVE's arguments. Without a window, as in Redis, unknown words are ignored. */
   static BloomOptions ofReserve(Call call) {
-    Filters.requireCount(call, 4, 7);
     BloomOptions options = new BloomOptions(call);
+    if (WindowOptions.areAmong(call, 4)) {
+      options.window =
+          WindowOptions.window(WindowOptions.parse(call, 4, "EXPANSION n", "NONSCALING"));
+    } else {
+      Filters.requireCount(call, 4, 7);
+    }
     options.errorRate = call.decimal(2, "ERR bad error rate");
     if (!FilterSettings.isErrorRate(options.errorRate)) {
       throw outOfRange("error rate", FilterSettings.ERROR_RATE_RANGE);
@@ -72,6 +82,23 @@ final class BloomOptions {
       }
     }
     return new Insert(options, mayCreate, Filters.required(call, at + 1));
+  }
+
+  /** Sets the key to a new filter, with a window if one was asked for. */
+  void put(Call call) {
+    if (window == null) {
+      call.put(1, BloomCommands.BLOOM, create(call));
+      return;
+    }
+    try {
+      int growth = scaling ? (int) expansion : 0;
+      call.put(
+          1,
+          WindowedFilters.TYPE,
+          WindowedFilter.create(capacity, errorRate, growth, window, call));
+    } catch (IllegalArgumentException errorRateTooSmall) {
+      throw new CommandException("ERR " + errorRateTooSmall.getMessage());
+    }
   }
 
   ScalableBloomFilter create(Call call) {

@@ -5,14 +5,19 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.sketches.membership.ScalableBloomFilter;
 import io.sketchd.sketches.membership.ScalableBloomFilter.Layer;
+import io.sketchd.sketches.membership.WindowedFilter;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
 import java.util.List;
 import java.util.Locale;
 
-/** The replies of BF.INFO and BF.DEBUG. */
-final class BloomReports {
+/**
+ * What BF.INFO and BF.DEBUG tell of a filter, with or without a window.
+ *
+ * @param expansion 0 if the filter does not grow
+ */
+record BloomReports(List<Layer> layers, long size, int expansion) {
   private static final MathContext SIX_DIGITS = new MathContext(6, RoundingMode.HALF_EVEN);
 
   /** BF.INFO's fields, each named as the keyword that selects it. */
@@ -30,27 +35,40 @@ final class BloomReports {
     }
   }
 
-  private BloomReports() {}
+  /** Examines the filter that argument 1 names. */
+  static BloomReports of(Call call) {
+    WindowedFilter windowed = call.readIfType(1, WindowedFilters.TYPE);
+    if (windowed != null) {
+      return new BloomReports(
+          windowed.layers(call.time().span()), windowed.sizeInBytes(), windowed.expansion());
+    }
+    ScalableBloomFilter filter = call.read(1, BloomCommands.BLOOM, Filters.NOT_FOUND);
+    return new BloomReports(
+        filter.layers(), filter.sizeInBytes(), filter.isScaling() ? filter.expansion() : 0);
+  }
 
-  static void info(Call call, ScalableBloomFilter filter) {
+  long items() {
+    return layers.stream().mapToLong(Layer::items).sum();
+  }
+
+  void info(Call call) {
     ReplyWriter reply = call.reply();
     List<Field> fields = call.count() == 2 ? List.of(Field.values()) : List.of(selected(call));
     if (fields.size() == 1 && !reply.isResp3()) {
       reply.array(1);
-      replyValue(reply, fields.get(0), filter);
+      replyValue(reply, fields.get(0));
       return;
     }
     reply.map(fields.size());
     for (Field field : fields) {
       reply.simple(field.label);
-      replyValue(reply, field, filter);
+      replyValue(reply, field);
     }
   }
 
-  static void debug(ReplyWriter reply, ScalableBloomFilter filter) {
-    List<Layer> layers = filter.layers();
+  void debug(ReplyWriter reply) {
     reply.array(1L + layers.size());
-    reply.bulk("size:" + filter.itemCount());
+    reply.bulk("size:" + items());
     for (Layer layer : layers) {
       reply.bulk(
           String.format(
@@ -74,18 +92,18 @@ final class BloomReports {
     throw new CommandException("Invalid information value");
   }
 
-  private static void replyValue(ReplyWriter reply, Field field, ScalableBloomFilter filter) {
-    if (field == Field.EXPANSION && !filter.isScaling()) {
+  private void replyValue(ReplyWriter reply, Field field) {
+    if (field == Field.EXPANSION && expansion == 0) {
       reply.nil();
       return;
     }
     reply.integer(
         switch (field) {
-          case CAPACITY -> filter.capacity();
-          case SIZE -> filter.sizeInBytes();
-          case FILTERS -> filter.layers().size();
-          case ITEMS -> filter.itemCount();
-          case EXPANSION -> filter.expansion();
+          case CAPACITY -> layers.stream().mapToLong(Layer::capacity).sum();
+          case SIZE -> size;
+          case FILTERS -> layers.size();
+          case ITEMS -> items();
+          case EXPANSION -> expansion;
         });
   }
 

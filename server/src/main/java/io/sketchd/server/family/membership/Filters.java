@@ -7,11 +7,13 @@ import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.membership.AddResult;
 import io.sketchd.sketches.membership.ChunkedDump;
 import io.sketchd.sketches.membership.MembershipFilter;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** What the Bloom and the cuckoo commands do alike. The key is always argument 1. */
 final class Filters {
   static final String NOT_FOUND = "ERR not found";
+  static final String KEY_EXISTS = "ERR item exists";
   static final String UNKNOWN_ARGUMENT = "Unknown argument received";
 
   /** The cursor of a dump's header. A chunk's is this plus the position of the chunk's end. */
@@ -21,7 +23,7 @@ final class Filters {
 
   static void requireNoKey(Call call, ValueType<?> type) {
     if (call.read(1, type) != null) {
-      throw new CommandException("ERR item exists");
+      throw new CommandException(KEY_EXISTS);
     }
   }
 
@@ -74,6 +76,27 @@ final class Filters {
       call.unchanged();
     }
     call.reply().bool(result == AddResult.ADDED);
+  }
+
+  /** Answers an add of several items to a Bloom filter. */
+  static void replyAddedEach(Call call, AddResult[] results, boolean scaling) {
+    // Redis's reply ends with the first item that a non-scaling filter refuses.
+    int refused = scaling ? -1 : Arrays.asList(results).indexOf(AddResult.FULL);
+    int count = refused < 0 ? results.length : refused + 1;
+    ReplyWriter reply = call.reply();
+    reply.array(count);
+    for (int i = 0; i < count; i++) {
+      if (results[i] == AddResult.FULL) {
+        reply.error(fullError(scaling));
+      } else {
+        reply.bool(results[i] == AddResult.ADDED);
+      }
+    }
+  }
+
+  /** Returns what a Bloom filter that has no room answers. */
+  static String fullError(boolean scaling) {
+    return scaling ? "ERR problem inserting into filter" : "ERR non scaling filter is full";
   }
 
   /** Keeps a batch that added nothing out of the log. */

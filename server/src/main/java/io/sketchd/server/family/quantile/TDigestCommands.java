@@ -1,5 +1,6 @@
 package io.sketchd.server.family.quantile;
 
+import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
 
@@ -7,19 +8,29 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.family.common.TimedType;
+import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.quantile.TDigest;
+import io.sketchd.sketches.quantile.WindowedDigest;
+import io.sketchd.sketches.window.Moment;
+import io.sketchd.sketches.window.Window;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** {@code TDIGEST.*}: quantiles of a stream of numbers. The reads are in {@link TDigestQueries}. */
 public final class TDigestCommands implements CommandFamily {
   public static final ValueType<TDigest> TDIGEST =
       ValueType.ofSketch("TDIS-TYPE", "tdigest", TDigest::readFrom);
 
+  static final TimedType<WindowedDigest> WINDOWED =
+      new TimedType<>(TDIGEST, "tdigest", "tdigest-window", WindowedDigest::readFrom);
+
   static final String NO_KEY = "ERR T-Digest: key does not exist";
 
   private static final String WRONG_KEYWORD = "ERR T-Digest: wrong keyword";
+  private static final String OVERFLOW = "ERR T-Digest: overflow detected";
   private static final int FIRST_SOURCE = 3;
 
   @Override
@@ -29,7 +40,7 @@ public final class TDigestCommands implements CommandFamily {
 
   @Override
   public List<ValueType<?>> types() {
-    return List.of(TDIGEST);
+    return List.of(TDIGEST, WINDOWED);
   }
 
   @Override
@@ -37,12 +48,12 @@ public final class TDigestCommands implements CommandFamily {
     table
         .write(
             "TDIGEST.CREATE",
-            "key [COMPRESSION compression]",
+            "key [COMPRESSION compression]" + WindowOptions.SYNTAX,
             "Creates an empty t-digest.",
             this::create)
         .with(FAST);
     table.write("TDIGEST.RESET", "key", "Empties a t-digest.", this::reset).with(FAST, FREES);
-    table.write("TDIGEST.ADD", "key value...", "Adds values to a t-digest.", this::add);
+    table.write("TDIGEST.ADD", "key value...", "Adds values to a t-digest.", this::add).with(ADDS);
     table.write(
         "TDIGEST.MERGE",
         "destination numkeys source... [COMPRESSION compression] [OVERRIDE]",
@@ -52,45 +63,52 @@ public final class TDigestCommands implements CommandFamily {
   }
 
   private void create(Call call) {
-    if (call.count() != 2 && call.count() != 4) {
+    boolean timed = WindowOptions.areAmong(call, 2);
+    if (!timed && call.count() != 2 && call.count() != 4) {
       throw call.wrongArity();
     }
-    if (call.read(1, TDIGEST) != null) {
+    if (call.readIfType(1, WINDOWED) != null || call.read(1, TDIGEST) != null) {
       throw new CommandException("ERR T-Digest: key already exists");
     }
-    long compression = TDigest.DEFAULT_COMPRESSION;
-    if (call.count() == 4) {
-      if (find(call, "COMPRESSION", 2) < 0) {
-        throw new CommandException(WRONG_KEYWORD);
-      }
-      compression = compression(call, 3);
+    Window window =
+        timed ? WindowOptions.window(WindowOptions.parse(call, 2, "COMPRESSION n")) : null;
+    int keyword = find(call, "COMPRESSION", 2);
+    if (!timed && call.count() == 4 && keyword < 0) {
+      throw new CommandException(WRONG_KEYWORD);
     }
+    long compression =
+        keyword < 0 ? TDigest.DEFAULT_COMPRESSION : compression(call, timed ? keyword + 1 : 3);
     if (compression > Integer.MAX_VALUE) {
       throw new CommandException("ERR T-Digest: allocation failed");
     }
-    call.reserve(TDigest.sizeFor((int) compression, 0));
-    call.put(1, TDIGEST, TDigest.withCompression((int) compression));
+    if (window == null) {
+      call.put(1, TDIGEST, TDigest.withCompression((int) compression));
+    } else {
+      call.put(1, WINDOWED, WindowedDigest.withCompression((int) compression, window));
+    }
     call.reply().ok();
   }
 
   private void reset(Call call) {
-    call.update(1, TDIGEST, NO_KEY).clear();
+    TDigest digest = call.updateIfType(1, TDIGEST);
+    if (digest != null) {
+      digest.clear();
+    } else {
+      call.update(1, WINDOWED, NO_KEY).clear();
+    }
     call.reply().ok();
   }
 
   private void add(Call call) {
-    TDigest digest = call.update(1, TDIGEST, NO_KEY);
-    // Parsing the other values twice saves an array, and usually there are no others.
-    double first = finiteValue(call, 2);
-    for (int i = 3; i < call.count(); i++) {
-      finiteValue(call, i);
+    TDigest digest = call.updateIfType(1, TDIGEST);
+    if (digest == null) {
+      addWindowed(call, call.update(1, WINDOWED, NO_KEY));
+      return;
     }
+    double first = checkValues(call);
     int values = call.count() - 2;
     sumOfCounts(digest.count(), values);
-    long growth = digest.maxGrowth(values);
-    if (growth > 0) {
-      call.reserve(growth);
-    }
+    call.reserveIfAny(digest.maxGrowth(values));
     digest.add(first);
     for (int i = 3; i < call.count(); i++) {
       digest.add(finiteValue(call, i));
@@ -98,8 +116,35 @@ public final class TDigestCommands implements CommandFamily {
     call.reply().ok();
   }
 
+  private static void addWindowed(Call call, WindowedDigest digest) {
+    double first = checkValues(call);
+    int values = call.count() - 2;
+    Moment moment = call.time().moment();
+    if (digest.room(moment.now()) < values) {
+      throw new CommandException(OVERFLOW);
+    }
+    call.reserveIfAny(digest.maxGrowth(values, moment));
+    digest.add(first, moment);
+    for (int i = 3; i < call.count(); i++) {
+      digest.add(finiteValue(call, i), moment);
+    }
+    call.reply().ok();
+  }
+
+  /**
+   * Returns the first value. Parsing the others twice saves an array, and usually there are none.
+   */
+  private static double checkValues(Call call) {
+    double first = finiteValue(call, 2);
+    for (int i = 3; i < call.count(); i++) {
+      finiteValue(call, i);
+    }
+    return first;
+  }
+
   private void merge(Call call) {
-    TDigest destination = call.read(1, TDIGEST);
+    boolean windowed = WINDOWED.isAmong(call, 1, 2);
+    TDigest destination = windowed ? null : call.read(1, TDIGEST);
     int firstOption = FIRST_SOURCE + sourceCount(call);
     int compressionAt = find(call, "COMPRESSION", firstOption);
     if (compressionAt == call.count() - 1) {
@@ -111,6 +156,10 @@ public final class TDigestCommands implements CommandFamily {
     if (firstOption < call.count() && compressionAt < 0 && !override) {
       throw new CommandException(WRONG_KEYWORD);
     }
+    if (windowed || WINDOWED.isAmong(call, FIRST_SOURCE, firstOption)) {
+      mergeWindowed(call, firstOption, compression, override);
+      return;
+    }
 
     List<TDigest> parts = new ArrayList<>();
     if (destination != null && !override) {
@@ -120,13 +169,38 @@ public final class TDigestCommands implements CommandFamily {
     for (int i = FIRST_SOURCE; i < firstOption; i++) {
       parts.add(call.read(i, TDIGEST, NO_KEY));
     }
-    if (compression == 0) {
-      compression = parts.stream().mapToInt(TDigest::compression).max().orElseThrow();
-    } else if (compression > Integer.MAX_VALUE) {
+    int chosen = givenOrLargest(compression, parts.stream().mapToInt(TDigest::compression));
+    call.put(1, TDIGEST, merged(call, parts, chosen));
+    call.reply().ok();
+  }
+
+  private static void mergeWindowed(Call call, int firstOption, long given, boolean override) {
+    WindowedDigest destination = WINDOWED.readAlike(call, 1);
+    List<WindowedDigest> parts = WINDOWED.readAlike(call, FIRST_SOURCE, firstOption, NO_KEY);
+    boolean keeps = destination != null && !override;
+    int compression =
+        givenOrLargest(
+            destination != null && keeps && given == 0 ? destination.compression() : given,
+            parts.stream().mapToInt(WindowedDigest::compression));
+    if (destination != null) {
+      // Even one that is overridden has its window checked, and keeps its clock.
+      parts.add(0, keeps ? destination : destination.emptyCopy());
+    }
+    try {
+      call.put(1, WINDOWED, WindowedDigest.merged(parts, compression, call.time().now(), call));
+    } catch (ArithmeticException tooMany) {
+      throw new CommandException(OVERFLOW);
+    } catch (IllegalArgumentException unlike) {
+      throw new CommandException("ERR " + unlike.getMessage());
+    }
+    call.reply().ok();
+  }
+
+  private static int givenOrLargest(long given, IntStream compressions) {
+    if (given > Integer.MAX_VALUE) {
       throw new CommandException("ERR T-Digest: allocation of destination digest failed");
     }
-    call.put(1, TDIGEST, merged(call, parts, (int) compression));
-    call.reply().ok();
+    return given == 0 ? compressions.max().orElseThrow() : (int) given;
   }
 
   /** Builds a new digest, since the destination may be among the sources. */
@@ -171,7 +245,7 @@ public final class TDigestCommands implements CommandFamily {
   /** Adds two counts, or fails the command if a digest cannot hold that many values. */
   private static long sumOfCounts(long a, long b) {
     if (b > Long.MAX_VALUE - a) {
-      throw new CommandException("ERR T-Digest: overflow detected");
+      throw new CommandException(OVERFLOW);
     }
     return a + b;
   }

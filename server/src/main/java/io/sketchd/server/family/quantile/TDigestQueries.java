@@ -8,6 +8,7 @@ import io.sketchd.server.command.Command.Handler;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.sketches.quantile.TDigest;
+import java.util.Objects;
 
 /**
  * The {@code TDIGEST.*} commands that read.
@@ -142,7 +143,7 @@ final class TDigestQueries {
     field(reply, "Unmerged weight", digest.bufferedCount());
     field(reply, "Observations", digest.count());
     field(reply, "Total compressions", digest.compressionCount());
-    field(reply, "Memory usage", digest.sizeInBytes());
+    field(reply, "Memory usage", Objects.requireNonNull(call.peek(1)).value().sizeInBytes());
   }
 
   private static void field(ReplyWriter reply, String name, long value) {
@@ -186,7 +187,10 @@ final class TDigestQueries {
   }
 
   private static TDigest digest(Call call) {
-    return call.read(1, TDigestCommands.TDIGEST, TDigestCommands.NO_KEY);
+    TDigest plain = call.readIfType(1, TDigestCommands.TDIGEST);
+    return plain != null
+        ? plain
+        : call.read(1, TDigestCommands.WINDOWED, TDigestCommands.NO_KEY).over(call.time().span());
   }
 
   private static double fraction(Call call, int index) {

@@ -2,7 +2,7 @@ package io.sketchd.server.family.redis;
 
 import static io.sketchd.server.rdb.RdbException.check;
 
-import io.sketchd.server.family.frequency.CountMinCommands;
+import io.sketchd.server.family.frequency.CountMinTypes;
 import io.sketchd.server.family.frequency.TopKCommands;
 import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.keyspace.ValueType;
@@ -70,7 +70,7 @@ final class RedisFrequencies {
     head.out.writeLong(total < 0 ? Long.MAX_VALUE : total);
     head.out.writeBoolean(false); // Not conservative.
     head.out.writeDouble(0); // No error was asked for.
-    Value<?> value = read(CountMinCommands.COUNT_MIN, budget, head.stream(), counters);
+    Value<?> value = read(CountMinTypes.PLAIN, budget, head.stream(), counters);
     fields.end();
     return value;
   }

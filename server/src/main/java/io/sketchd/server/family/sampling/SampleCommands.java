@@ -1,5 +1,6 @@
 package io.sketchd.server.family.sampling;
 
+import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.family.common.SketchHandlers.NO_KEY;
 
@@ -10,14 +11,21 @@ import io.sketchd.server.family.common.Fields;
 import io.sketchd.server.family.common.Options;
 import io.sketchd.server.family.common.Parameters;
 import io.sketchd.server.family.common.SketchHandlers;
+import io.sketchd.server.family.common.TimedType;
+import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.sampling.Reservoir;
+import io.sketchd.sketches.sampling.WindowedReservoir;
+import io.sketchd.sketches.window.Moment;
+import io.sketchd.sketches.window.Window;
 import java.util.List;
 
 /** {@code SAMPLE.*}: uniform and weighted reservoirs. */
 public final class SampleCommands implements CommandFamily {
   private static final ValueType<Reservoir> SAMPLE =
       ValueType.ofSketch("sample", "sample", Reservoir::readFrom);
+  private static final TimedType<WindowedReservoir> WINDOWED =
+      new TimedType<>(SAMPLE, "sample", "sample-window", WindowedReservoir::readFrom);
 
   @Override
   public String category() {
@@ -26,7 +34,7 @@ public final class SampleCommands implements CommandFamily {
 
   @Override
   public List<ValueType<?>> types() {
-    return List.of(SAMPLE);
+    return List.of(SAMPLE, WINDOWED);
   }
 
   @Override
@@ -34,7 +42,7 @@ public final class SampleCommands implements CommandFamily {
     table
         .write(
             "SAMPLE.CREATE",
-            "key [SIZE size] [SEED seed]",
+            "key [SIZE size] [SEED seed]" + WindowOptions.SYNTAX,
             "Creates a reservoir, which keeps a fair sample of what it is offered.",
             SampleCommands::create)
         .with(FAST);
@@ -44,14 +52,14 @@ public final class SampleCommands implements CommandFamily {
             "key item...",
             "Offers items with weight 1, creating the reservoir if needed.",
             call -> offer(call, false))
-        .with(FAST);
+        .with(FAST, ADDS);
     table
         .write(
             "SAMPLE.WADD",
             "key (item weight)...",
             "Offers items with weights, creating the reservoir if needed.",
             SampleCommands::addWeighted)
-        .with(FAST);
+        .with(FAST, ADDS);
     table.read(
         "SAMPLE.GET",
         "key [COUNT count]",
@@ -60,21 +68,23 @@ public final class SampleCommands implements CommandFamily {
     SketchHandlers.merge(
         table,
         "SAMPLE",
-        SAMPLE,
         "Makes the destination a fair sample of its own stream and the sources'.",
-        SampleCommands::merge,
-        (first, call) -> merge(Reservoir.withSize(first.size(), call.randomSeed()), first, call));
-    SketchHandlers.info(table, "SAMPLE", SAMPLE, SampleCommands::describe);
+        SampleCommands::merge);
+    SketchHandlers.info(table, "SAMPLE", SampleCommands::describe);
   }
 
   private static void create(Call call) {
-    Reservoir empty = fromOptions(call, Options.parse(call, 2, "SIZE n", "SEED n"));
-    SketchHandlers.create(call, SAMPLE, empty.sizeInBytes(), () -> empty);
-  }
-
-  private static Reservoir fromOptions(Call call, Options options) {
+    Options options = WindowOptions.parse(call, 2, "SIZE n", "SEED n");
     int size = (int) options.integer("SIZE", Reservoir.DEFAULT_SIZE, 1, Reservoir.MAX_SIZE);
-    return Reservoir.withSize(size, options.seed(call.randomSeed()));
+    long seed = options.seed(call.randomSeed());
+    Window window = WindowOptions.windowIfAny(options);
+    if (window == null) {
+      Reservoir empty = Reservoir.withSize(size, seed);
+      SketchHandlers.create(call, SAMPLE, empty.sizeInBytes(), () -> empty);
+    } else {
+      WindowedReservoir empty = WindowedReservoir.withSize(size, seed, window);
+      SketchHandlers.create(call, WINDOWED, empty.sizeInBytes(), () -> empty);
+    }
   }
 
   private static Reservoir withDefaults(Call call) {
@@ -94,14 +104,32 @@ public final class SampleCommands implements CommandFamily {
   }
 
   private static void offer(Call call, boolean weighted) {
-    Reservoir reservoir = call.updateOrCreate(1, SAMPLE, SampleCommands::withDefaults);
     int step = weighted ? 2 : 1;
+    Reservoir reservoir = call.updateIfType(1, SAMPLE);
+    if (reservoir == null) {
+      WindowedReservoir windowed = call.updateIfType(1, WINDOWED);
+      if (windowed != null) {
+        offerWindowed(call, windowed, step);
+        return;
+      }
+      reservoir = call.updateOrCreate(1, SAMPLE, SampleCommands::withDefaults);
+    }
     call.reserve(maxGrowth(call, step, reservoir.size()));
     for (int item = 2; item < call.count(); item += step) {
       double weight = weighted ? weightAfter(call, item) : 1;
       reservoir.add(call.data(), call.offset(item), call.length(item), weight);
     }
     call.reply().integer(reservoir.offered());
+  }
+
+  private static void offerWindowed(Call call, WindowedReservoir reservoir, int step) {
+    Moment moment = call.time().moment();
+    call.reserve(reservoir.maxGrowth(maxGrowth(call, step, reservoir.size()), moment));
+    for (int item = 2; item < call.count(); item += step) {
+      double weight = step == 2 ? weightAfter(call, item) : 1;
+      reservoir.add(call.data(), call.offset(item), call.length(item), weight, moment);
+    }
+    call.reply().integer(reservoir.over(call.time().span()).offered());
   }
 
   /** Any of the items may be kept, but no more of them than the sample holds. */
@@ -123,7 +151,7 @@ public final class SampleCommands implements CommandFamily {
   private static void get(Call call) {
     long count =
         Options.parse(call, 2, "COUNT n").integer("COUNT", Long.MAX_VALUE, 1, Long.MAX_VALUE);
-    Reservoir reservoir = call.read(1, SAMPLE, NO_KEY);
+    Reservoir reservoir = reservoir(call);
     List<byte[]> items = reservoir.sample((int) Math.min(count, reservoir.size()));
     call.reply().array(items.size());
     for (byte[] item : items) {
@@ -131,17 +159,46 @@ public final class SampleCommands implements CommandFamily {
     }
   }
 
-  private static Reservoir merge(Reservoir target, Reservoir source, Call call) {
+  /** Returns the key's sample for reading: for a windowed key, that of the span asked about. */
+  private static Reservoir reservoir(Call call) {
+    Reservoir plain = call.readIfType(1, SAMPLE);
+    return plain != null ? plain : call.read(1, WINDOWED, NO_KEY).over(call.time().span());
+  }
+
+  private static void merge(Call call) {
+    if (!SketchHandlers.merges(call, WINDOWED)) {
+      SketchHandlers.fold(
+          call,
+          SAMPLE,
+          SampleCommands::mergePlain,
+          first -> mergePlain(Reservoir.withSize(first.size(), call.randomSeed()), first, call));
+      return;
+    }
+    WindowedReservoir destination = WINDOWED.readAlike(call, 1);
+    List<WindowedReservoir> parts =
+        WINDOWED.readAlike(call, SketchHandlers.FIRST_SOURCE, call.count(), NO_KEY);
+    WindowedReservoir first = parts.get(0);
+    parts.add(
+        0,
+        destination != null
+            ? destination
+            : WindowedReservoir.withSize(first.size(), call.randomSeed(), first.window()));
+    call.replace(1, WINDOWED, WindowedReservoir.merged(parts, call.time().now(), call));
+  }
+
+  private static Reservoir mergePlain(Reservoir target, Reservoir source, Call call) {
     call.reserve(target.maxGrowth(source));
     target.merge(source);
     return target;
   }
 
-  private static Fields describe(Reservoir reservoir) {
-    return new Fields()
-        .add("size", reservoir.size())
-        .add("held", reservoir.held())
-        .add("offered", reservoir.offered())
-        .add("bytes", reservoir.sizeInBytes());
+  private static Fields describe(Call call) {
+    Reservoir reservoir = reservoir(call);
+    return WindowOptions.withSizeAndWindow(
+        call,
+        new Fields()
+            .add("size", reservoir.size())
+            .add("held", reservoir.held())
+            .add("offered", reservoir.offered()));
   }
 }

@@ -1,9 +1,7 @@
-package io.sketchd.sketches.frequency;
+package io.sketchd.sketches;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.Stored;
 import java.io.ByteArrayInputStream;
 import java.io.DataInputStream;
 import java.io.IOException;

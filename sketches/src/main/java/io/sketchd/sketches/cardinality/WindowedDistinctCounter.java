@@ -1,0 +1,175 @@
+package io.sketchd.sketches.cardinality;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sketchd.sketches.Health;
+import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.SliceKind;
+import io.sketchd.sketches.internal.SliceRing;
+import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.memory.MemoryBudget;
+import io.sketchd.sketches.window.Moment;
+import io.sketchd.sketches.window.Sliced;
+import io.sketchd.sketches.window.Span;
+import io.sketchd.sketches.window.Window;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.List;
+
+/**
+ * A {@link DistinctCounter} of the items in a time window. It is as accurate as a plain one, and
+ * takes the memory of one for each slice in use, and one more.
+ */
+public final class WindowedDistinctCounter implements Sketch<WindowedDistinctCounter>, Sliced {
+  private static final StoredForm FORM =
+      new StoredForm("a windowed distinct counter", 1, HashId.NONE);
+  private static final long SHALLOW_SIZE = Footprint.object(2, 0) + Footprint.object(1, 0);
+
+  private record Kind(DistinctCounter empty) implements SliceKind.Mergeable<DistinctCounter> {
+    @Override
+    public DistinctCounter emptySlice(long slice) {
+      return empty.emptyCopy();
+    }
+
+    @Override
+    public DistinctCounter summarize(List<DistinctCounter> slices) {
+      DistinctCounter all = empty.emptyCopy();
+      slices.forEach(all::merge);
+      return all;
+    }
+
+    @Override
+    public DistinctCounter readSlice(DataInput in, MemoryBudget budget) throws IOException {
+      DistinctCounter counter = DistinctCounter.readFrom(in, budget);
+      FORM.check(counter.isMadeLike(empty), "slice");
+      return counter;
+    }
+  }
+
+  private final Kind kind;
+  private final SliceRing<DistinctCounter, DistinctCounter> ring;
+
+  private WindowedDistinctCounter(Kind kind, SliceRing<DistinctCounter, DistinctCounter> ring) {
+    this.kind = kind;
+    this.ring = ring;
+  }
+
+  /** Returns an empty counter with the precision, seed and wanted error of {@code model}. */
+  public static WindowedDistinctCounter like(DistinctCounter model, Window window) {
+    Kind kind = new Kind(model.emptyCopy());
+    return new WindowedDistinctCounter(kind, new SliceRing<>(kind, window));
+  }
+
+  /**
+   * Returns a new counter of the items that the sources, at least one, hold at a time. It has the
+   * lowest of their precisions, and the first one's wanted error.
+   *
+   * @throws IllegalArgumentException if their seeds or windows differ
+   */
+  public static WindowedDistinctCounter merged(
+      List<WindowedDistinctCounter> sources, long now, MemoryBudget budget) {
+    DistinctCounter empty = sources.get(0).kind.empty.emptyCopy();
+    sources.forEach(source -> empty.merge(source.kind.empty));
+    long slices = sources.stream().mapToLong(source -> source.ring.used()).sum();
+    slices = Math.min(slices, sources.get(0).ring.clock().slicesKept());
+    // A table of tokens can double by taking in a few more.
+    long sum = 2 * sources.stream().mapToLong(WindowedDistinctCounter::sizeInBytes).sum();
+    budget.reserve(Math.min(sum, (slices + 1) * sizeFor(empty, Integer.MAX_VALUE)));
+    Kind kind = new Kind(empty);
+    return new WindowedDistinctCounter(
+        kind,
+        SliceRing.merge(
+            kind,
+            sources.stream().map(source -> source.ring).toList(),
+            now,
+            DistinctCounter::merge));
+  }
+
+  /** Reads what {@link #writeTo} wrote. */
+  public static WindowedDistinctCounter readFrom(DataInput in, MemoryBudget budget)
+      throws IOException {
+    FORM.readHeader(in, 0);
+    budget.reserve(SHALLOW_SIZE);
+    Kind kind = new Kind(DistinctCounter.readFrom(in, budget));
+    FORM.check(kind.empty.estimateCount() == 0, "model");
+    return new WindowedDistinctCounter(kind, SliceRing.readFrom(in, kind, FORM, budget));
+  }
+
+  /**
+   * Adds an item, and returns whether that changed the count's state. If so, it is new in the
+   * window.
+   *
+   * @throws IllegalArgumentException unless the time is in the window; nothing changes
+   */
+  public boolean add(byte[] data, int offset, int length, Moment moment) {
+    long hash = kind.empty.hashOf(data, offset, length);
+    ring.open(moment).addHash(hash);
+    return ring.openSummary().addHash(hash);
+  }
+
+  /** As {@link #add(byte[], int, int, Moment)}, for an item's UTF-8 bytes. */
+  public boolean add(String item, Moment moment) {
+    byte[] bytes = item.getBytes(UTF_8);
+    return add(bytes, 0, bytes.length, moment);
+  }
+
+  /** Returns the most that adding this many items can add to {@link #sizeInBytes}. */
+  public long maxGrowth(int items, Moment moment) {
+    DistinctCounter slice = ring.peek(moment);
+    if (slice != null) {
+      return slice.maxGrowth(items) + ring.openSummary().maxGrowth(items);
+    }
+    DistinctCounter summary = ring.summary();
+    return ring.growthTo(2 * sizeFor(summary == null ? kind.empty : summary, items), moment);
+  }
+
+  /** Returns the counter of a span, to be read until the next write. It must not be changed. */
+  public DistinctCounter over(Span span) {
+    return ring.over(span);
+  }
+
+  @Override
+  public Window window() {
+    return ring.clock().window();
+  }
+
+  @Override
+  public void checkTime(Moment moment) {
+    ring.clock().sliceOf(moment);
+  }
+
+  @Override
+  public long[] sliceStarts(long now) {
+    return ring.sliceStarts(now);
+  }
+
+  @Override
+  public Health health(long now) {
+    return over(Span.at(now)).health();
+  }
+
+  @Override
+  public long sizeInBytes() {
+    return SHALLOW_SIZE + kind.empty.sizeInBytes() + ring.sizeInBytes();
+  }
+
+  @Override
+  public WindowedDistinctCounter copy() {
+    return new WindowedDistinctCounter(kind, ring.copy());
+  }
+
+  /** Writes the header, an empty counter that the slices are made like, and the ring. */
+  @Override
+  public void writeTo(DataOutput out) throws IOException {
+    FORM.writeHeader(out, 0);
+    kind.empty.writeTo(out);
+    ring.writeTo(out);
+  }
+
+  private static long sizeFor(DistinctCounter counter, int moreItems) {
+    return counter.sizeInBytes() + counter.maxGrowth(moreItems);
+  }
+}

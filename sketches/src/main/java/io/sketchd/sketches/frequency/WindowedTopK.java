@@ -1,0 +1,280 @@
+package io.sketchd.sketches.frequency;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.sketchd.sketches.Health;
+import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.SliceKind;
+import io.sketchd.sketches.internal.SliceRing;
+import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.memory.MemoryBudget;
+import io.sketchd.sketches.window.Moment;
+import io.sketchd.sketches.window.Sliced;
+import io.sketchd.sketches.window.Span;
+import io.sketchd.sketches.window.Window;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInput;
+import java.io.DataOutput;
+import java.io.IOException;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lists the {@code k} most frequent items of a time window.
+ *
+ * <p>Each slice is a {@link TopK} that lists {@code 4k} candidates, and those are ranked by their
+ * counts over all slices. So an item is found that leads the window without leading any slice, but
+ * not one that is below the first {@code 4k} in all of them. Counts may be too low, as there. It
+ * takes the memory of such a sketch for each slice in use, and that of their items once more.
+ */
+public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
+  static final int CANDIDATES_PER_PLACE = 4;
+
+  /** The longest list. */
+  public static final int MAX_K = TopK.MAX_K / CANDIDATES_PER_PLACE;
+
+  private static final StoredForm FORM =
+      new StoredForm("a windowed top-k sketch", 1, HashId.MURMUR2_32);
+  private static final long SHALLOW_SIZE =
+      Footprint.object(2, 0) + Footprint.object(0, 3 * Integer.BYTES + Double.BYTES);
+
+  private record Kind(int k, int width, int depth, double decay)
+      implements SliceKind<TopK, Ranking> {
+    boolean isValid() {
+      return k >= 1 && k <= MAX_K && sliceSize() != Long.MAX_VALUE && Decay.isValid(decay);
+    }
+
+    long sliceSize() {
+      return TopK.sizeFor(CANDIDATES_PER_PLACE * k, width, depth);
+    }
+
+    @Override
+    public TopK emptySlice(long slice) {
+      return TopK.withDimensions(CANDIDATES_PER_PLACE * k, width, depth, decay);
+    }
+
+    @Override
+    public Ranking summarize(List<TopK> slices) {
+      return Ranking.of(slices, k);
+    }
+
+    @Override
+    public boolean isOutgrown(Ranking summary, int slices) {
+      return summary.candidates().places() < Ranking.placesFor(slices, k);
+    }
+
+    @Override
+    public TopK readSlice(DataInput in, MemoryBudget budget) throws IOException {
+      TopK slice = TopK.readFrom(in, budget);
+      FORM.check(
+          slice.k() == CANDIDATES_PER_PLACE * k && slice.width() == width && slice.depth() == depth,
+          "slice");
+      return slice;
+    }
+
+    @Override
+    public Ranking readSummary(DataInput in, MemoryBudget budget) throws IOException {
+      return Ranking.readFrom(in, k, FORM, budget);
+    }
+  }
+
+  private final Kind kind;
+  private final SliceRing<TopK, Ranking> ring;
+
+  private WindowedTopK(Kind kind, SliceRing<TopK, Ranking> ring) {
+    this.kind = kind;
+    this.ring = ring;
+  }
+
+  /**
+   * Returns an empty sketch with the dimensions of {@link TopK#withSize}.
+   *
+   * @throws IllegalArgumentException unless {@code k} is from 1 to {@link #MAX_K}
+   */
+  public static WindowedTopK withSize(int k, Window window) {
+    return withDimensions(k, TopK.defaultWidth(k), TopK.DEFAULT_DEPTH, TopK.DEFAULT_DECAY, window);
+  }
+
+  /**
+   * Returns an empty sketch whose slices have these dimensions.
+   *
+   * @throws IllegalArgumentException as {@link TopK#withDimensions} does, or if {@code k} is over
+   *     {@link #MAX_K}
+   */
+  public static WindowedTopK withDimensions(
+      int k, int width, int depth, double decay, Window window) {
+    Kind kind = new Kind(k, width, depth, decay);
+    if (!kind.isValid()) {
+      throw new IllegalArgumentException(
+          "k must be from 1 to %d, and the dimensions those of a top-k sketch: %d, %d x %d, %s"
+              .formatted(MAX_K, k, width, depth, decay));
+    }
+    return new WindowedTopK(kind, new SliceRing<>(kind, window));
+  }
+
+  /** Reads what {@link #writeTo} wrote. */
+  public static WindowedTopK readFrom(DataInput in, MemoryBudget budget) throws IOException {
+    FORM.readHeader(in, 0);
+    Kind kind = new Kind(in.readInt(), in.readInt(), in.readInt(), in.readDouble());
+    FORM.check(kind.isValid(), "k, width, depth or decay");
+    budget.reserve(SHALLOW_SIZE);
+    return new WindowedTopK(kind, SliceRing.readFrom(in, kind, FORM, budget));
+  }
+
+  /** Counts an item's UTF-8 bytes {@code amount} times, and returns the item expelled, if any. */
+  public @Nullable String add(String item, long amount, Moment moment) {
+    byte[] bytes = item.getBytes(UTF_8);
+    ByteArrayOutputStream expelled = new ByteArrayOutputStream();
+    return add(bytes, 0, bytes.length, amount, moment, expelled, ByteArrayOutputStream::write)
+        ? expelled.toString(UTF_8)
+        : null;
+  }
+
+  /**
+   * Counts a range of bytes {@code amount} times. If that expels an item from the window's list, it
+   * is written to {@code target}. The writer must not use this sketch.
+   *
+   * @return whether an item was expelled
+   * @throws IllegalArgumentException if the amount is negative, or the time not in the window;
+   *     nothing changes
+   */
+  public <T> boolean add(
+      byte[] data,
+      int offset,
+      int length,
+      long amount,
+      Moment moment,
+      T target,
+      ItemWriter<T> writer) {
+    Objects.checkFromIndexSize(offset, length, data.length);
+    Counts.checkAmount(amount);
+    long inSlice = ring.open(moment).addAndCount(data, offset, length, amount);
+    Ranking ranking = ring.openSummary();
+    long inWindow = ranking.candidates().offer(data, offset, length, amount, inSlice);
+    long due = ranking.best().raise(data, offset, length, amount, inWindow);
+    if (due == Leaders.STAYS) {
+      return false;
+    }
+    boolean expelled = ranking.best().writeLowest(target, writer);
+    ranking.best().replaceLowest(data, offset, length, due);
+    return expelled;
+  }
+
+  /**
+   * Returns the most that adding items can add to {@link #sizeInBytes}.
+   *
+   * @param itemBytes the sum of their {@link TopK#maxGrowthFor}
+   */
+  public long maxGrowth(long itemBytes, Moment moment) {
+    long inThreeLists = 3 * itemBytes;
+    if (ring.peek(moment) != null) {
+      return inThreeLists;
+    }
+    List<TopK> staying = ring.within(Span.at(moment.now()));
+    long listed = staying.stream().mapToLong(slice -> slice.sizeInBytes() - kind.sliceSize()).sum();
+    long summary = Ranking.emptySizeFor(staying.size() + 1, k()) + 2 * listed;
+    return inThreeLists + ring.growthTo(kind.sliceSize() + summary, moment);
+  }
+
+  /** Returns up to {@code k} items, the most frequent first. */
+  public List<HeavyHitter> list(Span span) {
+    return ring.over(span).best().list();
+  }
+
+  /** Tells whether a range of bytes has a place in the list. */
+  public boolean isListed(byte[] data, int offset, int length, Span span) {
+    Objects.checkFromIndexSize(offset, length, data.length);
+    return ring.over(span).best().countOf(data, offset, length) >= 0;
+  }
+
+  /** Returns at most the number of times a range of bytes was counted. */
+  public long estimateCount(byte[] data, int offset, int length, Span span) {
+    Objects.checkFromIndexSize(offset, length, data.length);
+    long listed = ring.over(span).best().countOf(data, offset, length);
+    if (listed >= 0) {
+      return listed;
+    }
+    long asCandidate = ring.over(span).candidates().countOf(data, offset, length);
+    return Math.max(asCandidate, TopK.sumOfBuckets(ring.within(span), data, offset, length));
+  }
+
+  /** Returns the most items that the list holds. */
+  public int k() {
+    return kind.k;
+  }
+
+  /** Returns the number of buckets in a row of a slice. */
+  public int width() {
+    return kind.width;
+  }
+
+  /** Returns the number of rows. */
+  public int depth() {
+    return kind.depth;
+  }
+
+  /** Returns the decay, as {@link TopK#withDimensions} describes it. */
+  public double decay() {
+    return kind.decay;
+  }
+
+  @Override
+  public Window window() {
+    return ring.clock().window();
+  }
+
+  @Override
+  public void checkTime(Moment moment) {
+    ring.clock().sliceOf(moment);
+  }
+
+  @Override
+  public long[] sliceStarts(long now) {
+    return ring.sliceStarts(now);
+  }
+
+  /** Reports on the busiest slice, as if that listed only {@code k} items. */
+  @Override
+  public Health health(long now) {
+    List<TopK> slices = ring.within(Span.at(now));
+    long total = slices.stream().mapToLong(TopK::totalCount).reduce(0, Counts::saturatedSum);
+    return slices.stream()
+        .max(Comparator.comparingLong(TopK::totalCount))
+        .map(busiest -> busiest.healthOfFirst(k(), total))
+        .orElseGet(
+            () ->
+                Health.builder(Health.ErrorKind.RELATIVE, 0)
+                    .hash(FORM.hash().label())
+                    .errorNow(0)
+                    .fill(0)
+                    .build());
+  }
+
+  @Override
+  public long sizeInBytes() {
+    return SHALLOW_SIZE + ring.sizeInBytes();
+  }
+
+  @Override
+  public WindowedTopK copy() {
+    return new WindowedTopK(kind, ring.copy());
+  }
+
+  /**
+   * Writes the header, {@code u32 k, u32 width, u32 depth, f64 decay}, and the ring, whose summary
+   * is {@code u32 places}, the list of candidates, and the list of the best.
+   */
+  @Override
+  public void writeTo(DataOutput out) throws IOException {
+    FORM.writeHeader(out, 0);
+    out.writeInt(kind.k);
+    out.writeInt(kind.width);
+    out.writeInt(kind.depth);
+    out.writeDouble(kind.decay);
+    ring.writeTo(out);
+  }
+}
