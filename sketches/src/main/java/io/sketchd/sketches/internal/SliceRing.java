@@ -1,7 +1,5 @@
 package io.sketchd.sketches.internal;
 
-import static org.assertj.core.api.Assertions.within;
-
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;

@@ -1,7 +1,5 @@
 package io.sketchd.sketches.internal;
 
-import static org.assertj.core.api.Assertions.entry;
-
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
