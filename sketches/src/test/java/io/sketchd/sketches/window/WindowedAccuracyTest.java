@@ -147,7 +147,7 @@ class WindowedAccuracyTest {
               WindowedReservoir.withSize(5, ~seed, MINUTE));
       sources.get(0).add("-1", Moment.at(START - 70_000));
       for (int item = 0; item < drawn.length; item++) {
-        sources.get(item % 5 / 4).add(Integer.toString(item), Moment.at(START + item * item * 20L));
+        sources.get(item % 5 / 4).add(Integer.toString(item), Moment.at(START + 20L * item * item));
       }
       WindowedReservoir.merged(sources, 0, UNLIMITED)
           .over(Span.at(0))
@@ -196,7 +196,7 @@ class WindowedAccuracyTest {
     for (int request = 0; request < 2000; request++) {
       now += random.nextLong(2 + window.millis() / 100);
       byte[] client = {(byte) ('a' + random.nextInt(6))};
-      long cost = 1 + random.nextInt(3);
+      long cost = 1L + random.nextInt(3);
       Verdict verdict = limiter.throttle(client, 0, 1, 20, cost, now);
       if (verdict.allowed()) {
         long from = now - window.millis();
