@@ -1,6 +1,7 @@
 package io.sketchd.benchmarks.compare;
 
 import io.sketchd.benchmarks.suite.AccuracySuite;
+import io.sketchd.benchmarks.suite.GrowthSuite;
 import io.sketchd.benchmarks.suite.MemorySuite;
 import io.sketchd.benchmarks.suite.SnapshotSuite;
 import io.sketchd.benchmarks.suite.SpeedSuite;
@@ -23,7 +24,8 @@ record Selection(Suite suite, List<Row> rows) {
             new SpeedSuite(options.rounds()),
             new SnapshotSuite(options.rounds(), options.snapshotMegabytes),
             new MemorySuite(),
-            new AccuracySuite());
+            new AccuracySuite(),
+            new GrowthSuite(options.rounds()));
     requireMatches("suite", options.suites, all.stream().map(Suite::name).toList());
     List<Suite> suites = matching(options.suites, all, Suite::name);
     requireMatches(

@@ -16,6 +16,9 @@ public final class Reply {
   /** An integer that is not negative. */
   public static final Reply COUNT = new Reply(Kind.COUNT, SCALAR);
 
+  /** An integer of either sign. */
+  public static final Reply INTEGER = new Reply(Kind.INTEGER, SCALAR);
+
   /** A finite number in a bulk string. */
   public static final Reply NUMBER = new Reply(Kind.NUMBER, SCALAR);
 
@@ -26,6 +29,7 @@ public final class Reply {
     STATUS,
     FLAG,
     COUNT,
+    INTEGER,
     NUMBER,
     ITEM_OR_NULL
   }
@@ -94,6 +98,10 @@ public final class Reply {
       case STATUS -> in.get(start) == '+' ? scanLine(in, start) : WRONG;
       case FLAG -> (in.getInt(start) & ~ONE_BIT) == ZERO_REPLY ? start + Integer.BYTES : WRONG;
       case COUNT -> scanNumberLine(in, start, ':');
+      case INTEGER ->
+          in.get(start) == ':' && in.get(start + 1) == '-'
+              ? scanNumberLine(in, start + 1, '-')
+              : scanNumberLine(in, start, ':');
       case NUMBER -> scanFiniteNumber(in, start);
       case ITEM_OR_NULL ->
           in.get(start) == '$' && in.get(start + 1) == '-'

@@ -3,6 +3,7 @@ package io.sketchd.benchmarks.server;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -16,7 +17,8 @@ public final class Lineup implements Closeable {
   /** The transport that sketchd chooses for itself. */
   public static final String BEST_TRANSPORT = "best";
 
-  static final String SKETCHD = "sketchd";
+  /** What reports call the server that the targets are for. */
+  public static final String SKETCHD = "sketchd";
 
   private final Undo undo = new Undo();
   private final List<Server> servers = new ArrayList<>();
@@ -138,6 +140,25 @@ public final class Lineup implements Closeable {
       server.erase();
     }
     return List.copyOf(servers);
+  }
+
+  /**
+   * Kills sketchd and starts it on the same files. Returns the seconds until it had loaded them.
+   */
+  public double restartSketchd() throws IOException {
+    return requireOwnSketchd().restart();
+  }
+
+  /** Returns the size of sketchd's snapshot. */
+  public double sketchdSnapshotBytes() throws IOException {
+    return (double) Files.size(requireOwnSketchd().data().resolve("sketchd.snapshot"));
+  }
+
+  private SketchdProcess requireOwnSketchd() throws IOException {
+    if (ownSketchd == null) {
+      throw new IOException("this row restarts sketchd, so it cannot be used with --sketchd");
+    }
+    return ownSketchd;
   }
 
   /** Lets every server use a second core until the undo is closed: the load's, if none is free. */

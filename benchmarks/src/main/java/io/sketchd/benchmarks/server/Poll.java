@@ -6,7 +6,7 @@ import java.time.Duration;
 
 /** Waits for something that can only be asked about. */
 public final class Poll {
-  private static final long PAUSE_MILLIS = 25;
+  private static final Duration PAUSE = Duration.ofMillis(25);
 
   /** A question whose asking can fail. */
   public interface Condition {
@@ -24,12 +24,17 @@ public final class Poll {
       if (System.nanoTime() - start > patience.toNanos()) {
         throw new IOException("waited " + patience.toSeconds() + " s for " + awaited);
       }
-      try {
-        Thread.sleep(PAUSE_MILLIS);
-      } catch (InterruptedException e) {
-        Thread.currentThread().interrupt();
-        throw new InterruptedIOException("interrupted");
-      }
+      pause(PAUSE);
+    }
+  }
+
+  /** Does nothing for so long. */
+  public static void pause(Duration time) throws InterruptedIOException {
+    try {
+      Thread.sleep(time.toMillis());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("interrupted");
     }
   }
 }

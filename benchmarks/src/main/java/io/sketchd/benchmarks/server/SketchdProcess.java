@@ -11,7 +11,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -55,7 +55,23 @@ final class SketchdProcess implements Closeable {
       return;
     }
     close();
-    Path data = Files.createTempDirectory(launch.folder(), "data");
+    start(transport, Files.createTempDirectory(launch.folder(), "data"));
+  }
+
+  /** Kills the server, starts it on the same files, and returns the seconds until it was ready. */
+  double restart() throws IOException {
+    Running old = Objects.requireNonNull(running);
+    kill(old.process());
+    long start = System.nanoTime();
+    start(old.transport(), old.data());
+    return (System.nanoTime() - start) / 1e9;
+  }
+
+  Path data() {
+    return Objects.requireNonNull(running).data();
+  }
+
+  private void start(String transport, Path data) throws IOException {
     ProcessBuilder builder =
         new ProcessBuilder(command(transport, data))
             .redirectErrorStream(true)
@@ -65,7 +81,8 @@ final class SketchdProcess implements Closeable {
     try {
       process = builder.start();
     } catch (IOException e) {
-      Files.delete(data);
+      running = null;
+      delete(data);
       throw e;
     }
     running = new Running(process, transport, data);
@@ -93,7 +110,8 @@ final class SketchdProcess implements Closeable {
     }
     try {
       // Whatever else may have taken the port meanwhile is not ours to erase.
-      return server.info().text("process_id").equals(Optional.of(String.valueOf(process.pid())));
+      Info info = server.info();
+      return info.number("process_id") == (double) process.pid() && info.number("loading") == 0;
     } catch (IOException notYet) {
       return false;
     }
@@ -104,14 +122,22 @@ final class SketchdProcess implements Closeable {
     if (running == null) {
       return;
     }
+    kill(running.process());
+    delete(running.data());
+    running = null;
+  }
+
+  private void kill(Process process) throws IOException {
     server.close();
-    running.process().descendants().forEach(ProcessHandle::destroy);
-    running.process().destroyForcibly().onExit().join();
-    try (Stream<Path> files = Files.walk(running.data())) {
+    process.descendants().forEach(ProcessHandle::destroy);
+    process.destroyForcibly().onExit().join();
+  }
+
+  private static void delete(Path folder) throws IOException {
+    try (Stream<Path> files = Files.walk(folder)) {
       for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
         Files.delete(file);
       }
     }
-    running = null;
   }
 }

@@ -1,6 +1,10 @@
 package io.sketchd.benchmarks.suite;
 
+import io.sketchd.benchmarks.load.LoadGenerator;
 import io.sketchd.benchmarks.load.LoadResult;
+import io.sketchd.benchmarks.server.Info;
+import io.sketchd.benchmarks.server.Server;
+import java.io.IOException;
 
 /**
  * One timed round: what the generator saw, and what it cost the server.
@@ -8,6 +12,19 @@ import io.sketchd.benchmarks.load.LoadResult;
  * @param allocatedBytes NaN for a server that does not tell
  */
 record Round(LoadResult load, double serverCpuSeconds, double allocatedBytes) {
+  /** Sends a server so many requests, and notes what they cost it. */
+  static Round of(Server server, LoadGenerator generator, long requests, long seed)
+      throws IOException {
+    Info before = server.info();
+    LoadResult load = generator.send(requests, seed);
+    Info after = server.info();
+    server.awaitSaved();
+    return new Round(
+        load,
+        after.cpuSeconds() - before.cpuSeconds(),
+        after.number("jvm_allocated_bytes") - before.number("jvm_allocated_bytes"));
+  }
+
   double rate() {
     return load.rate();
   }

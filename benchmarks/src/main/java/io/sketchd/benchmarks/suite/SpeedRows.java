@@ -111,6 +111,8 @@ final class SpeedRows {
     rows.add(againstPeers(BF_ADD, LOGGED, 2));
     // PING is the wire's limit: it shows how much is left to gain in the commands themselves.
     rows.add(againstOwn(PING, BF_ADD, Target.NONE));
+    rows.addAll(NewSketchRows.all());
+    rows.addAll(WindowRows.all());
     // Last, because a change of transport restarts sketchd.
     SINGLE_ITEM.forEach(workload -> rows.add(againstPeers(workload, EPOLL, 1.5)));
     return rows;

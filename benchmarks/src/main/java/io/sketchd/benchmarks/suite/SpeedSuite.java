@@ -6,7 +6,6 @@ import io.sketchd.benchmarks.load.Traffic;
 import io.sketchd.benchmarks.report.Progress;
 import io.sketchd.benchmarks.report.Report;
 import io.sketchd.benchmarks.report.Samples;
-import io.sketchd.benchmarks.server.Info;
 import io.sketchd.benchmarks.server.Lineup;
 import io.sketchd.benchmarks.server.Server;
 import io.sketchd.benchmarks.server.Undo;
@@ -139,14 +138,6 @@ public final class SpeedSuite implements Suite {
   }
 
   private static Round round(Contender contender, long requests, long seed) throws IOException {
-    Server server = contender.server();
-    Info before = server.info();
-    LoadResult load = contender.load().send(requests, seed);
-    Info after = server.info();
-    server.awaitSaved();
-    return new Round(
-        load,
-        after.cpuSeconds() - before.cpuSeconds(),
-        after.number("jvm_allocated_bytes") - before.number("jvm_allocated_bytes"));
+    return Round.of(contender.server(), contender.load(), requests, seed);
   }
 }

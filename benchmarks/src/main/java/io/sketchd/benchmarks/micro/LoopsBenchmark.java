@@ -1,0 +1,138 @@
+package io.sketchd.benchmarks.micro;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.sketchd.protocol.ProtocolException;
+import io.sketchd.server.command.Engine;
+import io.sketchd.server.config.CommandLine;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.family.Families;
+import io.sketchd.server.keyspace.Keyspace;
+import io.sketchd.server.persistence.DataFileException;
+import io.sketchd.server.persistence.Disk;
+import io.sketchd.server.persistence.Recovery;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
+import org.openjdk.jmh.annotations.Threads;
+
+/** One event loop and two, each running pipelines of 64 BF.ADDs with no socket under it. */
+@OperationsPerInvocation(LoopsBenchmark.PIPELINE)
+public class LoopsBenchmark extends Micro {
+  static final int PIPELINE = 64;
+
+  private static final int ITEMS = 10_000_000;
+
+  /** Whether each loop has a key of its own, in a shard of its own. */
+  @Param({"true", "false"})
+  public boolean separateKeys;
+
+  private final Engine engine = newEngine();
+  private long shardsTaken;
+
+  /** One thread's share of the work. */
+  @State(Scope.Thread)
+  public static class Worker {
+    // Enough different pipelines that the filter's lines do not stay in the processor's own cache.
+    private final ByteBuf[] pipelines = new ByteBuf[8192];
+    private int next;
+
+    @SuppressWarnings("NullAway.Init")
+    private OfflineClient client;
+
+    @Setup
+    public void connect(LoopsBenchmark shared) throws ProtocolException {
+      String key = shared.nextKey();
+      client = new OfflineClient(shared.engine);
+      client.run(
+          Unpooled.copiedBuffer(
+              "BF.INSERT " + key + " CAPACITY " + ITEMS + " ITEMS first\r\n", US_ASCII));
+      String head = "*3\r\n$6\r\nBF.ADD\r\n$" + key.length() + "\r\n" + key + "\r\n$8\r\n";
+      for (int i = 0; i < pipelines.length; i++) {
+        pipelines[i] = Unpooled.buffer();
+        for (int request = 0; request < PIPELINE; request++) {
+          int item = ITEMS + ThreadLocalRandom.current().nextInt(ITEMS);
+          pipelines[i].writeCharSequence(head + item + "\r\n", US_ASCII);
+        }
+      }
+    }
+
+    void runPipeline() throws ProtocolException {
+      client.run(pipelines[next++ & (pipelines.length - 1)].readerIndex(0));
+    }
+  }
+
+  @Setup
+  public void open() throws IOException {
+    engine.open(engine.load(new Quiet()));
+  }
+
+  @TearDown
+  public void close() throws IOException {
+    engine.persistence().close();
+    Files.delete(engine.folder().path());
+    if (!engine.statistics().errors().isEmpty()) {
+      throw new IOException("errors are not throughput: " + engine.statistics().errors());
+    }
+  }
+
+  @Benchmark
+  @Threads(1)
+  public void oneLoop(Worker worker) throws ProtocolException {
+    worker.runPipeline();
+  }
+
+  @Benchmark
+  @Threads(2)
+  public void twoLoops(Worker worker) throws ProtocolException {
+    worker.runPipeline();
+  }
+
+  private synchronized String nextKey() {
+    for (int i = 0; separateKeys; i++) {
+      byte[] key = ("key" + i).getBytes(US_ASCII);
+      long shard = Keyspace.shardOf(engine.keyspace().hash(key, 0, key.length));
+      if ((shardsTaken & shard) == 0) {
+        shardsTaken |= shard;
+        return "key" + i;
+      }
+    }
+    return "hot";
+  }
+
+  private static Engine newEngine() {
+    Config config = Families.newConfig();
+    try {
+      String folder = Files.createTempDirectory("sketchd-loops").toString();
+      CommandLine.apply(List.of("--dir", folder, "--appendonly", "no", "--save", ""), config);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return new Engine(config, Families.all(), new Disk(), InstantSource.system());
+  }
+
+  private static final class Quiet implements Recovery.Observer {
+    @Override
+    public void loaded(String summary) {}
+
+    @Override
+    public void warn(String message) {}
+
+    @Override
+    public void damaged(DataFileException damage) throws DataFileException {
+      throw damage;
+    }
+  }
+}
