@@ -240,6 +240,10 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
   private long timeOfFallTo(long count, long now) {
     SliceClock clock = ring.clock();
     long oldest = clock.oldestAt(now);
+    // A conservative summary can be above its slices' sum, and stays so until one of them leaves.
+    while (ring.get(oldest) == null && oldest <= clock.presentAt(now)) {
+      oldest++;
+    }
     // The estimate is the least of the rows, so the first row to get there decides.
     long mustLeave = Long.MAX_VALUE;
     for (int row = 0; row < depth(); row++) {

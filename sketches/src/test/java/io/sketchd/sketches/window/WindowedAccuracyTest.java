@@ -212,4 +212,22 @@ class WindowedAccuracyTest {
     }
     assertThat(allowed).isNotEmpty();
   }
+
+  @Test
+  void aCrowdedConservativeThrottleWaitsForASliceThatIsInUse() {
+    for (int seed = 0; seed < 500; seed++) {
+      WindowedCountMin limiter = WindowedCountMin.withDimensions(3, 2, CONSERVATIVE, MINUTE);
+      SplittableRandom random = new SplittableRandom(seed);
+      for (long now = START; now < START + 40_000; now += 2000) {
+        byte[] client = {(byte) random.nextInt(9)};
+        long cost = 1L + random.nextInt(5);
+        long wait = limiter.throttle(client, 0, 1, 15, cost, now).retryAfterMillis();
+        if (wait > 0) {
+          assertThat(limiter.copy().throttle(client, 0, 1, 15, cost, now + wait).allowed())
+              .as("seed %d", seed)
+              .isTrue();
+        }
+      }
+    }
+  }
 }
