@@ -117,11 +117,9 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
     if (whole != null) {
       return whole;
     }
-    if (span.isOneSlice()) {
-      List<S> slice = within(span);
-      return slice.isEmpty() ? kind.summarize(slice) : kind.view(slice.get(0));
-    }
-    return cachedSummary(clock.first(span), clock.presentAt(span.now()));
+    return span.isOneSlice()
+        ? cachedView(span)
+        : cachedSummary(clock.first(span), clock.presentAt(span.now()));
   }
 
   /**
@@ -307,13 +305,24 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
     summary = used == 0 ? null : kind.summarize(between(clock.oldest(), newestKept()));
   }
 
-  private W cachedSummary(long first, long present) {
+  private SummaryCache<S, W> cache() {
     SummaryCache<S, W> cached = cache == null ? null : cache.get();
     if (cached == null) {
       cached = new SummaryCache<>();
       cache = new SoftReference<>(cached);
     }
-    SummaryCache.Entry<S, W> entry = cached.entry(first, present);
+    return cached;
+  }
+
+  private W cachedView(Span span) {
+    long slice = clock.last(span);
+    S sketch = slice < clock.first(span) ? null : get(slice);
+    return cache()
+        .view(sketch, () -> sketch == null ? kind.summarize(List.of()) : kind.view(sketch));
+  }
+
+  private W cachedSummary(long first, long present) {
+    SummaryCache.Entry<S, W> entry = cache().entry(first, present);
     if (entry.summary == null) {
       if (entry.past == null) {
         entry.past = kind.condense(between(first, present - 1));

@@ -2,6 +2,7 @@ package io.sketchd.sketches.internal;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,22 @@ final class SummaryCache<S, W> {
 
   private final List<Entry<S, W>> entries = new ArrayList<>();
 
+  private @Nullable S viewed;
+  private @Nullable W view;
+
+  /**
+   * Returns the summary of one slice's sketch, which is null if the slice is unused. The latest is
+   * kept, since a read of many items asks for it once for each.
+   */
+  @SuppressWarnings("ReferenceEquality")
+  W view(@Nullable S sketch, Supplier<W> maker) {
+    if (view == null || viewed != sketch) {
+      view = maker.get();
+      viewed = sketch;
+    }
+    return view;
+  }
+
   /** Returns the entry for a range, which is blank if it is new. */
   Entry<S, W> entry(long first, long present) {
     for (int i = 0; i < entries.size(); i++) {
@@ -48,6 +65,7 @@ final class SummaryCache<S, W> {
 
   /** Forgets whatever a write to this slice makes untrue. */
   void invalidate(long slice) {
+    view = null;
     for (int i = 0; i < entries.size(); i++) {
       Entry<S, W> entry = entries.get(i);
       if (slice >= entry.first) {
