@@ -297,6 +297,15 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
     }
   }
 
+  /** As {@link #absorb(Reservoir)}, for one that this replaces if they have the same seed. */
+  void succeed(Reservoir other) {
+    absorb(other);
+    if (lineage.ownSeed() == other.lineage.ownSeed()) {
+      // Starting over would give later items the keys of earlier ones.
+      randomsUsed = other.randomsUsed;
+    }
+  }
+
   /** Returns an empty reservoir of this size, which is independent of those for other streams. */
   Reservoir emptyCopy(long stream) {
     // A third word keeps these seeds apart from the random numbers.

@@ -78,7 +78,7 @@ public final class WindowedReservoir implements Sketch<WindowedReservoir>, Slice
     Kind kind = new Kind(empty);
     List<SliceRing<Reservoir, Reservoir>> rings =
         sources.stream().map(source -> source.ring).toList();
-    return new WindowedReservoir(kind, SliceRing.merge(kind, rings, now, Reservoir::absorb));
+    return new WindowedReservoir(kind, SliceRing.merge(kind, rings, now, Reservoir::succeed));
   }
 
   /** Reads what {@link #writeTo} wrote. */
