@@ -102,7 +102,7 @@ public final class TopKCommands implements CommandFamily {
       if (window == null) {
         call.put(1, TOP_K, TopK.withSize(k));
       } else {
-        call.put(1, WINDOWED, WindowedTopK.withSize(k, window));
+        putWindowed(call, WindowedTopK.withSize(k, window), TopK.sizeFor(k));
       }
     } else {
       reserveWithDimensions(call, k, window);
@@ -117,13 +117,19 @@ public final class TopKCommands implements CommandFamily {
     if (decay <= 0 || decay > 1) {
       throw new CommandException(BAD_DECAY);
     }
-    // A windowed sketch is empty as yet, but is refused now if one slice could not fit.
-    call.reserve(TopK.sizeFor(k, width, depth));
+    long plainSize = TopK.sizeFor(k, width, depth);
+    call.reserve(plainSize);
     if (window == null) {
       call.put(1, TOP_K, TopK.withDimensions(k, width, depth, decay));
     } else {
-      call.put(1, WINDOWED, WindowedTopK.withDimensions(k, width, depth, decay, window));
+      putWindowed(call, WindowedTopK.withDimensions(k, width, depth, decay, window), plainSize);
     }
+  }
+
+  /** The sketch is empty as yet, but is refused now if its first write could not fit. */
+  private static void putWindowed(Call call, WindowedTopK sketch, long reserved) {
+    call.reserve(sketch.maxGrowth(0, call.time().moment()) - reserved);
+    call.put(1, WINDOWED, sketch);
   }
 
   private void add(Call call) {
