@@ -15,11 +15,12 @@ public final class Authorizer {
       "NOPERM ACLs rules changed between the moment the transaction was accumulated and the EXEC"
           + " call. This command is no longer allowed for the following reason: no permission to ";
 
-  private enum Verdict {
-    ALLOWED,
-    COMMAND_DENIED,
-    KEY_DENIED
-  }
+  /**
+   * What a user may not do.
+   *
+   * @param key the index in the request of the key that is denied, or 0 if the command is
+   */
+  private record Denial(Command command, Request request, int key) {}
 
   private final Engine engine;
   private final Glob glob = new Glob(new byte[0]);
@@ -30,15 +31,14 @@ public final class Authorizer {
 
   /** Returns why a user may not run a request, naming the key if it is one; or else null. */
   public @Nullable String explain(User user, Command command, Request request) {
-    Profile profile = user.profile();
-    if (!allowsCommand(profile, command)) {
-      return commandRefusal(user, command);
+    Denial denial = denial(user.profile(), command, request);
+    if (denial == null) {
+      return null;
     }
-    int key = deniedKey(profile, command, request);
-    return key == 0
-        ? null
+    return denial.key == 0
+        ? commandRefusal(user, denial.command)
         : "User %s has no permissions to access the '%s' key"
-            .formatted(user.name(), request.text(key, Arguments.MAX_TEXT));
+            .formatted(user.name(), denial.request.text(denial.key, Arguments.MAX_TEXT));
   }
 
   /** Tells whether a client may read a key that its command has come upon, and did not name. */
@@ -61,11 +61,12 @@ public final class Authorizer {
     if (user == null || user.isUnrestricted()) {
       return null;
     }
-    return switch (judge(user, command, request)) {
-      case ALLOWED -> null;
-      case COMMAND_DENIED -> CHANGED_RULES + "execute the command or subcommand";
-      case KEY_DENIED -> CHANGED_RULES + "touch the specified keys";
-    };
+    Denial denial = judge(user, command, request);
+    if (denial == null) {
+      return null;
+    }
+    return CHANGED_RULES
+        + (denial.key == 0 ? "execute the command or subcommand" : "touch the specified keys");
   }
 
   /** Returns the error for a request of a client that has authenticated, or null if it may run. */
@@ -74,11 +75,13 @@ public final class Authorizer {
     if (user == null || user.isUnrestricted()) {
       return null;
     }
-    return switch (judge(user, command, request)) {
-      case ALLOWED -> null;
-      case COMMAND_DENIED -> "NOPERM " + commandRefusal(user, command);
-      case KEY_DENIED -> "NOPERM No permissions to access a key";
-    };
+    Denial denial = judge(user, command, request);
+    if (denial == null) {
+      return null;
+    }
+    return denial.key == 0
+        ? "NOPERM " + commandRefusal(user, denial.command)
+        : "NOPERM No permissions to access a key";
   }
 
   private void examine(Session client, Command command, Request request) {
@@ -100,17 +103,34 @@ public final class Authorizer {
     }
   }
 
-  private Verdict judge(User user, Command command, Request request) {
-    Profile profile = user.profile();
+  /** As {@link #denial}, and counts it. */
+  private @Nullable Denial judge(User user, Command command, Request request) {
+    Denial denial = denial(user.profile(), command, request);
+    if (denial != null) {
+      engine.statistics().count(denial.key == 0 ? Event.COMMANDS_DENIED : Event.KEYS_DENIED, 1);
+    }
+    return denial;
+  }
+
+  private @Nullable Denial denial(Profile profile, Command command, Request request) {
+    Denial denial = ownDenial(profile, command, request);
+    if (denial != null || command.innerAt == 0) {
+      return denial;
+    }
+    // The handler refuses an inner command that is malformed, or that runs yet another.
+    Request innerRequest = InnerCommand.requestIn(request, command.innerAt);
+    Command inner = engine.table().find(innerRequest);
+    return inner == null || !inner.acceptsCount(innerRequest.count())
+        ? null
+        : ownDenial(profile, inner, innerRequest);
+  }
+
+  private @Nullable Denial ownDenial(Profile profile, Command command, Request request) {
     if (!allowsCommand(profile, command)) {
-      engine.statistics().count(Event.COMMANDS_DENIED, 1);
-      return Verdict.COMMAND_DENIED;
+      return new Denial(command, request, 0);
     }
-    if (deniedKey(profile, command, request) != 0) {
-      engine.statistics().count(Event.KEYS_DENIED, 1);
-      return Verdict.KEY_DENIED;
-    }
-    return Verdict.ALLOWED;
+    int key = deniedKey(profile, command, request);
+    return key == 0 ? null : new Denial(command, request, key);
   }
 
   private static boolean allowsCommand(Profile profile, Command command) {

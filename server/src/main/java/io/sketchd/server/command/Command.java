@@ -64,6 +64,7 @@ public final class Command {
   private int arity;
   private int flags;
   private @Nullable String revealingOption;
+  int innerAt;
 
   Command(
       int id, String name, String category, String syntaxLine, String summary, Handler handler) {
@@ -90,6 +91,12 @@ public final class Command {
   /** Overrides the arity that the syntax implies, where Redis's differs. */
   public Command withArity(int arity) {
     this.arity = arity;
+    return this;
+  }
+
+  /** Says which argument names an {@link InnerCommand}, which ACLs must allow too. */
+  public Command runningCommandAt(int index) {
+    innerAt = index;
     return this;
   }
 

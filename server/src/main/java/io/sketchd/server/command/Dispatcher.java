@@ -163,13 +163,6 @@ public final class Dispatcher {
     return authorizer;
   }
 
-  /** Holds an inner command to the ACLs. In replay there is no client, and nothing is refused. */
-  void authorize(Command command, Request request) {
-    if (session != null) {
-      authorizer.require(session, command, request);
-    }
-  }
-
   /** Logs the settings that writes depend on, after a change. All shards must be locked. */
   public void logDefaults() {
     log.defaults(engine.config().commandDefaults());

@@ -3,10 +3,12 @@ package io.sketchd.server.command;
 import io.sketchd.protocol.Request;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Span;
+import java.util.Objects;
 
 /**
- * A command that another names in its arguments, and runs on its own key. It is held to the ACLs
- * here. Locking, memory limits and the log apply to the outer command, and so to it too.
+ * A command that another names in its arguments, and runs on its own key. The {@link Authorizer}
+ * admits the two together. Locking, memory limits and the log apply to the outer one, and so to
+ * both.
  */
 public final class InnerCommand {
   private static final int KEY = 1;
@@ -21,19 +23,27 @@ public final class InnerCommand {
     this.request = request;
   }
 
-  /**
-   * Reads the command that starts at an argument, and is written without its key. Fails unless it
-   * is known, has the right number of arguments, works on that key alone, and is permitted.
-   */
-  public static InnerCommand at(Call call, int index) {
+  /** Returns the request that another holds from an argument on, with the key put in. */
+  static Request requestIn(Request outer, int index) {
     Request request = new Request();
-    request.reset(call.data());
-    request.add(call.offset(index), call.length(index));
-    request.add(call.offset(KEY), call.length(KEY));
-    for (int i = index + 1; i < call.count(); i++) {
-      request.add(call.offset(i), call.length(i));
+    request.reset(outer.data());
+    request.add(outer.offset(index), outer.length(index));
+    request.add(outer.offset(KEY), outer.length(KEY));
+    for (int i = index + 1; i < outer.count(); i++) {
+      request.add(outer.offset(i), outer.length(i));
     }
-    Command command = call.engine().table().find(request);
+    return request;
+  }
+
+  /**
+   * Reads the command that the call's row says it runs, which is written without its key. Fails
+   * unless it is known, has the right number of arguments, and works on that key alone.
+   */
+  public static InnerCommand of(Call call) {
+    CommandTable table = call.engine().table();
+    int index = Objects.requireNonNull(table.find(call.request)).innerAt;
+    Request request = requestIn(call.request, index);
+    Command command = table.find(request);
     if (command == null) {
       throw new CommandException("ERR unknown command '" + call.text(index) + "'");
     }
@@ -44,7 +54,6 @@ public final class InnerCommand {
       throw new CommandException(
           "ERR '" + command.name() + "' must work on this one key, and is written without it");
     }
-    call.dispatcher().authorize(command, request);
     return new InnerCommand(call, command, request);
   }
 

@@ -39,11 +39,11 @@ class AuthorizerTest {
     Command command = server.engine().table().find(request);
     ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     int calls = 20_000;
-    dispatcher.authorize(command, request);
+    dispatcher.authorizer().require(dispatcher.session(), command, request);
 
     long before = threads.getCurrentThreadAllocatedBytes();
     for (int i = 0; i < calls; i++) {
-      dispatcher.authorize(command, request);
+      dispatcher.authorizer().require(dispatcher.session(), command, request);
     }
     // The smallest object has 16 bytes.
     assertThat(threads.getCurrentThreadAllocatedBytes() - before).isLessThan(calls);
@@ -60,7 +60,11 @@ class AuthorizerTest {
   void aClientThatOutlivesItsUserIsRefusedAndClosed() {
     Request request = Request.of(TestClient.split("GET app:a"));
     server.engine().users().delete("app");
-    assertThatThrownBy(() -> dispatcher.authorize(server.engine().table().find(request), request))
+    assertThatThrownBy(
+            () ->
+                dispatcher
+                    .authorizer()
+                    .require(dispatcher.session(), server.engine().table().find(request), request))
         .hasMessageStartingWith("NOPERM");
     assertThat(client.isClosing()).isTrue();
   }

@@ -29,21 +29,27 @@ public final class WindowCommands implements CommandFamily {
 
   @Override
   public void register(CommandTable table) {
-    table.write(
-        "WINDOW.AT",
-        "key unix-time-milliseconds command [arg...]",
-        "Runs an add, written without its key, as of the time of its event.",
-        WindowCommands::at);
-    table.read(
-        "WINDOW.LAST",
-        "key seconds command [arg...]",
-        "Runs a read, written without its key, over only the newest part of the window.",
-        WindowCommands::last);
-    table.read(
-        "WINDOW.SERIES",
-        "key command [arg...]",
-        "Runs a read, written without its key, on each slice of the window, oldest first.",
-        WindowCommands::series);
+    table
+        .write(
+            "WINDOW.AT",
+            "key unix-time-milliseconds command [arg...]",
+            "Runs an add, written without its key, as of the time of its event.",
+            WindowCommands::at)
+        .runningCommandAt(3);
+    table
+        .read(
+            "WINDOW.LAST",
+            "key seconds command [arg...]",
+            "Runs a read, written without its key, over only the newest part of the window.",
+            WindowCommands::last)
+        .runningCommandAt(3);
+    table
+        .read(
+            "WINDOW.SERIES",
+            "key command [arg...]",
+            "Runs a read, written without its key, on each slice of the window, oldest first.",
+            WindowCommands::series)
+        .runningCommandAt(2);
     table
         .read("WINDOW.INFO", "key", "Returns a key's window or half-life.", WindowCommands::info)
         .with(Command.Flag.FAST);
@@ -51,7 +57,7 @@ public final class WindowCommands implements CommandFamily {
 
   private static void at(Call call) {
     long time = Parameters.integer(call, 2, "the time", 0, Moment.MAX_TIME);
-    InnerCommand add = InnerCommand.at(call, 3);
+    InnerCommand add = InnerCommand.of(call);
     Timed sketch = sketchFor(call, add.command(), Command.Flag.ADDS);
     Moment moment = call.time().moment().forEventAt(time);
     try {
@@ -64,7 +70,7 @@ public final class WindowCommands implements CommandFamily {
 
   private static void last(Call call) {
     long millis = Parameters.millis(call, 2, "seconds");
-    InnerCommand read = InnerCommand.at(call, 3);
+    InnerCommand read = InnerCommand.of(call);
     Window window = windowed(sketchFor(call, read.command(), Command.Flag.READ)).window();
     if (millis > window.millis()) {
       throw Parameters.invalid(
@@ -74,7 +80,7 @@ public final class WindowCommands implements CommandFamily {
   }
 
   private static void series(Call call) {
-    InnerCommand read = InnerCommand.at(call, 2);
+    InnerCommand read = InnerCommand.of(call);
     if (!(windowed(sketchFor(call, read.command(), Command.Flag.READ)) instanceof Sliced sketch)) {
       throw new CommandException(
           "ERR a windowed filter has no series, since it keeps only each item's latest slice");

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class WindowCommandsTest {
   private static final String KEYS =
@@ -237,8 +238,39 @@ class WindowCommandsTest {
 
     assertThat(client.call(add)).contains("NOPERM", "'bf.add'");
     assertThat(client.call("WINDOW.SERIES td TDIGEST.MAX")).startsWith("-\"NOPERM");
-    assertThat(client.expect("MULTI\n" + add).call("EXEC")).contains("NOPERM");
-    client.expect("BF.EXISTS bf a => :0");
+    assertThat(server.resp2().call("ACL DRYRUN reader " + add)).contains("to run the 'bf.add'");
+    assertThat(client.expect("MULTI\nSET other 1").call(add)).startsWith("-\"NOPERM");
+    assertThat(client.call("EXEC")).startsWith("-\"EXECABORT");
+    client.expect("BF.EXISTS bf a => :0\nEXISTS other => :0");
+
+    client.expect("MULTI\nWINDOW.LAST bf 5 BF.EXISTS a");
+    server.resp2().expect("ACL SETUSER reader -bf.exists");
+    assertThat(client.call("EXEC")).contains("NOPERM ACLs rules changed");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"TOPK.RESERVE k 20000 8 2 0.9", "CMS.INITBYDIM k 100000 2"})
+  void aWindowThatCouldNotTakeItsFirstWriteIsNotCreated(String create) {
+    TestClient client = server.resp2();
+    long limit = Long.parseLong(client.info("used_memory")) + 1_200_000;
+    client.expect("CONFIG SET maxmemory " + limit);
+    assertThat(client.call(create + " WINDOW 60")).startsWith("-\"OOM");
+    client.expect(create);
+  }
+
+  @Test
+  void aSampleGoesOnWithNewRandomNumbersAfterAMerge() {
+    server
+        .resp2()
+        .expect(
+            KEYS
+                + """
+                SAMPLE.CREATE empty WINDOW 60
+                SAMPLE.ADD sample a
+                SAMPLE.MERGE sample 1 empty
+                SAMPLE.ADD sample a
+                SAMPLE.GET sample => ["a" "a"]
+                """);
   }
 
   @Test
