@@ -66,16 +66,19 @@ class PeerIT {
   void randomRequestsGetTheSameReplies() throws IOException {
     Grammar grammar = new Grammar("/peer/requests.txt");
     List<String> disagreements = new ArrayList<>();
+    long compared = 0;
     for (long seed = FIRST_SEED; seed < FIRST_SEED + SEEDS; seed++) {
       for (int protocol : List.of(2, 3)) {
         try (SideBySide servers = new SideBySide(peer, server.address(), protocol)) {
           new RandomSession(grammar, servers, seed).run(REQUESTS_PER_SEED);
+          compared += servers.compared();
         } catch (AssertionError e) {
           disagreements.add("seed %d, RESP%d: %s".formatted(seed, protocol, e.getMessage()));
           break;
         }
       }
     }
+    System.out.printf("%d requests compared in runs that agreed%n", compared);
     assertThat(disagreements).withFailMessage("%s", String.join("\n", disagreements)).isEmpty();
     assertThat(server.program().output()).doesNotContain(" ERROR ");
   }

@@ -22,6 +22,7 @@ final class SideBySide implements AutoCloseable {
   private final List<Words> queued = new ArrayList<>();
   private final Set<String> watched = new HashSet<>();
   private final String restoreDefaults;
+  private long compared;
   private boolean inTransaction;
   private boolean watchMayBeBrokenInRedis;
 
@@ -35,6 +36,10 @@ final class SideBySide implements AutoCloseable {
     startAfresh();
   }
 
+  long compared() {
+    return compared;
+  }
+
   boolean isInTransaction() {
     return inTransaction;
   }
@@ -42,6 +47,7 @@ final class SideBySide implements AutoCloseable {
   /** Returns Redis's reply, or throws an {@link AssertionError} if sketchd's disagrees with it. */
   Reply compare(Words request) {
     history.add(request);
+    compared++;
     Reply expected;
     Reply actual;
     try {

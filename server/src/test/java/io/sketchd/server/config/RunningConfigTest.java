@@ -19,6 +19,18 @@ class RunningConfigTest {
   }
 
   @Test
+  void aBadNameIsReportedBeforeABadValue() {
+    assertThat(server.resp2().call("CONFIG SET timeout soon timeout 1"))
+        .endsWith("'timeout') - duplicate parameter\"");
+    assertThat(server.resp2().call("CONFIG SET timeout soon nope 1"))
+        .endsWith("for CONFIG SET - 'nope'\"");
+    assertThat(server.resp2().call("CONFIG SET timeout soon databases 1"))
+        .endsWith("'databases') - can't set immutable config\"");
+    assertThat(server.resp2().call("CONFIG SET timeout 0 MaxClients many slowlog-max-len long"))
+        .endsWith("'MaxClients') - argument couldn't be parsed into an integer\"");
+  }
+
+  @Test
   void aRefusedConfigSetLeavesThePasswordAlone() {
     assertThat(server.resp2().call("CONFIG SET requirepass x HZ 20"))
         .endsWith("'HZ') - sketchd does not have this Redis setting\"");

@@ -123,13 +123,23 @@ public final class ConfigCommands implements CommandFamily {
       if (changes.put(setting, value) != null) {
         throw failed(name, "duplicate parameter");
       }
+    }
+    checkValues(call, config, changes);
+    return changes;
+  }
+
+  /** As in Redis, a bad name is reported before any bad value, and the values in their order. */
+  private static void checkValues(Call call, Config config, Map<Setting<?>, String> changes) {
+    Map<Setting<?>, String> earlier = new LinkedHashMap<>();
+    for (Map.Entry<Setting<?>, String> change : changes.entrySet()) {
+      String name = call.text(2 + 2 * earlier.size());
+      earlier.put(change.getKey(), change.getValue());
       try {
-        config.check(changes);
+        config.check(earlier);
       } catch (ConfigException e) {
         throw failed(name, String.valueOf(e.getMessage()));
       }
     }
-    return changes;
   }
 
   /** Answers only once the change holds, so that the next write is as safe as the client thinks. */
