@@ -1,13 +1,17 @@
 package io.sketchd.it.clients;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.entry;
 
+import io.sketchd.it.harness.Patience;
 import io.sketchd.it.harness.RespClient;
 import io.sketchd.it.harness.RunningServer;
 import io.sketchd.it.harness.Sandbox;
 import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -19,6 +23,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.parallel.Isolated;
 import redis.clients.jedis.AbstractTransaction;
+import redis.clients.jedis.CommandArguments;
 import redis.clients.jedis.Jedis;
 import redis.clients.jedis.Pipeline;
 import redis.clients.jedis.RedisClient;
@@ -133,6 +138,44 @@ class JedisIT {
   }
 
   @Test
+  void windowedFilter() {
+    call("BF.RESERVE seen 0.001 100 WINDOW 3600");
+    call("WINDOW.AT seen " + minutesAgo(30) + " BF.ADD old");
+    assertThat(jedis.bfAdd("seen", "x")).isTrue();
+    assertThat(jedis.bfMAdd("seen", "x", "y")).containsExactly(false, true);
+    assertThat(jedis.bfInsert("seen", "y", "z")).containsExactly(false, true);
+    assertThat(jedis.bfMExists("seen", "old", "z", "absent")).containsExactly(true, true, false);
+    assertThat(jedis.bfCard("seen")).isEqualTo(4);
+    assertThat(jedis.bfInfo("seen"))
+        .contains(entry("Capacity", 100L), entry("Number of items inserted", 4L));
+  }
+
+  @Test
+  void windowedDigest() {
+    call("TDIGEST.CREATE latency WINDOW 3600");
+    call("WINDOW.AT latency " + minutesAgo(30) + " TDIGEST.ADD 900");
+    assertThat(jedis.tdigestAdd("latency", 10, 20)).isEqualTo("OK");
+    assertThat(jedis.tdigestQuantile("latency", 0, 0.5, 1)).containsExactly(10.0, 20.0, 900.0);
+    assertThat(jedis.tdigestCDF("latency", 20)).containsExactly(0.5);
+    assertThat(jedis.tdigestTrimmedMean("latency", 0, 1)).isEqualTo(310);
+    assertThat(jedis.tdigestInfo("latency")).contains(entry("Observations", 3L));
+  }
+
+  @Test
+  void whatLeavesTheWindowIsForgotten() {
+    call("BF.RESERVE seen 0.001 100 WINDOW 0.05");
+    call("TDIGEST.CREATE latency WINDOW 0.05");
+    assertThat(jedis.bfAdd("seen", "x")).isTrue();
+    assertThat(jedis.tdigestAdd("latency", 900)).isEqualTo("OK");
+
+    Patience.await("the filter to forget").until(() -> !jedis.bfExists("seen", "x"));
+    Patience.await("the digest to forget").until(() -> Double.isNaN(jedis.tdigestMax("latency")));
+
+    assertThat(jedis.bfAdd("seen", "x")).isTrue();
+    assertThat(jedis.tdigestQuantile("latency", 0.99)).containsExactly(Double.NaN);
+  }
+
+  @Test
   void sortedSetMembersAndRanges() {
     Tuple last = new Tuple("z", Double.POSITIVE_INFINITY);
     assertThat(jedis.zadd("board", Map.of("x", -0.5, "y", 3.0, "z", last.getScore()))).isEqualTo(3);
@@ -199,6 +242,17 @@ class JedisIT {
       assertThat(admin.moduleList()).anyMatch(module -> module.getName().equals("bf"));
       assertThat(admin.configGet("bf-error-rate")).containsOnly(entry("bf-error-rate", "0.01"));
     }
+  }
+
+  /** Sends a command that Jedis has no method for. */
+  private static void call(String line) {
+    List<String> words = List.of(line.split(" "));
+    CommandArguments command = new CommandArguments(() -> words.get(0).getBytes(UTF_8));
+    jedis.executeCommand(command.addObjects(words.subList(1, words.size())));
+  }
+
+  private static long minutesAgo(int minutes) {
+    return Instant.now().minus(Duration.ofMinutes(minutes)).toEpochMilli();
   }
 
   private static void copy(

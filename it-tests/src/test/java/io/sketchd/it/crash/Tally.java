@@ -122,6 +122,30 @@ enum Tally {
       return items;
     }
   },
+  WINDOWED_FILTER {
+    @Override
+    List<String> write(String writer, long n) {
+      return List.of("BF.ADD recent:" + writer + " " + n);
+    }
+
+    @Override
+    long count(RespClient client, String writer) {
+      long items = client.run("BF.CARD recent:" + writer).asLong();
+      assertHoldsAll(client, "BF.MEXISTS recent:" + writer, items);
+      return items;
+    }
+  },
+  SHARED_WINDOWED_COUNT_MIN {
+    @Override
+    List<String> write(String writer, long n) {
+      return List.of("CMS.INCRBY recent-hits " + writer + " 1");
+    }
+
+    @Override
+    long count(RespClient client, String writer) {
+      return client.run("CMS.QUERY recent-hits " + writer).get(0).asLong();
+    }
+  },
   /** Its count is an estimate, so a counter goes with it, and it is compared with a fresh one. */
   HYPERLOGLOG {
     @Override
@@ -154,6 +178,9 @@ enum Tally {
     }
   };
 
+  /** Far longer than a data set lasts, in slices so short that new ones start under load. */
+  private static final String WINDOW = " WINDOW 7200 SLICES 1024";
+
   /** Returns the requests that take the tally to {@code n}. */
   abstract List<String> write(String writer, long n);
 
@@ -162,6 +189,7 @@ enum Tally {
 
   static void createSharedKeys(RespClient client) {
     client.run("CMS.INITBYDIM hits 2000 5");
+    client.run("CMS.INITBYDIM recent-hits 2000 5" + WINDOW);
     client.run("TOPK.RESERVE top 10");
   }
 
@@ -169,6 +197,7 @@ enum Tally {
   static void createKeys(RespClient client, String writer) {
     client.run("TDIGEST.CREATE digest:" + writer);
     client.run("BF.RESERVE bloom:" + writer + " 1e-12 100");
+    client.run("BF.RESERVE recent:" + writer + " 1e-12 100" + WINDOW);
     client.run("CF.RESERVE cuckoo:" + writer + " 1000 BUCKETSIZE 4 EXPANSION 2");
   }
 

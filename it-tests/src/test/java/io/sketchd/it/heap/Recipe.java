@@ -19,7 +19,7 @@ import java.util.stream.Stream;
  * <pre>
  * &lt;n&gt;      the number of the repetition    &lt;items&gt;  1000 new numbers
  * &lt;large&gt;  520 KB of new text              &lt;pairs&gt;  500 new scores and members
- * &lt;dump&gt;   the DUMP of k
+ * &lt;dump&gt;   the DUMP of k                   &lt;past&gt;   a time n mod 1000 seconds ago
  * </pre>
  */
 record Recipe(String name, List<String> setup, List<List<String>> repeated, List<String> reads) {
@@ -79,6 +79,7 @@ record Recipe(String name, List<String> setup, List<List<String>> repeated, List
         case "<items>", "<pairs>" ->
             LongStream.range(n * ITEMS, (n + 1) * ITEMS).forEach(i -> words.add(Long.toString(i)));
         case "<large>" -> words.add(n + LARGE);
+        case "<past>" -> words.add(Long.toString(System.currentTimeMillis() - n % 1000 * 1000));
         case "<dump>" -> words.add(dump);
         default -> words.add(word.replace("<n>", Long.toString(n)));
       }
