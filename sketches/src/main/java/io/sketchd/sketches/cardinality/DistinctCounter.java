@@ -184,7 +184,7 @@ public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosab
   }
 
   /** Returns an empty counter with this one's precision, seed and wanted error. */
-  public DistinctCounter emptyCopy() {
+  DistinctCounter emptyCopy() {
     return new DistinctCounter(hash, errorTarget, new DistinctState(precision()));
   }
 

@@ -1,8 +1,8 @@
 package io.sketchd.sketches.frequency;
 
-import io.sketchd.sketches.hash.Murmur2;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.Modulus;
+import io.sketchd.sketches.internal.Murmur2;
 import io.sketchd.sketches.internal.PagedArray;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;

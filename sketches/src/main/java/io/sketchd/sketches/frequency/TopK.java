@@ -120,7 +120,7 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
   }
 
   /** Returns the most that a sketch grows by when an item of {@code length} bytes is added. */
-  public static long maxGrowthFor(int length) {
+  public static long sizeOfItem(int length) {
     return Leaders.sizeOfItem(length);
   }
 

@@ -167,7 +167,7 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
   /**
    * Returns the most that adding items can add to {@link #sizeInBytes}.
    *
-   * @param itemBytes the sum of their {@link TopK#maxGrowthFor}
+   * @param itemBytes the sum of their {@link TopK#sizeOfItem}
    */
   public long maxGrowth(long itemBytes, Moment moment) {
     long inThreeLists = 3 * itemBytes;

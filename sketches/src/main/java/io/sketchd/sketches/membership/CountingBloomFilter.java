@@ -7,6 +7,7 @@ import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
 import io.sketchd.sketches.internal.PagedArray;
 import io.sketchd.sketches.internal.SeededHash;
+import io.sketchd.sketches.internal.SplitMix;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -40,7 +41,6 @@ public final class CountingBloomFilter
   private static final int COUNTERS_A_WORD = 16;
   private static final long LOW_BITS = 0x1111111111111111L;
   private static final long HIGH_BITS = LOW_BITS << 3;
-  private static final long GOLDEN_RATIO = 0x9e3779b97f4a7c15L;
 
   /** The share of stuck counters from which removals are noticeably ineffective. */
   private static final double MANY_STUCK = 0.05;
@@ -234,10 +234,8 @@ public final class CountingBloomFilter
 
   /** Draws from SplitMix64, seeded with the hash, and scales the draw to the counters. */
   private long counterFor(long hash, int probe) {
-    long mixed = hash + probe * GOLDEN_RATIO;
-    mixed = (mixed ^ (mixed >>> 30)) * 0xbf58476d1ce4e5b9L;
-    mixed = (mixed ^ (mixed >>> 27)) * 0x94d049bb133111ebL;
-    return Math.multiplyHigh(mixed >>> 1, counterCount << 1);
+    return SplitMix.below(
+        counterCount, SplitMix.mixAllButLastStep(hash + probe * SplitMix.GOLDEN_GAMMA));
   }
 
   /** Returns the share of counters whose lowest bit {@code mark} sets. */

@@ -2,6 +2,7 @@ package io.sketchd.sketches.membership;
 
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.PagedArray;
+import io.sketchd.sketches.internal.SplitMix;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.IOException;
@@ -18,7 +19,6 @@ final class CuckooTable {
   static final long NONE = -1;
 
   private static final long OTHER_BUCKET_MULTIPLIER = 0x5bd1e995L;
-  private static final long GOLDEN_RATIO = 0x9e3779b97f4a7c15L;
   private static final int KICK_BITS = 16;
   private static final long SHALLOW_SIZE = Footprint.object(1, Long.BYTES + Integer.BYTES);
 
@@ -162,8 +162,7 @@ final class CuckooTable {
   }
 
   private long victim(long bucket, long hash, int kick) {
-    long mixed = (hash + kick) * GOLDEN_RATIO;
-    long random = ((mixed ^ (mixed >>> 32)) * GOLDEN_RATIO) >>> 32;
+    long random = SplitMix.mixHigh(hash + kick) >>> 32;
     return firstSlot(bucket) + ((random * bucketSize) >>> 32);
   }
 

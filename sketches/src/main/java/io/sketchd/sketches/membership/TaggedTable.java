@@ -3,6 +3,7 @@ package io.sketchd.sketches.membership;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.PagedArray;
 import io.sketchd.sketches.internal.SliceClock;
+import io.sketchd.sketches.internal.SplitMix;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -25,7 +26,6 @@ final class TaggedTable {
   static final long NONE = -1;
 
   private static final int MAX_KICKS = 200;
-  private static final long GOLDEN_RATIO = 0x9e3779b97f4a7c15L;
   private static final long SHALLOW_SIZE =
       Footprint.object(4, 2 * Long.BYTES + Integer.BYTES) + TaggedShape.SIZE;
 
@@ -177,8 +177,8 @@ final class TaggedTable {
     if (kicks == MAX_KICKS) {
       return false;
     }
-    long next = mix(random + GOLDEN_RATIO);
-    long slot = first + scale(next, TaggedShape.BUCKET_SIZE);
+    long next = SplitMix.mixHigh(random + SplitMix.GOLDEN_GAMMA);
+    long slot = first + SplitMix.below(TaggedShape.BUCKET_SIZE, next);
     long victim = get(slot);
     set(slot, entry);
     boolean placed =
@@ -276,15 +276,15 @@ final class TaggedTable {
   }
 
   private long fingerprintOf(long hash) {
-    return 1 + scale(mix(hash), (1L << shape.fingerprintBits()) - 1);
+    return 1 + SplitMix.below((1L << shape.fingerprintBits()) - 1, SplitMix.mixHigh(hash));
   }
 
   private long bucketOf(long hash) {
-    return scale(hash, shape.buckets());
+    return SplitMix.below(shape.buckets(), hash);
   }
 
   private long otherBucket(long bucket, long fingerprint) {
-    long other = scale(mix(fingerprint), shape.buckets()) - bucket;
+    long other = SplitMix.below(shape.buckets(), SplitMix.mixHigh(fingerprint)) - bucket;
     return other + ((other >> 63) & shape.buckets());
   }
 
@@ -294,16 +294,6 @@ final class TaggedTable {
 
   private void set(long slot, long entry) {
     PackedSlots.set(slots, shape.width(), slot, entry);
-  }
-
-  /** Maps a hash evenly onto the numbers below {@code bound}. */
-  private static long scale(long hash, long bound) {
-    return Math.multiplyHigh(hash >>> 1, bound << 1);
-  }
-
-  private static long mix(long value) {
-    long mixed = value * GOLDEN_RATIO;
-    return (mixed ^ (mixed >>> 32)) * GOLDEN_RATIO;
   }
 
   private static long overhead(SliceClock clock) {

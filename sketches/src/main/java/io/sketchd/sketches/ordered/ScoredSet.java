@@ -3,8 +3,8 @@ package io.sketchd.sketches.ordered;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.hash.Murmur2;
 import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.Murmur2;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;

@@ -1,6 +1,7 @@
 package io.sketchd.sketches.similarity;
 
 import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.SplitMix;
 import java.security.SecureRandom;
 
 /**

@@ -1,6 +1,7 @@
 package io.sketchd.sketches.similarity;
 
 import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.SplitMix;
 
 /** Projects on the normals of random hyperplanes, whose entries are Gaussian. */
 final class Hyperplanes implements Projection {

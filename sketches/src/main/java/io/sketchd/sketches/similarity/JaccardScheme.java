@@ -6,6 +6,7 @@ import io.sketchd.sketches.Health;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
 import io.sketchd.sketches.internal.SeededHash;
+import io.sketchd.sketches.internal.SplitMix;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;

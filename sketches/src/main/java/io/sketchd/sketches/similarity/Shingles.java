@@ -3,6 +3,7 @@ package io.sketchd.sketches.similarity;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.sketches.internal.SeededHash;
+import io.sketchd.sketches.internal.SplitMix;
 import java.nio.ByteBuffer;
 
 /** Hashes each run of so many {@link Words} in a text. A shorter text is one shingle. */

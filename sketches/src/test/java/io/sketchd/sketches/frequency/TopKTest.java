@@ -10,7 +10,7 @@ import io.sketchd.sketches.Sizes;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.Stored;
 import io.sketchd.sketches.Zipf;
-import io.sketchd.sketches.hash.Murmur2;
+import io.sketchd.sketches.internal.Murmur2;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -240,7 +240,7 @@ class TopKTest {
     for (int n = 0; n < 100; n++) {
       long before = sketch.sizeInBytes();
       sketch.add(new byte[n], n);
-      assertThat(sketch.sizeInBytes() - before).isLessThanOrEqualTo(TopK.maxGrowthFor(n));
+      assertThat(sketch.sizeInBytes() - before).isLessThanOrEqualTo(TopK.sizeOfItem(n));
     }
     Sizes.assertTrue(sketch, TopK::readFrom);
   }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import io.sketchd.sketches.Health.Status;
 import io.sketchd.sketches.Items;
 import io.sketchd.sketches.Stored;
+import java.util.Arrays;
 import java.util.HexFormat;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -81,6 +82,16 @@ class CountingBloomFilterTest extends CountingFilterContract<CountingBloomFilter
       filter.remove(Items.RANDOM.get(n));
     }
     assertThat(filter.health().status()).isEqualTo(Status.OK);
+  }
+
+  /** It takes a large filter to show a change in the low bits of a probe. */
+  @Test
+  void keepsTheCountersThatItemsGoTo() {
+    CountingBloomFilter filter = CountingBloomFilter.withCapacity(9000, 0.01);
+    for (int i = 0; i < 50_000; i++) {
+      filter.add("i" + i);
+    }
+    assertThat(Arrays.hashCode(Stored.bytes(filter))).isEqualTo(-2078958826);
   }
 
   @Test

@@ -146,7 +146,7 @@ class ExactRecordTest {
         timeline,
         top,
         WindowedTopK::readFrom,
-        (sketch, moment) -> sketch.maxGrowth(TopK.maxGrowthFor(7), moment),
+        (sketch, moment) -> sketch.maxGrowth(TopK.sizeOfItem(7), moment),
         WindowedTopK::add,
         () ->
             timeline.forSpans(

@@ -275,7 +275,7 @@ public final class TopKCommands implements CommandFamily {
   private static long sizeOfItems(Call call, int step) {
     long growth = 0;
     for (int item = 2; item < call.count(); item += step) {
-      growth += TopK.maxGrowthFor(call.length(item));
+      growth += TopK.sizeOfItem(call.length(item));
     }
     return growth;
   }

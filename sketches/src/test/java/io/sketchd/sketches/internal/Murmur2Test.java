@@ -1,4 +1,4 @@
-package io.sketchd.sketches.hash;
+package io.sketchd.sketches.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package io.sketchd.sketches.hash;
+package io.sketchd.sketches.internal;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
