@@ -1,10 +1,46 @@
 package io.sketchd.sketches.quantile;
 
-/** A digest's centroids and its sorted buffer, read as one sorted sequence without merging them. */
-@SuppressWarnings("ArrayRecordComponent")
-record SortedValues(Centroids centroids, double[] buffer, int buffered) {
-  /** Estimates the value that has {@code rank} others before it. */
-  double valueAt(long rank) {
+/**
+ * A digest's centroids and its sorted buffer, read as one sorted sequence without merging them. It
+ * is the superclass of {@link TDigest}, and not a view, so that a read allocates nothing.
+ */
+abstract class SortedValues {
+  Centroids centroids = new Centroids();
+  double[] buffer = {};
+  int buffered;
+
+  final long total() {
+    return centroids.totalWeight() + buffered;
+  }
+
+  /** Returns the smallest value, which is infinite if there is none. */
+  final double lowest() {
+    return buffered > 0 ? Math.min(buffer[0], centroids.min()) : centroids.min();
+  }
+
+  final double highest() {
+    return buffered > 0 ? Math.max(buffer[buffered - 1], centroids.max()) : centroids.max();
+  }
+
+  /** Estimates the value that has {@code rank} others before it. The first and last are exact. */
+  final double valueAt(long rank) {
+    if (rank == 0) {
+      return lowest();
+    }
+    return rank >= total() - 1 ? highest() : innerValueAt(rank);
+  }
+
+  /** Estimates the mean of the values from one rank up to a later one. */
+  final double meanOf(long from, long to) {
+    double mean = sum(from, to, 1) / (to - from);
+    if (!Double.isFinite(mean)) {
+      double scale = 0x1p-64; // Small enough that no count of values can overflow.
+      mean = sum(from, to, scale) / (to - from) / scale;
+    }
+    return Doubles.clamp(mean, valueAt(from), valueAt(to - 1));
+  }
+
+  private double innerValueAt(long rank) {
     if (rank < centroids.totalWeight() && rank >= buffered) {
       // The buffer is mostly too sparse to have a value between these two estimates.
       int index = centroids.indexOf(rank);
@@ -37,11 +73,11 @@ record SortedValues(Centroids centroids, double[] buffer, int buffered) {
     return low;
   }
 
-  long countAtMost(double limit) {
+  final long countAtMost(double limit) {
     return centroids.countAtMost(limit) + Doubles.countAtMost(buffer, buffered, limit);
   }
 
-  double sum(long from, long to, double scale) {
+  private double sum(long from, long to, double scale) {
     int first = bufferedBefore(from);
     int end = bufferedBefore(to);
     double sum = centroids.sum(from - first, to - end, scale);

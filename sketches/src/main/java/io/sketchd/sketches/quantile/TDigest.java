@@ -28,7 +28,7 @@ import java.util.Arrays;
  *
  * <p>Memory grows with the data, up to about {@code 57 * compression} bytes.
  */
-public final class TDigest implements Sketch<TDigest>, Diagnosable {
+public final class TDigest extends SortedValues implements Sketch<TDigest>, Diagnosable {
   /*
    * A merging t-digest (Dunning and Ertl, "Computing Extremely Accurate Quantiles Using
    * t-Digests", 2019). New values wait in a buffer, and are compressed into the centroids when it
@@ -46,9 +46,6 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
   private static final StoredForm FORM = new StoredForm("t-digest", 1, HashId.NONE);
 
   private final int compression;
-  private Centroids centroids = new Centroids();
-  private double[] buffer = {};
-  private int buffered;
   private long compressions;
 
   private TDigest(int compression) {
@@ -189,7 +186,7 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
     if (!(fraction >= 0 && fraction <= 1)) {
       throw new IllegalArgumentException("fraction must be from 0 to 1: " + fraction);
     }
-    return valueAt((long) (fraction * count()));
+    return count() == 0 ? Double.NaN : valueAt((long) (fraction * count()));
   }
 
   /**
@@ -202,9 +199,7 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
     if (Double.isNaN(value)) {
       return Double.NaN;
     }
-    return ((double) values().countAtMost(Math.nextDown(value)) + values().countAtMost(value))
-        / 2
-        / count();
+    return ((double) countAtMost(Math.nextDown(value)) + countAtMost(value)) / 2 / count();
   }
 
   /**
@@ -224,12 +219,7 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
     }
     long from = Math.min((long) (low * count), count - 1);
     long to = Math.max(from + 1, Math.min((long) Math.ceil(high * count), count));
-    double mean = values().sum(from, to, 1) / (to - from);
-    if (!Double.isFinite(mean)) {
-      double scale = 0x1p-64; // Small enough that no count of values can overflow.
-      mean = values().sum(from, to, scale) / (to - from) / scale;
-    }
-    return Doubles.clamp(mean, valueAt(from), valueAt(to - 1));
+    return meanOf(from, to);
   }
 
   /** Returns the smallest value, or NaN if the digest is empty. */
@@ -244,7 +234,7 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
 
   /** Returns how many values have been added, merges included. */
   public long count() {
-    return centroids.totalWeight() + buffered;
+    return total();
   }
 
   /** Returns the compression that the digest was made with. */
@@ -328,28 +318,6 @@ public final class TDigest implements Sketch<TDigest>, Diagnosable {
 
   static ArithmeticException tooManyValues() {
     return new ArithmeticException("a t-digest holds at most " + Long.MAX_VALUE + " values");
-  }
-
-  private double valueAt(long rank) {
-    if (rank == 0) {
-      return min();
-    }
-    if (rank >= count() - 1) {
-      return max();
-    }
-    return values().valueAt(rank);
-  }
-
-  private SortedValues values() {
-    return new SortedValues(centroids, buffer, buffered);
-  }
-
-  private double lowest() {
-    return buffered > 0 ? Math.min(buffer[0], centroids.min()) : centroids.min();
-  }
-
-  private double highest() {
-    return buffered > 0 ? Math.max(buffer[buffered - 1], centroids.max()) : centroids.max();
   }
 
   private void checkRoomFor(long values) {
