@@ -73,19 +73,15 @@ public final class WindowedDistinctCounter implements Sketch<WindowedDistinctCou
       List<WindowedDistinctCounter> sources, long now, MemoryBudget budget) {
     DistinctCounter empty = sources.get(0).kind.empty.emptyCopy();
     sources.forEach(source -> empty.merge(source.kind.empty));
-    long slices = sources.stream().mapToLong(source -> source.ring.used()).sum();
-    slices = Math.min(slices, sources.get(0).ring.clock().slicesKept());
+    List<SliceRing<DistinctCounter, DistinctCounter>> rings =
+        sources.stream().map(source -> source.ring).toList();
+    long slices = SliceRing.mostUsedBy(rings);
     // A table of tokens can double by taking in a few more.
     long sum = 2 * sources.stream().mapToLong(WindowedDistinctCounter::sizeInBytes).sum();
     budget.reserve(Math.min(sum, (slices + 1) * sizeFor(empty, Integer.MAX_VALUE)));
     Kind kind = new Kind(empty);
     return new WindowedDistinctCounter(
-        kind,
-        SliceRing.merge(
-            kind,
-            sources.stream().map(source -> source.ring).toList(),
-            now,
-            DistinctCounter::merge));
+        kind, SliceRing.merge(kind, rings, now, DistinctCounter::merge));
   }
 
   /** Reads what {@link #writeTo} wrote. */

@@ -1,5 +1,7 @@
 package io.sketchd.sketches.frequency;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
@@ -121,6 +123,12 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
         false, remaining, cost > limit ? Verdict.NEVER : timeOfFallTo(limit - cost, now) - now);
   }
 
+  /** As {@link #throttle(byte[], int, int, long, long, long)}, for an item's UTF-8 bytes. */
+  public Verdict throttle(String item, long limit, long cost, long now) {
+    byte[] bytes = item.getBytes(UTF_8);
+    return throttle(bytes, 0, bytes.length, limit, cost, now);
+  }
+
   /**
    * Returns a sketch made like this one that holds, slice by slice, the weighted sum of what the
    * sources hold at a time. It fails as {@link CountMinSketch#setToWeightedSum} does, and with an
@@ -129,12 +137,11 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
   public WindowedCountMin withWeightedSum(
       List<WindowedCountMin> sources, long[] weights, long now, MemoryBudget budget) {
     kind.shape.checkSum(sources.stream().map(source -> source.kind.shape).toList(), weights);
-    long slices = sources.stream().mapToLong(source -> source.ring.used()).sum();
-    budget.reserve((Math.min(slices, ring.clock().slicesKept()) + 1) * sliceSize());
     // This one's own clock takes part, so that it does not move back.
     List<SliceRing<CountMinSketch, CountMinSketch>> rings = new ArrayList<>();
     sources.forEach(source -> rings.add(source.ring));
     rings.add(ring.emptyCopy());
+    budget.reserve((SliceRing.mostUsedBy(rings) + 1) * sliceSize());
     return new WindowedCountMin(
         kind, SliceRing.combine(kind, rings, now, (slice, parts) -> sum(slice, parts, weights)));
   }

@@ -185,10 +185,22 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
     return ring.over(span).best().list();
   }
 
+  /** Tells whether an item's UTF-8 bytes have a place in the list. */
+  public boolean isListed(String item, Span span) {
+    byte[] bytes = item.getBytes(UTF_8);
+    return isListed(bytes, 0, bytes.length, span);
+  }
+
   /** Tells whether a range of bytes has a place in the list. */
   public boolean isListed(byte[] data, int offset, int length, Span span) {
     Objects.checkFromIndexSize(offset, length, data.length);
     return ring.over(span).best().countOf(data, offset, length) >= 0;
+  }
+
+  /** Returns at most the number of times an item's UTF-8 bytes were counted. */
+  public long estimateCount(String item, Span span) {
+    byte[] bytes = item.getBytes(UTF_8);
+    return estimateCount(bytes, 0, bytes.length, span);
   }
 
   /** Returns at most the number of times a range of bytes was counted. */

@@ -76,11 +76,6 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
     return clock;
   }
 
-  /** Returns how many slices are in use, counting any that the next write will drop. */
-  public int used() {
-    return used;
-  }
-
   /**
    * Returns a slice's sketch, to be read; or null if it is unused, or the ring does not reach it.
    */
@@ -203,6 +198,13 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
             }
           }
         });
+  }
+
+  /** Returns the most slices that a ring made of the sources, at least one, can have in use. */
+  public static <S extends Sketch<S>, W extends Sketch<W>> long mostUsedBy(
+      List<SliceRing<S, W>> sources) {
+    long used = sources.stream().mapToLong(source -> source.used).sum();
+    return Math.min(used, sources.get(0).clock.slicesKept());
   }
 
   /** Returns a ring with the same window and clock, and no slices. */

@@ -81,14 +81,10 @@ public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced {
   public static WindowedDigest merged(
       List<WindowedDigest> sources, int compression, long now, MemoryBudget budget) {
     long count = sources.stream().mapToLong(WindowedDigest::kept).reduce(0, Math::addExact);
-    long slices = sources.stream().mapToLong(source -> source.ring.used()).sum();
-    slices = Math.min(slices, sources.get(0).ring.clock().slicesKept());
-    budget.reserve((slices + 1) * TDigest.sizeFor(compression, count));
+    List<SliceRing<TDigest, TDigest>> rings = sources.stream().map(source -> source.ring).toList();
+    budget.reserve((SliceRing.mostUsedBy(rings) + 1) * TDigest.sizeFor(compression, count));
     Kind kind = new Kind(compression);
-    return new WindowedDigest(
-        kind,
-        SliceRing.merge(
-            kind, sources.stream().map(source -> source.ring).toList(), now, TDigest::merge));
+    return new WindowedDigest(kind, SliceRing.merge(kind, rings, now, TDigest::merge));
   }
 
   /** Reads what {@link #writeTo} wrote. */

@@ -11,6 +11,8 @@ import io.sketchd.sketches.Stored;
 import java.io.IOException;
 import java.util.HexFormat;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 class QuotientFilterTest extends CountingFilterContract<QuotientFilter> {
   /** It starts as small as it can, so that every promise is tested across doublings. */
@@ -39,12 +41,13 @@ class QuotientFilterTest extends CountingFilterContract<QuotientFilter> {
     return Long.MAX_VALUE;
   }
 
-  @Test
-  void keepsItsErrorAtThirtyTimesItsCapacity() {
-    QuotientFilter filter =
-        Filters.filled(QuotientFilter.withCapacity(1000, 0.01), Items.SEQUENTIAL, 30_000);
+  @ParameterizedTest
+  @EnumSource
+  void keepsItsErrorAtThirtyTimesItsCapacity(Items items) {
+    QuotientFilter filter = Filters.filled(QuotientFilter.withCapacity(1000, 0.01), items, 30_000);
 
-    Filters.assertHolds(filter, Items.SEQUENTIAL, 0, 30_000);
+    Filters.assertHolds(filter, items, 0, 30_000);
+    assertThat(Filters.claimed(filter, items, 30_000, 130_000)).isLessThan(1000);
     Filters.assertErrorIsMeasured(filter, filter.health());
     assertThat(filter.health().errorNow().orElseThrow()).isLessThan(0.01);
   }

@@ -67,6 +67,9 @@ class WindowedAccuracyTest {
 
     assertThat(top.list(Span.at(end)).get(0)).hasToString("steady=1200");
     assertThat(top.list(Span.at(end).last(50_000)).get(0)).hasToString("steady=1100");
+    assertThat(top.isListed("steady", Span.at(end))).isTrue();
+    assertThat(top.isListed("steady", Span.at(end).sliceAt(end))).isFalse();
+    assertThat(top.estimateCount("steady", Span.at(end).sliceAt(end))).isEqualTo(100);
   }
 
   @ParameterizedTest
@@ -219,11 +222,11 @@ class WindowedAccuracyTest {
       WindowedCountMin limiter = WindowedCountMin.withDimensions(3, 2, CONSERVATIVE, MINUTE);
       SplittableRandom random = new SplittableRandom(seed);
       for (long now = START; now < START + 40_000; now += 2000) {
-        byte[] client = {(byte) random.nextInt(9)};
+        String client = Character.toString(random.nextInt(9));
         long cost = 1L + random.nextInt(5);
-        long wait = limiter.throttle(client, 0, 1, 15, cost, now).retryAfterMillis();
+        long wait = limiter.throttle(client, 15, cost, now).retryAfterMillis();
         if (wait > 0) {
-          assertThat(limiter.copy().throttle(client, 0, 1, 15, cost, now + wait).allowed())
+          assertThat(limiter.copy().throttle(client, 15, cost, now + wait).allowed())
               .as("seed %d", seed)
               .isTrue();
         }
