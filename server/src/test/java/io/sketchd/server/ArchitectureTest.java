@@ -3,8 +3,12 @@ package io.sketchd.server;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.domain.properties.HasModifiers;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.time.Clock;
@@ -73,6 +77,28 @@ class ArchitectureTest {
             "..sketches.sampling..",
             "..sketches.similarity..")
         .check(CLASSES);
+  }
+
+  @Test
+  void theLibrarysSignaturesNameNoInternalClass() {
+    assertThat(
+            CLASSES.stream()
+                .filter(type -> type.getPackageName().startsWith("io.sketchd.sketches"))
+                .filter(type -> isPublic(type) && !isInternal(type))
+                .flatMap(type -> type.getMembers().stream())
+                .filter(ArchitectureTest::isPublic))
+        .isNotEmpty()
+        .noneMatch(
+            member ->
+                member.getAllInvolvedRawTypes().stream().anyMatch(ArchitectureTest::isInternal));
+  }
+
+  private static boolean isPublic(HasModifiers element) {
+    return element.getModifiers().contains(JavaModifier.PUBLIC);
+  }
+
+  private static boolean isInternal(JavaClass type) {
+    return type.getPackageName().equals("io.sketchd.sketches.internal");
   }
 
   /** A secret seed for a lookup table is allowed, as no answer or stored byte depends on it. */

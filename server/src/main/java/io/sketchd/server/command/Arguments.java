@@ -49,6 +49,16 @@ public class Arguments {
     return index < request.count() && request.is(index, keyword);
   }
 
+  /** Returns the index of an upper-case keyword's first use from {@code from} on, or -1. */
+  public final int find(int from, String keyword) {
+    for (int i = from; i < count(); i++) {
+      if (is(i, keyword)) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
   /** Returns the arguments from {@code index} on as a request, valid while the handler runs. */
   public final Request from(int index) {
     Request inner = new Request();

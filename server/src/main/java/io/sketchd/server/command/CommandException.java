@@ -15,6 +15,11 @@ public final class CommandException extends RuntimeException {
     this.reply = reply;
   }
 
+  /** Returns the error for arguments that a sketch has refused, in the sketch's own words. */
+  public static CommandException refusal(RuntimeException cause) {
+    return new CommandException("ERR " + cause.getMessage());
+  }
+
   public static CommandException tooManyForSubcommand(String container, String subcommand) {
     return new CommandException(
         "ERR unknown subcommand or wrong number of arguments for '%s'. Try %s HELP."

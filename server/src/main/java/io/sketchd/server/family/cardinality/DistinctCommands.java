@@ -19,6 +19,7 @@ import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.cardinality.DistinctCounter;
 import io.sketchd.sketches.cardinality.SetCover;
 import io.sketchd.sketches.cardinality.WindowedDistinctCounter;
+import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Window;
 import java.util.ArrayList;
@@ -208,11 +209,10 @@ public final class DistinctCommands implements CommandFamily {
     call.replace(1, WINDOWED, WindowedDistinctCounter.merged(parts, call.time().now(), call));
   }
 
-  private static DistinctCounter mergePlain(
-      DistinctCounter target, DistinctCounter source, Call call) {
-    call.reserve(target.maxGrowth(source));
+  private static void mergePlain(
+      DistinctCounter target, DistinctCounter source, MemoryBudget budget) {
+    budget.reserve(target.maxGrowth(source));
     target.merge(source);
-    return target;
   }
 
   private static Fields describe(Call call) {
@@ -232,7 +232,7 @@ public final class DistinctCommands implements CommandFamily {
     try {
       return answer.get();
     } catch (IllegalArgumentException refused) {
-      throw new CommandException("ERR " + refused.getMessage());
+      throw CommandException.refusal(refused);
     }
   }
 }

@@ -5,6 +5,7 @@ import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.keyspace.ValueType;
+import io.sketchd.sketches.memory.MemoryBudget;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -24,10 +25,10 @@ public final class SketchHandlers {
   @FunctionalInterface
   public interface Merger<T> {
     /**
-     * Returns the merge, which may be {@code target}, changed, and reserves any growth. Unlike
-     * sketches are refused with an {@link IllegalArgumentException} that names the cause.
+     * Changes {@code target}, and reserves any growth. Unlike sketches are refused with an {@link
+     * IllegalArgumentException} that names the cause.
      */
-    T merge(T target, T source, Call call);
+    void merge(T target, T source, MemoryBudget budget);
   }
 
   private SketchHandlers() {}
@@ -86,7 +87,7 @@ public final class SketchHandlers {
           try {
             merge.accept(call);
           } catch (IllegalArgumentException unlike) {
-            throw new CommandException("ERR " + unlike.getMessage());
+            throw CommandException.refusal(unlike);
           }
           call.reply().ok();
         });
@@ -124,7 +125,7 @@ public final class SketchHandlers {
     call.reserve(type.sizeInBytes(base));
     T merged = destination == null ? start.apply(base) : type.copy(base);
     for (T source : sources) {
-      merged = merger.merge(merged, source, call);
+      merger.merge(merged, source, call);
     }
     call.replace(1, type, merged);
   }

@@ -1,5 +1,6 @@
 package io.sketchd.server.family.frequency;
 
+import static io.sketchd.server.family.common.SketchHandlers.FIRST_SOURCE;
 import static io.sketchd.server.family.frequency.CountMinTypes.DECAYING;
 import static io.sketchd.server.family.frequency.CountMinTypes.NO_KEY;
 import static io.sketchd.server.family.frequency.CountMinTypes.PLAIN;
@@ -20,7 +21,6 @@ import java.util.List;
 
 /** {@code CMS.MERGE}. */
 final class CountMinMerge {
-  private static final int FIRST_SOURCE = 3;
 
   /** A timed sketch's {@code withWeightedSum}. */
   private interface Sum<S> {

@@ -51,10 +51,7 @@ public final class CountSketchCommands implements CommandFamily {
         "CS",
         COUNT_SKETCH,
         "Adds the counts of sketches with the same width, depth and seed.",
-        (target, source, call) -> {
-          target.merge(source);
-          return target;
-        });
+        (target, source, budget) -> target.merge(source));
     SketchHandlers.info(
         table,
         "CS",

@@ -177,13 +177,7 @@ public final class BloomCommands implements CommandFamily {
     if (SketchHandlers.merges(call, WindowedFilters.TYPE)) {
       throw WindowedFilters.refusal("BF.MERGE");
     }
-    SketchHandlers.fold(
-        call,
-        BLOOM,
-        (target, source, budget) -> {
-          target.merge(source, budget);
-          return target;
-        });
+    SketchHandlers.fold(call, BLOOM, ScalableBloomFilter::merge);
   }
 
   private void scanDump(Call call) {

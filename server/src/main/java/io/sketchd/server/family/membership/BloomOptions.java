@@ -46,8 +46,8 @@ final class BloomOptions {
     if (options.capacity < 1 || options.capacity > MAX_CAPACITY) {
       throw outOfRange("capacity", FilterSettings.range(1, MAX_CAPACITY));
     }
-    options.scaling &= Filters.find(call, 4, "NONSCALING") < 0;
-    int keyword = Filters.find(call, 4, "EXPANSION");
+    options.scaling &= call.find(4, "NONSCALING") < 0;
+    int keyword = call.find(4, "EXPANSION");
     if (keyword >= 0) {
       options.readExpansion(call, keyword + 1);
     }
@@ -97,7 +97,7 @@ final class BloomOptions {
           WindowedFilters.TYPE,
           WindowedFilter.create(capacity, errorRate, growth, window, call));
     } catch (IllegalArgumentException errorRateTooSmall) {
-      throw new CommandException("ERR " + errorRateTooSmall.getMessage());
+      throw CommandException.refusal(errorRateTooSmall);
     }
   }
 

@@ -44,10 +44,7 @@ public final class CountingBloomCommands implements CommandFamily {
         "CBF",
         COUNTING_BLOOM,
         "Adds to a filter every copy in others that were created alike.",
-        (target, source, call) -> {
-          target.merge(source);
-          return target;
-        });
+        (target, source, budget) -> target.merge(source));
     SketchHandlers.info(table, "CBF", COUNTING_BLOOM, CountingBloomCommands::describe);
   }
 

@@ -65,7 +65,7 @@ final class CountingHandlers {
     try {
       bytes = size.getAsLong();
     } catch (IllegalArgumentException errorTooSmall) {
-      throw new CommandException("ERR " + errorTooSmall.getMessage());
+      throw CommandException.refusal(errorTooSmall);
     }
     SketchHandlers.create(call, type, bytes, factory);
   }

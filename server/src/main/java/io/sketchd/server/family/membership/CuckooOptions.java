@@ -72,7 +72,7 @@ final class CuckooOptions {
   }
 
   private static int option(Call call, String keyword, int absent, int min, int max) {
-    int at = Filters.find(call, 3, keyword);
+    int at = call.find(3, keyword);
     if (at < 0) {
       return absent;
     }

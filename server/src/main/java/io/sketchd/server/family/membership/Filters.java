@@ -41,16 +41,6 @@ final class Filters {
     return index;
   }
 
-  /** Returns the index of a keyword's first use from {@code from} on, or -1. */
-  static int find(Call call, int from, String keyword) {
-    for (int i = from; i < call.count(); i++) {
-      if (call.is(i, keyword)) {
-        return i;
-      }
-    }
-    return -1;
-  }
-
   /** Returns one letter of an argument in upper case, or 0 past its end. */
   static int letter(Call call, int index, int at) {
     return at < call.length(index) ? call.data()[call.offset(index) + at] & ~('a' - 'A') : 0;

@@ -50,10 +50,7 @@ public final class QuotientCommands implements CommandFamily {
         "QF",
         QUOTIENT,
         "Adds to a filter every copy in others of the same fingerprint width.",
-        (target, source, call) -> {
-          target.merge(source, call);
-          return target;
-        });
+        QuotientFilter::merge);
     SketchHandlers.info(table, "QF", QUOTIENT, QuotientCommands::describe);
   }
 

@@ -3,6 +3,7 @@ package io.sketchd.server.family.quantile;
 import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.family.common.SketchHandlers.FIRST_SOURCE;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
@@ -31,7 +32,6 @@ public final class TDigestCommands implements CommandFamily {
 
   private static final String WRONG_KEYWORD = "ERR T-Digest: wrong keyword";
   private static final String OVERFLOW = "ERR T-Digest: overflow detected";
-  private static final int FIRST_SOURCE = 3;
 
   @Override
   public String category() {
@@ -72,7 +72,7 @@ public final class TDigestCommands implements CommandFamily {
     }
     Window window =
         timed ? WindowOptions.window(WindowOptions.parse(call, 2, "COMPRESSION n")) : null;
-    int keyword = find(call, "COMPRESSION", 2);
+    int keyword = call.find(2, "COMPRESSION");
     if (!timed && call.count() == 4 && keyword < 0) {
       throw new CommandException(WRONG_KEYWORD);
     }
@@ -146,12 +146,12 @@ public final class TDigestCommands implements CommandFamily {
     boolean windowed = WINDOWED.isAmong(call, 1, 2);
     TDigest destination = windowed ? null : call.read(1, TDIGEST);
     int firstOption = FIRST_SOURCE + sourceCount(call);
-    int compressionAt = find(call, "COMPRESSION", firstOption);
+    int compressionAt = call.find(firstOption, "COMPRESSION");
     if (compressionAt == call.count() - 1) {
       throw call.wrongArity();
     }
     long compression = compressionAt < 0 ? 0 : compression(call, compressionAt + 1);
-    boolean override = find(call, "OVERRIDE", firstOption) >= 0;
+    boolean override = call.find(firstOption, "OVERRIDE") >= 0;
     // Redis ignores unknown words, as long as it finds one option that it knows.
     if (firstOption < call.count() && compressionAt < 0 && !override) {
       throw new CommandException(WRONG_KEYWORD);
@@ -191,7 +191,7 @@ public final class TDigestCommands implements CommandFamily {
     } catch (ArithmeticException tooMany) {
       throw new CommandException(OVERFLOW);
     } catch (IllegalArgumentException unlike) {
-      throw new CommandException("ERR " + unlike.getMessage());
+      throw CommandException.refusal(unlike);
     }
     call.reply().ok();
   }
@@ -248,15 +248,5 @@ public final class TDigestCommands implements CommandFamily {
       throw new CommandException(OVERFLOW);
     }
     return a + b;
-  }
-
-  /** Returns the index of a keyword, searching from {@code first} on, or -1. */
-  private static int find(Call call, String keyword, int first) {
-    for (int i = first; i < call.count(); i++) {
-      if (call.is(i, keyword)) {
-        return i;
-      }
-    }
-    return -1;
   }
 }

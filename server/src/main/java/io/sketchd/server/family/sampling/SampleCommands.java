@@ -14,6 +14,7 @@ import io.sketchd.server.family.common.SketchHandlers;
 import io.sketchd.server.family.common.TimedType;
 import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.server.keyspace.ValueType;
+import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.sampling.Reservoir;
 import io.sketchd.sketches.sampling.WindowedReservoir;
 import io.sketchd.sketches.window.Moment;
@@ -167,11 +168,7 @@ public final class SampleCommands implements CommandFamily {
 
   private static void merge(Call call) {
     if (!SketchHandlers.merges(call, WINDOWED)) {
-      SketchHandlers.fold(
-          call,
-          SAMPLE,
-          SampleCommands::mergePlain,
-          first -> mergePlain(Reservoir.withSize(first.size(), call.randomSeed()), first, call));
+      SketchHandlers.fold(call, SAMPLE, SampleCommands::mergePlain, first -> reseeded(first, call));
       return;
     }
     WindowedReservoir destination = WINDOWED.readAlike(call, 1);
@@ -186,10 +183,15 @@ public final class SampleCommands implements CommandFamily {
     call.replace(1, WINDOWED, WindowedReservoir.merged(parts, call.time().now(), call));
   }
 
-  private static Reservoir mergePlain(Reservoir target, Reservoir source, Call call) {
-    call.reserve(target.maxGrowth(source));
+  private static Reservoir reseeded(Reservoir source, Call call) {
+    Reservoir fresh = Reservoir.withSize(source.size(), call.randomSeed());
+    mergePlain(fresh, source, call);
+    return fresh;
+  }
+
+  private static void mergePlain(Reservoir target, Reservoir source, MemoryBudget budget) {
+    budget.reserve(target.maxGrowth(source));
     target.merge(source);
-    return target;
   }
 
   private static Fields describe(Call call) {

@@ -81,7 +81,7 @@ public final class LshCommands implements CommandFamily {
     try {
       call.reply().bool(index.add(call.bytes(2), input, call));
     } catch (IllegalArgumentException | IllegalStateException refused) {
-      throw new CommandException("ERR " + refused.getMessage());
+      throw CommandException.refusal(refused);
     }
   }
 
@@ -107,7 +107,7 @@ public final class LshCommands implements CommandFamily {
     try {
       return index.query(Inputs.parse(call, at, index.scheme(), "ID, "), count);
     } catch (IllegalArgumentException refused) {
-      throw new CommandException("ERR " + refused.getMessage());
+      throw CommandException.refusal(refused);
     }
   }
 

@@ -55,10 +55,7 @@ public final class MinHashCommands implements CommandFamily {
         "MINHASH",
         MIN_HASH,
         "Makes a signature that of the union with others.",
-        (target, source, call) -> {
-          target.merge(source);
-          return target;
-        });
+        (target, source, budget) -> target.merge(source));
     SketchHandlers.info(
         table,
         "MINHASH",
@@ -106,7 +103,7 @@ public final class MinHashCommands implements CommandFamily {
     try {
       call.reply().decimal(one.estimateJaccard(other));
     } catch (IllegalArgumentException unlike) {
-      throw new CommandException("ERR " + unlike.getMessage());
+      throw CommandException.refusal(unlike);
     }
   }
 }

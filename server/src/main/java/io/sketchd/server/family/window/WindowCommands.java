@@ -63,7 +63,7 @@ public final class WindowCommands implements CommandFamily {
     try {
       sketch.checkTime(moment);
     } catch (IllegalArgumentException outside) {
-      throw new CommandException("ERR " + outside.getMessage());
+      throw CommandException.refusal(outside);
     }
     add.run(moment);
   }
