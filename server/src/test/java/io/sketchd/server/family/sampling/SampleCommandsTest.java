@@ -72,7 +72,7 @@ class SampleCommandsTest {
         .expect(
             """
             SAMPLE.CREATE k SIZE 0 => -"ERR SIZE must be an integer from 1 to 1000000"
-            SAMPLE.CREATE k 10 => -"ERR unknown option '10'; allowed: SIZE n, SEED n"
+            SAMPLE.CREATE k 10 => -"ERR unknown option '10'; allowed: SIZE n, SEED n, WINDOW seconds, SLICES n"
             SAMPLE.WADD k a 1 b 0 => -"ERR weight must be a finite number above 0"
             SAMPLE.WADD k a nan => -"ERR weight must be a finite number above 0"
             SAMPLE.WADD k a 1 b => -"ERR wrong number of arguments for 'sample.wadd' command"
