@@ -57,7 +57,18 @@ class HotPathTest {
         "CMS.INCRBY decaying item# 1",
         "TOPK.ADD recent-topk item#",
         "TDIGEST.ADD recent-td 0.#",
-        "TDIGEST.ADD td 0.#"
+        "TDIGEST.ADD td 0.#",
+        "DISTINCT.ADD distinct item#",
+        "DISTINCT.ADD recent-distinct item#",
+        "BF.EXISTS bf item#",
+        "BF.EXISTS recent-bf item#",
+        "CMS.QUERY recent-cms item#",
+        "TOPK.QUERY topk item#",
+        "TOPK.QUERY recent-topk item#",
+        "TOPK.COUNT recent-topk item#",
+        "TDIGEST.QUANTILE td 0.#",
+        "TDIGEST.CDF recent-td 0.#",
+        "DISTINCT.COUNT recent-distinct"
       })
   void aWarmCommandAllocatesNothing(String template) {
     server
@@ -78,6 +89,12 @@ class HotPathTest {
             CMS.INITBYDIM decaying 2000 5 HALFLIFE 60
             TOPK.RESERVE recent-topk 100 WINDOW 60
             TDIGEST.CREATE recent-td WINDOW 60
+            DISTINCT.CREATE recent-distinct WINDOW 60
+            DISTINCT.ADD recent-distinct a
+            CMS.INCRBY recent-cms a 1
+            TOPK.ADD recent-topk a
+            TDIGEST.ADD td 0 0.5 1
+            TDIGEST.ADD recent-td 0 0.5 1
             """);
     run(template, 0);
     long before = allocatedByEventLoops();

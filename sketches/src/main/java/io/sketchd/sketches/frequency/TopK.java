@@ -303,18 +303,8 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
     return leaders.offer(data, offset, length, amount, keeper.add(data, offset, length, amount));
   }
 
-  /** Adds up what the buckets of sketches of one size say of an item, hashing it only once. */
-  static long sumOfBuckets(List<TopK> sketches, byte[] data, int offset, int length) {
-    if (sketches.isEmpty()) {
-      return 0;
-    }
-    HeavyKeeper located = sketches.get(0).keeper;
-    int fingerprint = located.locate(data, offset, length);
-    long sum = 0;
-    for (int i = 0; i < sketches.size(); i++) {
-      sum += sketches.get(i).keeper.highestHeld(located, fingerprint);
-    }
-    return sum;
+  HeavyKeeper keeper() {
+    return keeper;
   }
 
   /** Counts an item, and answers as {@link Leaders#raise}. */

@@ -206,12 +206,13 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
   /** Returns at most the number of times a range of bytes was counted. */
   public long estimateCount(byte[] data, int offset, int length, Span span) {
     Objects.checkFromIndexSize(offset, length, data.length);
-    long listed = ring.over(span).best().countOf(data, offset, length);
+    Ranking ranking = ring.over(span);
+    long listed = ranking.best().countOf(data, offset, length);
     if (listed >= 0) {
       return listed;
     }
-    long asCandidate = ring.over(span).candidates().countOf(data, offset, length);
-    return Math.max(asCandidate, TopK.sumOfBuckets(ring.within(span), data, offset, length));
+    long asCandidate = ranking.candidates().countOf(data, offset, length);
+    return Math.max(asCandidate, sumOfBuckets(data, offset, length, span));
   }
 
   /** Returns the most items that the list holds. */
@@ -288,5 +289,24 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
     out.writeInt(kind.depth);
     out.writeDouble(kind.decay);
     ring.writeTo(out);
+  }
+
+  /** Adds up what the buckets of the slices say of an item, hashing it only once. */
+  private long sumOfBuckets(byte[] data, int offset, int length, Span span) {
+    HeavyKeeper located = null;
+    int fingerprint = 0;
+    long sum = 0;
+    long last = Math.min(ring.clock().last(span), ring.newestKept());
+    for (long slice = ring.clock().first(span); slice <= last; slice++) {
+      TopK sketch = ring.get(slice);
+      if (sketch != null) {
+        if (located == null) {
+          located = sketch.keeper();
+          fingerprint = located.locate(data, offset, length);
+        }
+        sum += sketch.keeper().highestHeld(located, fingerprint);
+      }
+    }
+    return sum;
   }
 }

@@ -83,6 +83,11 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
     return slice >= clock.oldest() && slice <= newestKept() ? slots[slotOf(slice)] : null;
   }
 
+  /** Returns the latest slice that the ring has room for. */
+  public long newestKept() {
+    return clock.oldest() + slots.length - 1;
+  }
+
   /** Returns the sketches of the slices that a read covers, oldest first. */
   public List<S> within(Span span) {
     return between(clock.first(span), clock.last(span));
@@ -104,6 +109,11 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
   /** Returns the ring's own summary if that is the answer to a read, and otherwise null. */
   public @Nullable W summaryIfExactly(Span span) {
     return !span.isOneSlice() && !isUsedBefore(clock.first(span)) ? summary : null;
+  }
+
+  /** As {@link #summaryIfExactly}, for the whole window at a time. */
+  public @Nullable W summaryIfCurrent(long now) {
+    return isUsedBefore(clock.oldestAt(now)) ? null : summary;
   }
 
   /** Returns a summary of the slices that a read covers. It must not be changed. */
@@ -356,10 +366,6 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
       }
     }
     return false;
-  }
-
-  private long newestKept() {
-    return clock.oldest() + slots.length - 1;
   }
 
   private int slotOf(long slice) {

@@ -121,12 +121,11 @@ public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced {
 
   /** Returns how many more values it can count at a time. */
   public long room(long now) {
-    Span window = Span.at(now);
-    TDigest whole = ring.summaryIfExactly(window);
+    TDigest whole = ring.summaryIfCurrent(now);
     return Long.MAX_VALUE
         - (whole != null
             ? whole.count()
-            : ring.within(window).stream().mapToLong(TDigest::count).sum());
+            : ring.within(Span.at(now)).stream().mapToLong(TDigest::count).sum());
   }
 
   /** Returns the most that adding this many values can add to {@link #sizeInBytes}. */

@@ -12,7 +12,6 @@ import io.sketchd.server.family.common.TimedType;
 import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.frequency.HeavyHitter;
-import io.sketchd.sketches.frequency.ItemWriter;
 import io.sketchd.sketches.frequency.TopK;
 import io.sketchd.sketches.frequency.WindowedTopK;
 import io.sketchd.sketches.window.Moment;
@@ -39,6 +38,17 @@ public final class TopKCommands implements CommandFamily {
       "TopK: increment must be an integer greater or equal to 0"
           + " ".repeat(28)
           + "and smaller or equal to 100,000";
+
+  /**
+   * Writes the reply about one item. It is given all that it needs, so that it captures nothing.
+   */
+  private interface Answer {
+    void write(ReplyWriter reply, TopK sketch, byte[] data, int at, int length);
+  }
+
+  private interface WindowedAnswer {
+    void write(ReplyWriter reply, WindowedTopK sketch, byte[] data, int at, int length, Span span);
+  }
 
   @Override
   public String category() {
@@ -160,29 +170,19 @@ public final class TopKCommands implements CommandFamily {
   }
 
   private void query(Call call) {
-    TopK sketch = call.readIfType(1, TOP_K);
-    if (sketch != null) {
-      replyEach(call, (reply, data, at, length) -> reply.bool(sketch.isListed(data, at, length)));
-      return;
-    }
-    WindowedTopK windowed = call.read(1, WINDOWED, NO_KEY);
-    Span span = call.time().span();
     replyEach(
-        call, (reply, data, at, length) -> reply.bool(windowed.isListed(data, at, length, span)));
+        call,
+        (reply, sketch, data, at, length) -> reply.bool(sketch.isListed(data, at, length)),
+        (reply, sketch, data, at, length, span) ->
+            reply.bool(sketch.isListed(data, at, length, span)));
   }
 
   private void count(Call call) {
-    TopK sketch = call.readIfType(1, TOP_K);
-    if (sketch != null) {
-      replyEach(
-          call, (reply, data, at, length) -> reply.integer(sketch.estimateCount(data, at, length)));
-      return;
-    }
-    WindowedTopK windowed = call.read(1, WINDOWED, NO_KEY);
-    Span span = call.time().span();
     replyEach(
         call,
-        (reply, data, at, length) -> reply.integer(windowed.estimateCount(data, at, length, span)));
+        (reply, sketch, data, at, length) -> reply.integer(sketch.estimateCount(data, at, length)),
+        (reply, sketch, data, at, length, span) ->
+            reply.integer(sketch.estimateCount(data, at, length, span)));
   }
 
   private void list(Call call) {
@@ -229,11 +229,19 @@ public final class TopKCommands implements CommandFamily {
     reply.decimal(decay);
   }
 
-  private static void replyEach(Call call, ItemWriter<ReplyWriter> answer) {
+  private static void replyEach(Call call, Answer plainAnswer, WindowedAnswer windowedAnswer) {
+    TopK plain = call.readIfType(1, TOP_K);
+    WindowedTopK windowed = plain == null ? call.read(1, WINDOWED, NO_KEY) : null;
     ReplyWriter reply = call.reply();
     reply.array(call.count() - 2);
     for (int item = 2; item < call.count(); item++) {
-      answer.write(reply, call.data(), call.offset(item), call.length(item));
+      int at = call.offset(item);
+      if (plain != null) {
+        plainAnswer.write(reply, plain, call.data(), at, call.length(item));
+      } else if (windowed != null) {
+        windowedAnswer.write(
+            reply, windowed, call.data(), at, call.length(item), call.time().span());
+      }
     }
   }
 
