@@ -7,13 +7,13 @@ import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.SeededHash;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.Objects;
 
 /**
  * Estimates how many different items it has seen, with an UltraLogLog of any precision.
@@ -231,7 +231,6 @@ public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosab
   }
 
   long hashOf(byte[] data, int offset, int length) {
-    Objects.checkFromIndexSize(offset, length, data.length);
     return hash.hash(data, offset, length);
   }
 
@@ -252,10 +251,7 @@ public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosab
   }
 
   private static void checkPrecision(int precision) {
-    if (!isPrecision(precision)) {
-      throw new IllegalArgumentException(
-          "precision must be from " + MIN_PRECISION + " to " + MAX_PRECISION + ": " + precision);
-    }
+    Ranges.check("precision", precision, MIN_PRECISION, MAX_PRECISION);
   }
 
   private static boolean isAchievable(double error) {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
 import io.sketchd.sketches.internal.PagedArray;
@@ -16,7 +17,6 @@ import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.util.Arrays;
-import java.util.Objects;
 
 /**
  * Estimates each item's sum of positive and negative amounts, without bias, in fixed memory.
@@ -148,7 +148,7 @@ public final class CountSketch implements Sketch<CountSketch>, Diagnosable {
     if (amount < -MAX_COUNT) {
       throw new IllegalArgumentException("amount must be at least " + -MAX_COUNT + ": " + amount);
     }
-    long item = hashOf(data, offset, length);
+    long item = hash.hash(data, offset, length);
     for (int row = 0; row < votes.length; row++) {
       long bits = SplitMix.at(item, row);
       votes[row] = signed(addToCounter(cell(row, bits), signed(amount, bits)), bits);
@@ -170,7 +170,7 @@ public final class CountSketch implements Sketch<CountSketch>, Diagnosable {
 
   /** Returns the estimated count of a range of bytes. */
   public long estimateCount(byte[] data, int offset, int length) {
-    return estimate(hashOf(data, offset, length));
+    return estimate(hash.hash(data, offset, length));
   }
 
   /**
@@ -255,11 +255,6 @@ public final class CountSketch implements Sketch<CountSketch>, Diagnosable {
     out.writeLong(total);
     out.writeLong(volume);
     out.writeLong(peak);
-  }
-
-  private long hashOf(byte[] data, int offset, int length) {
-    Objects.checkFromIndexSize(offset, length, data.length);
-    return hash.hash(data, offset, length);
   }
 
   private long estimate(long item) {

@@ -1,5 +1,6 @@
 package io.sketchd.sketches.frequency;
 
+import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.Murmur2;
 import io.sketchd.sketches.internal.PagedArray;

@@ -2,6 +2,7 @@ package io.sketchd.sketches.frequency;
 
 import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
+import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;

@@ -1,6 +1,7 @@
 package io.sketchd.sketches.frequency;
 
 import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;

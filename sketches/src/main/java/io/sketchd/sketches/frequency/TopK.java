@@ -5,8 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -89,9 +91,7 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
    *     buckets would take over 16 TiB
    */
   public static TopK withDimensions(int k, int width, int depth, double decay) {
-    if (!isValid(k)) {
-      throw new IllegalArgumentException("k must be from 1 to " + MAX_K + ": " + k);
-    }
+    Ranges.check("k", k, 1, MAX_K);
     return new TopK(HeavyKeeper.of(width, depth, decay), new Leaders(k), 0);
   }
 

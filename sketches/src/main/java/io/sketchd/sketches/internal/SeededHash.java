@@ -2,6 +2,7 @@ package io.sketchd.sketches.internal;
 
 import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
+import java.util.Objects;
 
 /** {@link HashId#XXH3_64} with its seed. It is immutable, and the one for seed 0 is shared. */
 public final class SeededHash {
@@ -31,6 +32,7 @@ public final class SeededHash {
   }
 
   public long hash(byte[] data, int offset, int length) {
+    Objects.checkFromIndexSize(offset, length, data.length);
     return hasher.hashBytesToLong(data, offset, length);
   }
 

@@ -3,6 +3,7 @@ package io.sketchd.sketches.membership;
 import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
 import io.sketchd.sketches.internal.PagedArray;
@@ -109,7 +110,7 @@ public final class CountingBloomFilter
     // Reading all the counters before writing any lets their cache misses overlap.
     boolean present = leastCounter(hash) > 0;
     adjust(hash, 1);
-    items = saturatedSum(items, 1);
+    items = Counts.saturatedSum(items, 1);
     return present ? AddResult.PRESENT : AddResult.ADDED;
   }
 
@@ -142,7 +143,7 @@ public final class CountingBloomFilter
     for (long word = 0; word < counterCount / COUNTERS_A_WORD; word++) {
       counters.setLong(word, sumEach(counters.getLong(word), other.counters.getLong(word)));
     }
-    items = saturatedSum(items, other.items);
+    items = Counts.saturatedSum(items, other.items);
   }
 
   @Override
@@ -257,10 +258,6 @@ public final class CountingBloomFilter
     long low = (a & ~HIGH_BITS) + (b & ~HIGH_BITS);
     long overflows = ((a & b) | ((a | b) & low)) & HIGH_BITS;
     return (low ^ ((a ^ b) & HIGH_BITS)) | ((overflows >>> 3) * MAX_COUNT);
-  }
-
-  private static long saturatedSum(long a, long b) {
-    return a + b < 0 ? Long.MAX_VALUE : a + b;
   }
 
   // A stored filter's dimensions are worked out again when it is read, so the next two methods must

@@ -1,15 +1,15 @@
 package io.sketchd.sketches.membership;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
+import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
 import io.sketchd.sketches.internal.Modulus;
 import io.sketchd.sketches.internal.Murmur2;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * filter. A slot costs one byte. An item added twice takes two slots, and needs two removals.
  */
 public final class CuckooFilter
-    implements MembershipFilter, ChunkedDump, Diagnosable, Sketch<CuckooFilter> {
+    implements CountingFilter, ChunkedDump, Diagnosable, Sketch<CuckooFilter> {
   /*
    * Fan et al., "Cuckoo Filter: Practically Better Than Bloom" (2014). CuckooTable holds the
    * buckets and the kicking, and CuckooChain the growth and the compaction.
@@ -87,9 +87,9 @@ public final class CuckooFilter
    */
   public static CuckooFilter create(
       long capacity, int bucketSize, int maxKicks, int expansion, MemoryBudget budget) {
-    checkRange("bucketSize", bucketSize, 1, MAX_BUCKET_SIZE);
-    checkRange("maxKicks", maxKicks, 1, MAX_KICKS);
-    checkRange("expansion", expansion, 0, MAX_EXPANSION);
+    Ranges.check("bucketSize", bucketSize, 1, MAX_BUCKET_SIZE);
+    Ranges.check("maxKicks", maxKicks, 1, MAX_KICKS);
+    Ranges.check("expansion", expansion, 0, MAX_EXPANSION);
     long buckets = ceilingPowerOfTwo(capacity / bucketSize);
     if (capacity < bucketSize || !CuckooTable.isPossible(buckets, bucketSize)) {
       throw new IllegalArgumentException(
@@ -158,47 +158,29 @@ public final class CuckooFilter
   }
 
   /** Returns how many times the filter holds an item: never too low. */
-  public int estimateCount(byte[] data, int offset, int length) {
+  @Override
+  public long estimateCount(byte[] data, int offset, int length) {
     long hash = hash(data, offset, length);
     return chain.count(hash, fingerprint(hash));
-  }
-
-  /** Returns how many times the filter holds an item: never too low. */
-  public int estimateCount(byte[] item) {
-    return estimateCount(item, 0, item.length);
-  }
-
-  /** Returns how many times the filter holds an item, as UTF-8: never too low. */
-  public int estimateCount(String item) {
-    return estimateCount(item.getBytes(UTF_8));
   }
 
   /**
    * Removes one copy of an item, and returns whether one was found. Once removals pass a tenth of
    * the items held, a compaction starts, of which each removal does a small, bounded part.
    */
+  @Override
   public boolean remove(byte[] data, int offset, int length) {
     long hash = hash(data, offset, length);
     if (!chain.remove(hash, fingerprint(hash))) {
       return false;
     }
     items = Math.max(0, items - 1);
-    deletes = increment(deletes);
+    deletes = Counts.saturatedSum(deletes, 1);
     if (chain.length() > 1 && deletes > items / 10 && !chain.isCompacting()) {
       startCompaction();
     }
     chain.compact(COMPACTION_STEP, items);
     return true;
-  }
-
-  /** Removes one copy of an item, and returns whether one was found. */
-  public boolean remove(byte[] item) {
-    return remove(item, 0, item.length);
-  }
-
-  /** Removes one copy of an item, as UTF-8, and returns whether one was found. */
-  public boolean remove(String item) {
-    return remove(item.getBytes(UTF_8));
   }
 
   /** Drops the newest tables while their contents fit the older ones, in time linear in size. */
@@ -305,7 +287,7 @@ public final class CuckooFilter
     if (!chain.insert(hash, fingerprint, budget, undo)) {
       return AddResult.FULL;
     }
-    items = increment(items);
+    items = Counts.saturatedSum(items, 1);
     return AddResult.ADDED;
   }
 
@@ -360,19 +342,7 @@ public final class CuckooFilter
     return (int) Modulus.reduce(hash, FINGERPRINTS, FINGERPRINTS_RECIPROCAL) + 1;
   }
 
-  /** A loaded count may be anything. One that wrapped around could not be loaded again. */
-  private static long increment(long count) {
-    return count == Long.MAX_VALUE ? count : count + 1;
-  }
-
   private static long ceilingPowerOfTwo(long value) {
     return value <= 1 ? value : Long.highestOneBit(value - 1) << 1;
-  }
-
-  private static void checkRange(String name, int value, int min, int max) {
-    if (value < min || value > max) {
-      throw new IllegalArgumentException(
-          name + " must be from " + min + " to " + max + ": " + value);
-    }
   }
 }

@@ -171,6 +171,11 @@ public final class QuotientFilter implements CountingFilter, Diagnosable, Sketch
     items = total;
   }
 
+  /** As {@link #merge(QuotientFilter, MemoryBudget)}, with no limit on memory. */
+  public void merge(QuotientFilter other) {
+    merge(other, MemoryBudget.UNLIMITED);
+  }
+
   @Override
   public long itemCount() {
     return items;

@@ -6,6 +6,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -82,7 +83,7 @@ public final class ScalableBloomFilter
    */
   public static ScalableBloomFilter create(
       long capacity, double errorRate, int expansion, boolean scaling, MemoryBudget budget) {
-    checkExpansion(expansion);
+    Ranges.check("expansion", expansion, 0, MAX_EXPANSION);
     boolean grows = scaling && expansion != 0;
     double layerError = BloomFilter.cappedErrorRate(errorRate) / (grows ? 2 : 1);
     BloomShape shape = BloomFilter.shapeFor(capacity, layerError);
@@ -230,6 +231,11 @@ public final class ScalableBloomFilter
     other.allLayers().skip(common).forEach(layer -> append(layer.copy()));
   }
 
+  /** As {@link #merge(ScalableBloomFilter, MemoryBudget)}, with no limit on memory. */
+  public void merge(ScalableBloomFilter other) {
+    merge(other, MemoryBudget.UNLIMITED);
+  }
+
   @Override
   public Health health() {
     double errorTarget = layer(0).shape().errorRate() * (isScaling() ? 2 : 1);
@@ -281,13 +287,6 @@ public final class ScalableBloomFilter
     out.writeShort(layerCount());
     for (int i = 0; i < layerCount(); i++) {
       layer(i).writeLayer(out);
-    }
-  }
-
-  static void checkExpansion(int expansion) {
-    if (expansion < 0 || expansion > MAX_EXPANSION) {
-      throw new IllegalArgumentException(
-          "expansion must be from 0 to " + MAX_EXPANSION + ": " + expansion);
     }
   }
 

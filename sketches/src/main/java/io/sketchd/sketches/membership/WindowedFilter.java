@@ -7,6 +7,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
 import io.sketchd.sketches.internal.Prefetchable;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.SeededHash;
 import io.sketchd.sketches.internal.SliceClock;
 import io.sketchd.sketches.internal.StoredForm;
@@ -20,7 +21,6 @@ import java.io.DataOutput;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -88,7 +88,7 @@ public final class WindowedFilter implements Sketch<WindowedFilter>, Windowed, P
   public static WindowedFilter create(
       long capacity, double errorRate, int expansion, Window window, MemoryBudget budget) {
     HashWidth.require("capacity", capacity, errorRate);
-    ScalableBloomFilter.checkExpansion(expansion);
+    Ranges.check("expansion", expansion, 0, ScalableBloomFilter.MAX_EXPANSION);
     TaggedPlan plan = new TaggedPlan(capacity, BloomFilter.cappedErrorRate(errorRate), expansion);
     SliceClock clock = new SliceClock(window);
     TaggedShape shape = plan.shapeOf(0, clock);
@@ -117,7 +117,7 @@ public final class WindowedFilter implements Sketch<WindowedFilter>, Windowed, P
    * @throws IllegalArgumentException unless the time is in the window; nothing changes
    */
   public AddResult add(byte[] data, int offset, int length, Moment moment) {
-    long hash = hashOf(data, offset, length);
+    long hash = HASH.hash(data, offset, length);
     long slice = clock.sliceOf(moment);
     long oldest = clock.oldestAt(moment.now());
     for (TaggedTable table : tables) {
@@ -147,7 +147,7 @@ public final class WindowedFilter implements Sketch<WindowedFilter>, Windowed, P
    * @throws IllegalArgumentException for one slice, since only an item's latest is known
    */
   public boolean mightContain(byte[] data, int offset, int length, Span span) {
-    long hash = hashOf(data, offset, length);
+    long hash = HASH.hash(data, offset, length);
     long firstSlice = firstOf(span);
     for (TaggedTable table : tables) {
       if (table.find(hash, firstSlice) != TaggedTable.NONE) {
@@ -349,11 +349,6 @@ public final class WindowedFilter implements Sketch<WindowedFilter>, Windowed, P
   /** Returns null if there can be no such table. */
   private @Nullable TaggedShape shapeOf(int index) {
     return plan.allowsTable(index) ? plan.shapeOf(index, clock) : null;
-  }
-
-  private static long hashOf(byte[] data, int offset, int length) {
-    Objects.checkFromIndexSize(offset, length, data.length);
-    return HASH.hash(data, offset, length);
   }
 
   private static long sizeOf(TaggedTable[] tables) {

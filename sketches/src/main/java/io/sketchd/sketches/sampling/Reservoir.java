@@ -7,8 +7,10 @@ import com.dynatrace.hash4j.hashing.Hashing;
 import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -88,9 +90,7 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
    * @throws IllegalArgumentException unless the size is from 1 to {@link #MAX_SIZE}
    */
   public static Reservoir withSize(int size, long seed) {
-    if (size < 1 || size > MAX_SIZE) {
-      throw new IllegalArgumentException("size must be from 1 to " + MAX_SIZE + ": " + size);
-    }
+    Ranges.check("size", size, 1, MAX_SIZE);
     return new Reservoir(size, Lineage.of(seed), new TreeSet<>(Draw.ORDER));
   }
 
@@ -344,6 +344,6 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
   }
 
   private void countOffers(long more) {
-    offered += Math.min(more, Long.MAX_VALUE - offered);
+    offered = Counts.saturatedSum(offered, more);
   }
 }

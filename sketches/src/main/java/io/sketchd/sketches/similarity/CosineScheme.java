@@ -2,6 +2,7 @@ package io.sketchd.sketches.similarity;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.SplitMix;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;

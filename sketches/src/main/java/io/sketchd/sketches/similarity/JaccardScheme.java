@@ -5,6 +5,7 @@ import com.dynatrace.hash4j.similarity.SuperMinHashVersion;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.SeededHash;
 import io.sketchd.sketches.internal.SplitMix;
 import java.io.DataInput;

@@ -6,6 +6,7 @@ import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.SplitMix;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -86,6 +87,11 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable {
   /** Tells whether an entry has this id. */
   public boolean contains(byte[] id) {
     return ids.find(id) != Buckets.NONE;
+  }
+
+  /** As {@link #contains(byte[])}, for an id's UTF-8 bytes. */
+  public boolean contains(String id) {
+    return contains(id.getBytes(UTF_8));
   }
 
   /**

@@ -7,6 +7,7 @@ import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.SeededHash;
 import io.sketchd.sketches.internal.SplitMix;
 import io.sketchd.sketches.internal.StoredForm;

@@ -6,6 +6,7 @@ import com.dynatrace.hash4j.similarity.SimilarityHashing;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.SeededHash;
 import java.io.DataInput;
 import java.io.DataOutput;

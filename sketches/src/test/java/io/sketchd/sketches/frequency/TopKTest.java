@@ -10,6 +10,7 @@ import io.sketchd.sketches.Sizes;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.Stored;
 import io.sketchd.sketches.Zipf;
+import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Murmur2;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.ByteArrayInputStream;

@@ -29,7 +29,7 @@ class BloomMergeTest {
   @EnumSource
   void equalsAddingEverythingToOneLayerAndCountsCommonItemsOnce(Items items) {
     ScalableBloomFilter merged = holding(20_000, items, 0, 10_000);
-    merged.merge(holding(20_000, items, 5000, 15_000), UNLIMITED);
+    merged.merge(holding(20_000, items, 5000, 15_000));
 
     assertThat(merged.dumpChunk(0)).isEqualTo(holding(20_000, items, 0, 15_000).dumpChunk(0));
     // The estimate's deviation is 25 items, so 1% is six of them.

@@ -28,7 +28,7 @@ class QuotientFilterTest extends CountingFilterContract<QuotientFilter> {
 
   @Override
   void merge(QuotientFilter target, QuotientFilter source) {
-    target.merge(source, UNLIMITED);
+    target.merge(source);
   }
 
   @Override

@@ -17,6 +17,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -181,5 +182,13 @@ class LshIndexTest {
             assertThat(loaded.remove(id)).isTrue();
           }
         });
+  }
+
+  @Test
+  void anIdMayBeGivenAsText() {
+    LshIndex index = LshIndex.of(JaccardScheme.withThreshold(0.5));
+    index.add("é", LshInput.items("a"));
+    assertThat(index.contains("é")).isTrue();
+    assertThat(index.contains("e")).isFalse();
   }
 }
