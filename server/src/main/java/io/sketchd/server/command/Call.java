@@ -239,11 +239,6 @@ public final class Call extends Arguments implements MemoryBudget {
     }
   }
 
-  /** Returns the most elements that a reply could have before it would be refused as too large. */
-  public long maxReplyElements(int bytesEach) {
-    return engine().clients().maxReplyBytes() / bytesEach;
-  }
-
   /** Returns the command's time, in Unix milliseconds. */
   public long now() {
     return access.now();

@@ -101,7 +101,7 @@ final class RandomMemberCommand {
 
   /** Rehearses the draws, since repeats of a long member could make a reply of terabytes. */
   private static void requireReplyRoom(Call call, ScoredSet set, long count) {
-    long[] room = {call.maxReplyElements(1)};
+    long[] room = {call.engine().clients().maxReplyBytes()};
     MemberVisitor measure = (data, offset, length, score) -> room[0] -= FRAMING_BYTES + length;
     SplittableRandom random = new SplittableRandom(call.randomSeed());
     for (int i = 0; i < count; i++) {
