@@ -37,6 +37,9 @@ public final class BloomFilter implements MembershipFilter, Diagnosable, Sketch<
   /** Enough probes to keep the memory busy, and few enough to stay in the nearest cache. */
   private static final int PROBES_AT_ONCE = 256;
 
+  /** So many that an absent item seldom passes them all, which makes the branch predictable. */
+  private static final int PROBES_PER_BRANCH = 4;
+
   private static final StoredForm FORM = new StoredForm("a Bloom filter", 1, HashId.MURMUR2_64A);
   private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
 
@@ -212,6 +215,18 @@ public final class BloomFilter implements MembershipFilter, Diagnosable, Sketch<
     long probe = start;
     for (int left = shape.hashes(); left > 0; left--, probe += step) {
       allSet &= bit(shape.bitFor(probe));
+    }
+    return allSet != 0;
+  }
+
+  /** As {@link #test}, but gives up early, which pays where the item is most likely absent. */
+  boolean testUnlikely(long start, long step) {
+    int allSet = 1;
+    long probe = start;
+    for (int left = shape.hashes(); left > 0 && allSet != 0; left -= PROBES_PER_BRANCH) {
+      for (int i = Math.min(left, PROBES_PER_BRANCH); i > 0; i--, probe += step) {
+        allSet &= bit(shape.bitFor(probe));
+      }
     }
     return allSet != 0;
   }

@@ -317,15 +317,16 @@ public final class ScalableBloomFilter
 
   private boolean[] testEach(long[] hashes) {
     boolean[] found = new boolean[hashes.length / 2];
-    for (int i = 0; i < layerCount(); i++) {
-      layer(i).testEach(hashes, 0, found.length, found);
+    newest.testEach(hashes, 0, found.length, found);
+    for (int i = 0; i < found.length; i++) {
+      found[i] = found[i] || testOlder(hashes[2 * i], hashes[2 * i + 1]);
     }
     return found;
   }
 
   private boolean testOlder(long start, long step) {
     for (int i = older.length - 1; i >= 0; i--) {
-      if (older[i].test(start, step)) {
+      if (older[i].testUnlikely(start, step)) {
         return true;
       }
     }

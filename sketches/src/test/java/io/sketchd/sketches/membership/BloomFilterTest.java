@@ -9,6 +9,7 @@ import io.sketchd.sketches.Items;
 import io.sketchd.sketches.Stored;
 import io.sketchd.sketches.internal.Murmur2;
 import java.io.IOException;
+import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -31,6 +32,21 @@ class BloomFilterTest {
   @CsvSource({"0.1, 4.8", "0.01, 9.6", "0.001, 14.4", "0.0001, 19.2", "0.9, 2.9"})
   void costsTheOptimalBitsAnItem(double errorRate, double bits) {
     assertThat(BloomFilter.sizeFor(1_000_000, errorRate) * 8 / 1e6).isCloseTo(bits, within(0.05));
+  }
+
+  @Test
+  void givingUpEarlyChangesNoAnswer() {
+    SplittableRandom random = new SplittableRandom(1);
+    for (double errorRate = 0.25; errorRate > 1e-5; errorRate /= 2) {
+      // Overfull, so that many an absent item fails at its last probe alone.
+      BloomFilter filter = BloomFilter.withCapacity(100, errorRate);
+      random.longs(300).forEach(item -> filter.add(Long.toString(item)));
+      for (int i = 0; i < 1000; i++) {
+        long start = random.nextLong();
+        long step = random.nextLong();
+        assertThat(filter.testUnlikely(start, step)).isEqualTo(filter.test(start, step));
+      }
+    }
   }
 
   @Test
