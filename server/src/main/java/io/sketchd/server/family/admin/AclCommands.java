@@ -298,9 +298,7 @@ public final class AclCommands implements CommandFamily {
 
   private static void requireAtMostOneArgument(Call call) {
     if (call.count() > 3) {
-      throw new CommandException(
-          "ERR unknown subcommand or wrong number of arguments for '%s'. Try ACL HELP."
-              .formatted(call.text(1)));
+      throw CommandException.tooManyForSubcommand("ACL", call.text(1));
     }
   }
 

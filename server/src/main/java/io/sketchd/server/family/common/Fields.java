@@ -11,6 +11,15 @@ import org.jspecify.annotations.Nullable;
 public final class Fields {
   private final Map<String, Consumer<ReplyWriter>> fields = new LinkedHashMap<>();
 
+  /**
+   * Writes a field at once, in the form of the families that Redis has: its name is a simple
+   * string.
+   */
+  public static void writeRedisField(ReplyWriter reply, String name, long value) {
+    reply.simple(name);
+    reply.integer(value);
+  }
+
   public Fields add(String name, long value) {
     return put(name, reply -> reply.integer(value));
   }

@@ -2,6 +2,7 @@ package io.sketchd.server.family.frequency;
 
 import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.family.common.Fields.writeRedisField;
 import static io.sketchd.server.family.frequency.CountMinTypes.DECAYING;
 import static io.sketchd.server.family.frequency.CountMinTypes.PLAIN;
 import static io.sketchd.server.family.frequency.CountMinTypes.WINDOWED;
@@ -192,11 +193,8 @@ public final class CountMinCommands implements CommandFamily {
 
   private static void replyInfo(ReplyWriter reply, int width, int depth, long count) {
     reply.map(3);
-    reply.simple("width");
-    reply.integer(width);
-    reply.simple("depth");
-    reply.integer(depth);
-    reply.simple("count");
-    reply.integer(count);
+    writeRedisField(reply, "width", width);
+    writeRedisField(reply, "depth", depth);
+    writeRedisField(reply, "count", count);
   }
 }

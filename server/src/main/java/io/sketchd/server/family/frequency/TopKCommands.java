@@ -2,6 +2,7 @@ package io.sketchd.server.family.frequency;
 
 import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.family.common.Fields.writeRedisField;
 
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.command.Call;
@@ -219,12 +220,9 @@ public final class TopKCommands implements CommandFamily {
 
   private static void replyInfo(ReplyWriter reply, int k, int width, int depth, double decay) {
     reply.map(4);
-    reply.simple("k");
-    reply.integer(k);
-    reply.simple("width");
-    reply.integer(width);
-    reply.simple("depth");
-    reply.integer(depth);
+    writeRedisField(reply, "k", k);
+    writeRedisField(reply, "width", width);
+    writeRedisField(reply, "depth", depth);
     reply.simple("decay");
     reply.decimal(decay);
   }

@@ -2,6 +2,7 @@ package io.sketchd.server.family.membership;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.family.common.Fields.writeRedisField;
 import static io.sketchd.server.family.membership.Filters.HEADER_CURSOR;
 import static io.sketchd.server.family.membership.Filters.NOT_FOUND;
 
@@ -184,14 +185,14 @@ public final class CuckooCommands implements CommandFamily {
     CuckooFilter filter = call.read(1, CUCKOO, NOT_FOUND);
     ReplyWriter reply = call.reply();
     reply.map(8);
-    replyField(reply, "Size", filter.sizeInBytes());
-    replyField(reply, "Number of buckets", filter.bucketCount());
-    replyField(reply, "Number of filters", filter.tableCount());
-    replyField(reply, "Number of items inserted", filter.itemCount());
-    replyField(reply, "Number of items deleted", filter.removalCount());
-    replyField(reply, "Bucket size", filter.bucketSize());
-    replyField(reply, "Expansion rate", filter.expansion());
-    replyField(reply, "Max iterations", filter.maxKicks());
+    writeRedisField(reply, "Size", filter.sizeInBytes());
+    writeRedisField(reply, "Number of buckets", filter.bucketCount());
+    writeRedisField(reply, "Number of filters", filter.tableCount());
+    writeRedisField(reply, "Number of items inserted", filter.itemCount());
+    writeRedisField(reply, "Number of items deleted", filter.removalCount());
+    writeRedisField(reply, "Bucket size", filter.bucketSize());
+    writeRedisField(reply, "Expansion rate", filter.expansion());
+    writeRedisField(reply, "Max iterations", filter.maxKicks());
   }
 
   private void debug(Call call) {
@@ -278,10 +279,5 @@ public final class CuckooCommands implements CommandFamily {
 
   private static CuckooFilter newDefault(Call call) {
     return new CuckooOptions(call).create(call);
-  }
-
-  private static void replyField(ReplyWriter reply, String name, long value) {
-    reply.simple(name);
-    reply.integer(value);
   }
 }

@@ -1,6 +1,7 @@
 package io.sketchd.server.family.quantile;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.family.common.Fields.writeRedisField;
 
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.command.Call;
@@ -134,21 +135,17 @@ final class TDigestQueries {
     TDigest digest = digest(call);
     ReplyWriter reply = call.reply();
     reply.map(9);
-    field(reply, "Compression", digest.compression());
+    writeRedisField(reply, "Compression", digest.compression());
     // Redis's formula, which clients may check; it does not size this digest.
-    field(reply, "Capacity", 6L * digest.compression() + 10);
-    field(reply, "Merged nodes", digest.centroidCount());
-    field(reply, "Unmerged nodes", digest.bufferedCount());
-    field(reply, "Merged weight", digest.count() - digest.bufferedCount());
-    field(reply, "Unmerged weight", digest.bufferedCount());
-    field(reply, "Observations", digest.count());
-    field(reply, "Total compressions", digest.compressionCount());
-    field(reply, "Memory usage", Objects.requireNonNull(call.peek(1)).value().sizeInBytes());
-  }
-
-  private static void field(ReplyWriter reply, String name, long value) {
-    reply.simple(name);
-    reply.integer(value);
+    writeRedisField(reply, "Capacity", 6L * digest.compression() + 10);
+    writeRedisField(reply, "Merged nodes", digest.centroidCount());
+    writeRedisField(reply, "Unmerged nodes", digest.bufferedCount());
+    writeRedisField(reply, "Merged weight", digest.count() - digest.bufferedCount());
+    writeRedisField(reply, "Unmerged weight", digest.bufferedCount());
+    writeRedisField(reply, "Observations", digest.count());
+    writeRedisField(reply, "Total compressions", digest.compressionCount());
+    writeRedisField(
+        reply, "Memory usage", Objects.requireNonNull(call.peek(1)).value().sizeInBytes());
   }
 
   private static long rankOf(TDigest digest, double value) {
