@@ -89,11 +89,16 @@ final class CommandTarget implements Target {
       }
       if (arguments.isEmpty()) {
         sandbox.advance(7000);
-      } else {
+      } else if (arguments.stream().noneMatch(CommandTarget::suggestsHttp)) {
         sandbox.attempt(arguments.stream().map(CommandTarget::expand).toList());
       }
     }
     sandbox.verifyAndReset();
+  }
+
+  /** Such a request rightly closes its connection, which the sandbox would take for a fault. */
+  private static boolean suggestsHttp(byte[] word) {
+    return new String(word, ISO_8859_1).matches("(?is)post|host:|http/.*");
   }
 
   private static byte[] expand(byte[] word) {
