@@ -93,7 +93,7 @@ final class Differences {
 
   private boolean meanTheSame() {
     if (redis.isError() || sketchd.isError()) {
-      return redis.equals(cutAtZeroBytes(sketchd));
+      return redis.equals(cutAtZeroBytes(sketchd)) || onlyRedisGuessesACountOfKeys();
     }
     return switch (request.command()) {
       case "KEYS" -> Leeway.ANY_ORDER.accepts(redis, sketchd);
@@ -104,6 +104,7 @@ final class Differences {
       case "CLIENT" -> request.has("ID|INFO|LIST") && agreeOn(Differences::shape);
       case "COMMAND" -> !request.has("GETKEYS") && agreeOn(Reply::type);
       case "SLOWLOG", "MODULE" -> agreeOn(Reply::type);
+      case "LATENCY" -> request.has("HISTOGRAM") && agreeOn(Reply::type);
       case "GET", "GETSET", "GETDEL", "GETEX", "MGET", "SET" ->
           agreeOn(Differences::withoutCachedCount);
       case "BF.INFO", "CF.INFO" ->
@@ -117,6 +118,15 @@ final class Differences {
               ? digestsAgree()
               : request.is("Z.*") && agreeOn(Differences::withUnsignedZeros);
     };
+  }
+
+  /** GETKEYS there reads the digits of a count such as 01 or 1x, which the command would refuse. */
+  private boolean onlyRedisGuessesACountOfKeys() {
+    return request.is("COMMAND")
+        && request.has("ZUNIONSTORE|BZMPOP")
+        && !request.get(4).matches("[1-9][0-9]*")
+        && !redis.isError()
+        && sketchd.text().equals("ERR Invalid arguments specified for command");
   }
 
   /** Digests agree while Redis holds each value exactly, and its sums do not overflow. */
