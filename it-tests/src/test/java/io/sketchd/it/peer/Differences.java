@@ -66,6 +66,8 @@ final class Differences {
       // A small table loses counts, each server's in its own way; sketchd's default is large.
       case "TOPK.RESERVE" ->
           !redis.isError() && redis.equals(sketchd) && !(request.number(3) >= 2000);
+      case "BZPOPMIN", "BZPOPMAX" -> isTimeoutBeyondADouble(request.all().size() - 1);
+      case "BZMPOP" -> isTimeoutBeyondADouble(1);
       case "TOPK.INCRBY" -> onlyRedisCountsItemsBeforeABadIncrement();
       default -> isUnspecifiedRange();
     };
@@ -74,6 +76,12 @@ final class Differences {
   /** The bytes of one differ, and sketchd checks all of them where Redis checks those it uses. */
   private boolean mayHoldHyperLogLog() {
     return request.get(1).matches("h[12]") || askPeer("GET").text().startsWith("HYLL");
+  }
+
+  /** Redis reads a timeout in 80 bits, and only then finds it too large or rounds it. */
+  private boolean isTimeoutBeyondADouble(int index) {
+    return request.get(index).matches("-?1e-?400")
+        && sketchd.text().equals("ERR timeout is not a float or out of range");
   }
 
   private boolean onlyRedisCountsItemsBeforeABadIncrement() {
