@@ -19,6 +19,7 @@ import io.sketchd.benchmarks.load.Step;
 import io.sketchd.benchmarks.report.Target;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** The workloads that are timed, and their targets. */
 final class SpeedRows {
@@ -96,6 +97,9 @@ final class SpeedRows {
           "BF.MADD bloom" + " item:{10000000}".repeat(100),
           array(100, FLAG),
           BLOOM_FILTER);
+  private static final Workload BF_ADD_GROWN =
+      Workload.of(
+          "bf.add-grown", "BF.ADD, grown from the defaults", "BF.ADD bloom item:{10000000}", FLAG);
   private static final Workload PING = Workload.of("ping", "PING", "PING", STATUS);
 
   private SpeedRows() {}
@@ -109,6 +113,7 @@ final class SpeedRows {
     rows.add(againstPeers(BF_MADD, PIPELINED, 2));
     rows.add(againstPeers(BF_ADD, UNPIPELINED, 1.1));
     rows.add(againstPeers(BF_ADD, LOGGED, 2));
+    rows.add(new SpeedRow(BF_ADD_GROWN, PIPELINED, Target.NONE, Optional.empty()));
     // PING is the wire's limit: it shows how much is left to gain in the commands themselves.
     rows.add(againstOwn(PING, BF_ADD, Target.NONE));
     rows.addAll(NewSketchRows.all());
