@@ -10,8 +10,11 @@ import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.group.ChannelGroup;
+import io.netty.channel.group.DefaultChannelGroup;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.EventExecutor;
+import io.netty.util.concurrent.GlobalEventExecutor;
 import io.sketchd.server.access.ProtectedMode;
 import io.sketchd.server.command.Engine;
 import io.sketchd.server.config.Config;
@@ -43,6 +46,7 @@ public final class Network implements AutoCloseable {
   private final EventLoopGroup group;
   private final Map<EventExecutor, Loop> loops = new HashMap<>();
   private final List<Channel> listeners = new ArrayList<>();
+  private final ChannelGroup channels = new DefaultChannelGroup(GlobalEventExecutor.INSTANCE, true);
   private final List<Endpoint> endpoints = new ArrayList<>();
 
   private Network(Engine engine, Transport transport) throws IOException {
@@ -104,6 +108,7 @@ public final class Network implements AutoCloseable {
 
   @Override
   public void close() {
+    channels.close().awaitUninterruptibly(5, SECONDS);
     group.shutdownGracefully(0, 5, SECONDS).awaitUninterruptibly();
   }
 
@@ -144,6 +149,13 @@ public final class Network implements AutoCloseable {
         .option(ChannelOption.SO_REUSEADDR, true)
         .option(ChannelOption.SO_BACKLOG, engine.config().get(Settings.TCP_BACKLOG).intValue())
         .option(ChannelOption.AUTO_READ, false)
+        .handler(
+            new ChannelInitializer<>() {
+              @Override
+              protected void initChannel(Channel listener) {
+                channels.add(listener);
+              }
+            })
         .childOption(ChannelOption.ALLOCATOR, PooledByteBufAllocator.DEFAULT)
         .childOption(ChannelOption.TCP_NODELAY, true)
         .childOption(ChannelOption.SO_KEEPALIVE, true)
@@ -157,6 +169,7 @@ public final class Network implements AutoCloseable {
                   tls.secure(channel);
                 }
                 channel.pipeline().addLast(new Connection(channel, loop));
+                channels.add(channel);
               }
             });
   }

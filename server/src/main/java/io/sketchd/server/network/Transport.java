@@ -11,7 +11,6 @@ import io.netty.channel.kqueue.KQueueServerSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.uring.IoUring;
-import io.netty.channel.uring.IoUringIoHandler;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.sketchd.server.config.Settings;
 import java.io.IOException;
@@ -25,7 +24,7 @@ record Transport(String name, IoHandlerFactory handlers, Class<? extends ServerC
       case IO_URING -> {
         require("io_uring", IoUring.unavailabilityCause());
         yield new Transport(
-            "io_uring", IoUringIoHandler.newFactory(), IoUringServerSocketChannel.class);
+            "io_uring", UndrainedRing.newFactory(), IoUringServerSocketChannel.class);
       }
       case EPOLL -> {
         require("epoll", Epoll.unavailabilityCause());
