@@ -45,10 +45,10 @@ final class Ranking implements Sketch<Ranking> {
     return new Ranking(candidates, best);
   }
 
-  static Ranking readFrom(DataInput in, int k, StoredForm form, MemoryBudget budget)
+  static Ranking readFrom(DataInput in, int slices, int k, StoredForm form, MemoryBudget budget)
       throws IOException {
     int places = in.readInt();
-    form.check(places >= 1 && places <= TopK.MAX_K, "number of candidates");
+    form.check(places >= 1 && places <= placesFor(slices, k), "number of candidates");
     budget.reserve(SHALLOW_SIZE);
     Leaders candidates = Leaders.readFrom(in, places, form, budget);
     return new Ranking(candidates, Leaders.readFrom(in, k, form, budget));

@@ -78,8 +78,8 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
     }
 
     @Override
-    public Ranking readSummary(DataInput in, MemoryBudget budget) throws IOException {
-      return Ranking.readFrom(in, k, FORM, budget);
+    public Ranking readSummary(DataInput in, int slices, MemoryBudget budget) throws IOException {
+      return Ranking.readFrom(in, slices, k, FORM, budget);
     }
   }
 

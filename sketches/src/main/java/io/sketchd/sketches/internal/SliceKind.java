@@ -20,7 +20,8 @@ public interface SliceKind<S, W> {
   /** Reads a slice, and refuses one that could not be summarized with the others. */
   S readSlice(DataInput in, MemoryBudget budget) throws IOException;
 
-  W readSummary(DataInput in, MemoryBudget budget) throws IOException;
+  /** Reads a summary, and refuses one that is larger than so many slices could need. */
+  W readSummary(DataInput in, int slices, MemoryBudget budget) throws IOException;
 
   /** Tells whether a summary has to be made anew to hold this many slices. */
   default boolean isOutgrown(W summary, int slices) {
@@ -40,7 +41,7 @@ public interface SliceKind<S, W> {
   /** A kind of sketch that merges, and so is its own summary. */
   interface Mergeable<S> extends SliceKind<S, S> {
     @Override
-    default S readSummary(DataInput in, MemoryBudget budget) throws IOException {
+    default S readSummary(DataInput in, int slices, MemoryBudget budget) throws IOException {
       return readSlice(in, budget);
     }
 

@@ -68,7 +68,7 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
         ring.put(slice, kind.readSlice(in, budget));
       }
     }
-    ring.summary = ring.used == 0 ? null : kind.readSummary(in, budget);
+    ring.summary = ring.used == 0 ? null : kind.readSummary(in, ring.slots.length, budget);
     return ring;
   }
 

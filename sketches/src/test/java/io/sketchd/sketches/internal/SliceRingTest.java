@@ -36,7 +36,7 @@ class SliceRingTest {
     }
 
     @Override
-    public TDigest readSummary(DataInput in, MemoryBudget budget) throws IOException {
+    public TDigest readSummary(DataInput in, int slices, MemoryBudget budget) throws IOException {
       return readSlice(in, budget);
     }
   }
