@@ -1,6 +1,9 @@
 package io.sketchd.protocol;
 
 import io.netty.buffer.ByteBuf;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +33,14 @@ public final class RequestParser {
   private static final long INCOMPLETE = Long.MIN_VALUE;
   private static final long INVALID = Long.MAX_VALUE;
   private static final byte[] NO_BYTES = {};
+
+  // CRLF, '$', the digits, CRLF; read backwards, since the words are little-endian.
+  private static final long ONE_DIGIT = 0x0a0d_00_24_0a0dL;
+  private static final long ONE_DIGIT_MASK = 0xffff_00_ff_ffffL;
+  private static final long TWO_DIGITS = 0x0a0d_0000_24_0a0dL;
+  private static final long TWO_DIGITS_MASK = 0xffff_0000_ff_ffffL;
+  private static final VarHandle LONG =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
   private final RequestLimits limits;
   private Request request = new Request();
@@ -151,7 +162,7 @@ public final class RequestParser {
   /** Returns the end of the short request at {@code from}, or -1 if there is none. */
   private int peekOne(int from, Request view, int mostArguments, int longest) {
     byte[] bytes = buffer;
-    if (limit - from < 4 || bytes[from] != '*' || !isLineEnd(bytes, from + 2)) {
+    if (limit - from < 4 || bytes[from] != '*') {
       return -1;
     }
     int missing = bytes[from + 1] - '0';
@@ -159,31 +170,33 @@ public final class RequestParser {
       return -1;
     }
     view.reset(bytes);
-    int at = from + 4;
+    int at = from + 2;
     for (; missing > 0; missing--) {
-      if (limit - at < 6 || bytes[at] != '$') {
+      if (limit - at < Long.BYTES) {
         return -1;
       }
-      int length = bytes[at + 1] - '0';
-      int second = bytes[at + 2] - '0';
+      // One load takes in the end of the line before, and all of "$1" or "$12" with its own.
+      long word = (long) LONG.get(bytes, at);
+      int length = (int) (word >>> 24 & 0xff) - '0';
+      int second = (int) (word >>> 32 & 0xff) - '0';
       if (length < 1 || length > 9) {
         return -1;
       }
-      if (second >= 0 && second <= 9) {
+      if ((word & ONE_DIGIT_MASK) == ONE_DIGIT) {
+        at += 6;
+      } else if ((word & TWO_DIGITS_MASK) == TWO_DIGITS && second >= 0 && second <= 9) {
         length = 10 * length + second;
-        at++;
-      }
-      int end = at + 4 + length;
-      if (length > longest
-          || limit - at < length + 6
-          || !isLineEnd(bytes, at + 2)
-          || !isLineEnd(bytes, end)) {
+        at += 7;
+      } else {
         return -1;
       }
-      view.add(at + 4, length);
-      at = end + 2;
+      if (length > longest) {
+        return -1;
+      }
+      view.add(at, length);
+      at += length;
     }
-    return at;
+    return limit - at >= 2 && isLineEnd(bytes, at) ? at + 2 : -1;
   }
 
   private static boolean isLineEnd(byte[] bytes, int at) {
