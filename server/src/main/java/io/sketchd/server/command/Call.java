@@ -319,6 +319,10 @@ public final class Call extends Arguments implements MemoryBudget {
     return dispatcher;
   }
 
+  Command command() {
+    return command;
+  }
+
   /** Announces the request that will be prepared next, with the hash of its argument 1. */
   void expect(Request next, long firstArgumentHash) {
     request = next;

@@ -196,6 +196,11 @@ public final class Command {
     return is(Flag.REVEALS);
   }
 
+  /** Tells whether a short request of this command takes about a microsecond, as a rule. */
+  boolean isQuick() {
+    return (is(Flag.FAST) || is(Flag.ADDS)) && keySpecs.length > 0;
+  }
+
   boolean hasSubcommands() {
     return !subcommands.isEmpty();
   }

@@ -42,6 +42,7 @@ public final class Dispatcher {
   private final Reclaimer reclaimer;
   private final Statistics.Tally tally;
   private final Call call;
+  private final CommandTimer timer;
   private final Transactions transactions;
   private final Authorizer authorizer;
   private final HttpGuard httpGuard = new HttpGuard();
@@ -50,8 +51,7 @@ public final class Dispatcher {
   private ReplyWriter writer;
   private @Nullable Session session;
   private boolean mayWait;
-  // One clock reading ends a command's time and starts the next one's.
-  private long lastNanos;
+  private boolean sharesTime;
   private long clockReadAtNanos;
 
   private Dispatcher(
@@ -64,6 +64,7 @@ public final class Dispatcher {
     reclaimer = new Reclaimer(access, config);
     tally = new Statistics.Tally(engine.table().all().size());
     call = new Call(this, engine.keyspace(), access, config);
+    timer = new CommandTimer(tally, engine.slowLog(), call);
     transactions = new Transactions(this);
     authorizer = new Authorizer(engine);
   }
@@ -86,7 +87,7 @@ public final class Dispatcher {
   public void begin(Session client) {
     session = client;
     mayWait = true;
-    lastNanos = System.nanoTime();
+    timer.start();
     readClock();
     client.lastActiveAt = access.now();
   }
@@ -100,8 +101,15 @@ public final class Dispatcher {
   /** As {@link #execute(Request)}, for a request that has been examined already. */
   public void execute(Lookahead ahead, int index) {
     Request request = ahead.requests()[index];
+    Command command = ahead.command(index);
     call.expect(request, ahead.firstArgumentHash(index));
-    execute(ahead.command(index), request);
+    sharesTime =
+        ahead.isRepeated(index)
+            && command != null
+            && command.isQuick()
+            && engine.slowLog().ignoresQuickRuns();
+    execute(command, request);
+    sharesTime = false;
   }
 
   private void execute(@Nullable Command command, Request request) {
@@ -130,8 +138,14 @@ public final class Dispatcher {
 
   /** Releases the locks and flushes the reply writer. */
   public void end() {
+    timer.settle();
     access.unlock();
     writer.flush();
+  }
+
+  /** Replaces the scratch space, between batches. */
+  public void renew() {
+    access.renew();
   }
 
   /** Forgets a client whose connection has closed. It must be the one being served. */
@@ -223,7 +237,8 @@ public final class Dispatcher {
     if (attempt(command, request) > 0) {
       fail(command, OUT_OF_MEMORY);
     }
-    account(command, request);
+    timer.ran();
+    timer.settle();
   }
 
   void replay(Command command, Request request, int database, long seed) {
@@ -265,12 +280,16 @@ public final class Dispatcher {
     if (command.is(Flag.WRITE)) {
       awaitLog(from);
     }
-    account(command, request);
+    timer.ran();
+    // A large allocation is what can make a quick command slow, and the slow log should name it.
+    if (!sharesTime || access.allocatedMuch()) {
+      timer.settle();
+    }
     for (KeyId key = access.nextReadyKey(); key != null; key = access.nextReadyKey()) {
       serveWaiters(key, client);
     }
     log.commitIfLarge();
-    if (lastNanos - clockReadAtNanos > CLOCK_REFRESH_NANOS) {
+    if (timer.lastNanos() - clockReadAtNanos > CLOCK_REFRESH_NANOS) {
       readClock();
     }
   }
@@ -312,6 +331,7 @@ public final class Dispatcher {
   }
 
   private void serveWaiters(KeyId key, Session client) {
+    timer.settle();
     ReplyWriter ownWriter = writer;
     mayWait = false;
     try {
@@ -338,22 +358,13 @@ public final class Dispatcher {
     }
   }
 
-  private void account(Command command, Request request) {
-    long now = System.nanoTime();
-    long nanos = now - lastNanos;
-    lastNanos = now;
-    tally.ran(command, nanos);
-    if (engine.slowLog().isSlow(nanos)) {
-      engine.slowLog().add(command, request, session(), access.now(), nanos);
-    }
-  }
-
   private void fail(Command command, String error) {
     tally.failed(command);
     sendError(error);
   }
 
   private void reject(@Nullable Command command, String error, Session client) {
+    timer.settle();
     if (command != null) {
       tally.rejected(command);
     }
@@ -374,7 +385,7 @@ public final class Dispatcher {
   }
 
   private void readClock() {
-    clockReadAtNanos = lastNanos;
+    clockReadAtNanos = timer.lastNanos();
     access.setNow(engine.clock().millis());
   }
 

@@ -3,6 +3,7 @@ package io.sketchd.server.command;
 import io.sketchd.protocol.Request;
 import io.sketchd.server.keyspace.KeyPrefetcher;
 import io.sketchd.server.keyspace.Keyspace;
+import io.sketchd.server.keyspace.ShortBytes;
 import io.sketchd.sketches.internal.Prefetchable;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -30,8 +31,14 @@ public final class Lookahead {
   private final Request[] requests = new Request[DEPTH];
   private final int[] commandIds = new int[DEPTH];
   private final long[] hashes = new long[DEPTH];
-  private final long[] locations = new long[DEPTH];
-  private final @Nullable Object[] values = new Object[DEPTH];
+  private final long[] places = new long[DEPTH * Prefetchable.MAX_PLACES];
+  private int count;
+
+  // A run is requests in a row with the same name and key, which are looked up once for all.
+  private final int[] runEnds = new int[DEPTH];
+  private final long[] runHashes = new long[DEPTH];
+  private final int[] runPlaceEnds = new int[DEPTH];
+  private @Nullable Object[] runValues = new Object[DEPTH];
 
   // Only so that the loads have an effect.
   @SuppressWarnings("unused")
@@ -51,25 +58,32 @@ public final class Lookahead {
 
   /** Examines the first {@code count} requests. */
   public void prepare(int count, int database) {
+    this.count = count;
+    int runs = 0;
     for (int i = 0; i < count; i++) {
       Request request = requests[i];
-      Command command = table.find(request);
-      commandIds[i] = command == null ? -1 : command.id();
-      hashes[i] =
-          request.count() > KEY
-              ? keyspace.hash(request.data(), request.offset(KEY), request.length(KEY))
-              : 0;
+      if (i > 0 && startAlike(requests[i - 1], request)) {
+        commandIds[i] = commandIds[i - 1];
+      } else {
+        Command command = table.find(request);
+        commandIds[i] = command == null ? -1 : command.id();
+        runHashes[runs++] =
+            request.count() > KEY
+                ? keyspace.hash(request.data(), request.offset(KEY), request.length(KEY))
+                : 0;
+      }
+      hashes[i] = runHashes[runs - 1];
+      runEnds[runs - 1] = i + 1;
     }
     if (count > 1) {
-      keys.guessValues(database, hashes, values, count);
-      prefetchItems(count);
-      // A value that has been deleted must not be kept alive from here.
-      Arrays.fill(values, null);
+      keys.guessValues(database, runHashes, runValues, runs);
+      prefetchItems(runs);
     }
   }
 
-  /** Lets go of the buffer that the last requests were in, which may be large. */
-  public void forget() {
+  /** Replaces the scratch space, and lets go of the last requests' buffer, which may be large. */
+  public void renew() {
+    runValues = new Object[DEPTH];
     Arrays.stream(requests).forEach(request -> request.reset(NO_BYTES));
   }
 
@@ -82,20 +96,47 @@ public final class Lookahead {
     return hashes[index];
   }
 
-  private void prefetchItems(int count) {
-    for (int i = 0; i < count; i++) {
-      Request request = requests[i];
-      if (request.count() > ITEM && values[i] instanceof Prefetchable sketch) {
-        locations[i] = sketch.locate(request.data(), request.offset(ITEM), request.length(ITEM));
-      } else {
-        values[i] = null;
+  /** Tells whether the next request is of the same command as this one. */
+  boolean isRepeated(int index) {
+    return index + 1 < count && commandIds[index + 1] == commandIds[index];
+  }
+
+  /** Compares the names, the keys and what lies between them, as one range of the shared array. */
+  private static boolean startAlike(Request last, Request next) {
+    return last.count() > KEY
+        && next.count() > KEY
+        && last.length(0) == next.length(0)
+        && last.length(KEY) == next.length(KEY)
+        && ShortBytes.equal(
+            next.data(),
+            last.offset(0),
+            next.data(),
+            next.offset(0),
+            next.offset(KEY) + next.length(KEY) - next.offset(0));
+  }
+
+  private void prefetchItems(int runs) {
+    int used = 0;
+    for (int run = 0, first = 0; run < runs; first = runEnds[run++]) {
+      if (runValues[run] instanceof Prefetchable sketch) {
+        for (int i = first; i < runEnds[run]; i++) {
+          Request request = requests[i];
+          if (request.count() > ITEM) {
+            used =
+                sketch.locate(
+                    request.data(), request.offset(ITEM), request.length(ITEM), places, used);
+          }
+        }
       }
+      runPlaceEnds[run] = used;
     }
     int loaded = 0;
-    for (int i = 0; i < count; i++) {
-      if (values[i] instanceof Prefetchable sketch) {
-        loaded += sketch.touch(locations[i]);
+    for (int run = 0, from = 0; run < runs; from = runPlaceEnds[run++]) {
+      if (runPlaceEnds[run] > from && runValues[run] instanceof Prefetchable sketch) {
+        loaded += sketch.touch(places, from, runPlaceEnds[run]);
       }
+      // A value that has been deleted must not be kept alive from here.
+      runValues[run] = null;
     }
     sink = loaded;
   }

@@ -21,6 +21,7 @@ public final class SlowLog {
       String address,
       String name) {}
 
+  private static final long QUICK_RUN_NANOS = 999_000;
   private static final int MAX_ARGUMENTS = 32;
   private static final int MAX_ARGUMENT_BYTES = 128;
   // An entry holds up to 5 KB, so this bounds the memory whatever the setting is.
@@ -42,6 +43,11 @@ public final class SlowLog {
 
   public synchronized void clear() {
     entries.clear();
+  }
+
+  /** Tells whether a run of quick commands may be timed as one, being far from slow even so. */
+  boolean ignoresQuickRuns() {
+    return !isSlow(QUICK_RUN_NANOS);
   }
 
   boolean isSlow(long nanos) {

@@ -53,8 +53,9 @@ public final class Statistics {
       counts = new long[WIDTH * commands];
     }
 
-    void ran(Command command, long nanos) {
-      counts[WIDTH * command.id() + BUCKETS + bucketOf(nanos)]++;
+    void ran(Command command, int calls, long nanos) {
+      counts[WIDTH * command.id() + BUCKETS + bucketOf(calls == 1 ? nanos : nanos / calls)] +=
+          calls;
       counts[WIDTH * command.id() + NANOS] += nanos;
     }
 

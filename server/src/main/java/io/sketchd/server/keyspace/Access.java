@@ -40,6 +40,7 @@ public final class Access implements MemoryBudget {
   private long reserved;
   private long booked;
   private long unbilled;
+  private boolean allocatedMuch;
 
   public Access(Keyspace keyspace, Journal journal) {
     this.keyspace = keyspace;
@@ -204,6 +205,7 @@ public final class Access implements MemoryBudget {
     if (opened.length > USUAL_OPEN_ENTRIES) {
       opened = Arrays.copyOf(opened, USUAL_OPEN_ENTRIES);
     }
+    allocatedMuch = booked > 0;
     unbilled -= booked;
     bill();
     openedCount = 0;
@@ -224,6 +226,16 @@ public final class Access implements MemoryBudget {
       }
     }
     return finish(false);
+  }
+
+  /** Replaces the scratch space, between commands. */
+  public void renew() {
+    opened = new Opened[0];
+  }
+
+  /** Tells whether the last command reserved more than a little memory. */
+  public boolean allocatedMuch() {
+    return allocatedMuch;
   }
 
   /** Returns a key that a client is blocked on and that has changed since, if there is one. */

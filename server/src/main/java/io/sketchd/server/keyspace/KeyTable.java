@@ -1,7 +1,6 @@
 package io.sketchd.server.keyspace;
 
 import io.sketchd.sketches.internal.Footprint;
-import java.util.Arrays;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +38,8 @@ final class KeyTable {
   @Nullable Entry find(int hash, byte[] key, int offset, int length) {
     for (Entry entry = first(position(hash)); entry != null; entry = entry.next) {
       if (entry.hash == hash
-          && Arrays.equals(entry.key, 0, entry.key.length, key, offset, offset + length)) {
+          && entry.key.length == length
+          && ShortBytes.equal(entry.key, 0, key, offset, length)) {
         return entry;
       }
     }

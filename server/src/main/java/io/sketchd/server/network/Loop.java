@@ -75,8 +75,9 @@ final class Loop {
 
   private void tick() {
     long now = engine.clock().millis();
-    lookahead.forget();
-
+    // G1 fences each store of a reference into an old object, so scratch space is kept young.
+    lookahead.renew();
+    dispatcher.renew();
     List.copyOf(connections).forEach(connection -> connection.tick(now));
   }
 }

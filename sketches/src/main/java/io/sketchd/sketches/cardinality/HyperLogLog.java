@@ -160,17 +160,20 @@ public final class HyperLogLog implements Sketch<HyperLogLog>, Diagnosable, Pref
 
   /** For sketchd's server; not API. */
   @Override
-  public long locate(byte[] data, int offset, int length) {
-    return Murmur2.hash64(data, offset, length, SEED);
+  public int locate(byte[] data, int offset, int length, long[] places, int from) {
+    places[from] = Murmur2.hash64(data, offset, length, SEED) & (DenseRegisters.COUNT - 1);
+    return from + 1;
   }
 
   /** For sketchd's server; not API. */
   @Override
-  public int touch(long location) {
+  public int touch(long[] places, int from, int to) {
     long[] words = dense;
-    return words == null
-        ? 0
-        : DenseRegisters.touch(words, (int) location & (DenseRegisters.COUNT - 1));
+    int sum = 0;
+    for (int i = from; i < to && words != null; i++) {
+      sum += DenseRegisters.touch(words, (int) places[i]);
+    }
+    return sum;
   }
 
   /** Adds every item that {@code other} has seen. */

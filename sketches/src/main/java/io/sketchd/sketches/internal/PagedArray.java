@@ -141,6 +141,22 @@ public final class PagedArray {
     LONG.set(ownPage(index << 3), within(index << 3), value);
   }
 
+  /**
+   * Reads bytes into cache, in a loop so short that many misses overlap. It passes over an index
+   * that is out of range, and is safe while another thread writes.
+   */
+  public int touch(long[] indexes, int from, int to) {
+    int sum = 0;
+    for (int i = from; i < to; i++) {
+      long number = indexes[i] >>> PAGE_SHIFT;
+      // Only the last page can be short.
+      if (number < pages.length - 1) {
+        sum += pages[(int) number][within(indexes[i])];
+      }
+    }
+    return sum;
+  }
+
   /** Copies {@code count} bytes from {@code index} on into {@code target}. */
   public void getBytes(long index, byte[] target, int offset, int count) {
     Objects.checkFromIndexSize(index, count, length());

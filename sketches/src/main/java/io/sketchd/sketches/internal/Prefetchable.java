@@ -8,9 +8,19 @@ package io.sketchd.sketches.internal;
  * nothing, and must not fail whatever half-made state they see.
  */
 public interface Prefetchable {
-  /** Works out where an item lies, without reading the sketch's large arrays. */
-  long locate(byte[] data, int offset, int length);
+  /** The most places that one item may be given. */
+  int MAX_PLACES = 16;
 
-  /** Reads that place. The result means nothing, but keeps the compiler from dropping the loads. */
-  int touch(long location);
+  /** A sketch smaller than this stays in cache while it is in use, and gives no places. */
+  long MIN_BYTES = 256 * 1024;
+
+  /**
+   * Works out where an item lies, without reading the sketch's large arrays.
+   *
+   * @return the index after the last of the places, which are written from {@code from} on
+   */
+  int locate(byte[] data, int offset, int length, long[] places, int from);
+
+  /** Reads places. The result means nothing, but keeps the compiler from dropping the loads. */
+  int touch(long[] places, int from, int to);
 }

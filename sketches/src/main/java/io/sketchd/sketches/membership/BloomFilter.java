@@ -6,6 +6,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
 import io.sketchd.sketches.internal.PagedArray;
+import io.sketchd.sketches.internal.Prefetchable;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -208,6 +209,20 @@ public final class BloomFilter implements MembershipFilter, Diagnosable, Sketch<
       set += bit(bit);
     }
     return set / (double) shape.range();
+  }
+
+  /** As {@link Prefetchable#locate}. */
+  int locate(byte[] data, int offset, int length, long[] places, int from) {
+    if (shape.bytes() < Prefetchable.MIN_BYTES) {
+      return from;
+    }
+    long probe = BloomHash.start(data, offset, length);
+    long step = BloomHash.step(data, offset, length, probe);
+    int to = from + Math.min(shape.hashes(), Prefetchable.MAX_PLACES);
+    for (int i = from; i < to; i++, probe += step) {
+      places[i] = shape.bitFor(probe) >>> 3;
+    }
+    return to;
   }
 
   boolean test(long start, long step) {

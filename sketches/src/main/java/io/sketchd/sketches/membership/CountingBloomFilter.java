@@ -7,6 +7,7 @@ import io.sketchd.sketches.internal.Counts;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
 import io.sketchd.sketches.internal.PagedArray;
+import io.sketchd.sketches.internal.Prefetchable;
 import io.sketchd.sketches.internal.SeededHash;
 import io.sketchd.sketches.internal.SplitMix;
 import io.sketchd.sketches.internal.StoredForm;
@@ -26,7 +27,7 @@ import java.util.function.LongUnaryOperator;
  * 1%.
  */
 public final class CountingBloomFilter
-    implements CountingFilter, Diagnosable, Sketch<CountingBloomFilter> {
+    implements CountingFilter, Diagnosable, Sketch<CountingBloomFilter>, Prefetchable {
   /*
    * Fan et al., "Summary Cache" (2000). Counter x is the low half of byte x / 2 if x is even, else
    * the high half. Each probe is mixed anew from the item's hash: double hashing would keep a small
@@ -191,6 +192,26 @@ public final class CountingBloomFilter
             "Many counters are stuck, so deletes no longer work: use a quotient filter for items"
                 + " that are added many times.")
         .build();
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int locate(byte[] data, int offset, int length, long[] places, int from) {
+    if (counterCount / 2 < Prefetchable.MIN_BYTES) {
+      return from;
+    }
+    long hash = hasher.hash(data, offset, length);
+    int count = Math.min(hashes, Prefetchable.MAX_PLACES);
+    for (int probe = 0; probe < count; probe++) {
+      places[from + probe] = counterFor(hash, probe) >>> 1;
+    }
+    return from + count;
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int touch(long[] places, int from, int to) {
+    return counters.touch(places, from, to);
   }
 
   @Override

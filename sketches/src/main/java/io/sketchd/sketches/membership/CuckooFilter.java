@@ -9,6 +9,7 @@ import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
 import io.sketchd.sketches.internal.Modulus;
 import io.sketchd.sketches.internal.Murmur2;
+import io.sketchd.sketches.internal.Prefetchable;
 import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -29,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * filter. A slot costs one byte. An item added twice takes two slots, and needs two removals.
  */
 public final class CuckooFilter
-    implements CountingFilter, ChunkedDump, Diagnosable, Sketch<CuckooFilter> {
+    implements CountingFilter, ChunkedDump, Diagnosable, Sketch<CuckooFilter>, Prefetchable {
   /*
    * Fan et al., "Cuckoo Filter: Practically Better Than Bloom" (2014). CuckooTable holds the
    * buckets and the kicking, and CuckooChain the growth and the compaction.
@@ -256,6 +257,19 @@ public final class CuckooFilter
     find(position).write(data, offset, length);
     // The chunk may have filled slots that a compaction has passed.
     chain.stopCompaction();
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int locate(byte[] data, int offset, int length, long[] places, int from) {
+    long hash = hash(data, offset, length);
+    return chain.table(0).locate(hash, fingerprint(hash), places, from);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int touch(long[] places, int from, int to) {
+    return chain.table(0).slots().touch(places, from, to);
   }
 
   @Override

@@ -110,6 +110,13 @@ final class CuckooTable {
     return (slot & 7) == 0 && slot + Long.BYTES <= slotCount() && slots.getLong(slot >>> 3) == 0;
   }
 
+  /** As {@link Prefetchable#locate}. */
+  int locate(long hash, int fingerprint, long[] places, int from) {
+    places[from] = firstSlot(hash);
+    places[from + 1] = firstSlot(otherBucket(hash, fingerprint));
+    return from + 2;
+  }
+
   int get(long slot) {
     return Byte.toUnsignedInt(slots.getByte(slot));
   }

@@ -5,6 +5,7 @@ import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Prefetchable;
 import io.sketchd.sketches.internal.SeededHash;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -21,7 +22,8 @@ import java.io.IOException;
  * slots double when nine tenths are taken, in time linear in their number, and each costs about
  * {@code 4 + log2(maxCapacity / slots / errorRate)} bits.
  */
-public final class QuotientFilter implements CountingFilter, Diagnosable, Sketch<QuotientFilter> {
+public final class QuotientFilter
+    implements CountingFilter, Diagnosable, Sketch<QuotientFilter>, Prefetchable {
   /*
    * Bender et al., "Don't Thrash: How to Cache Your Hash on Flash" (2012). An item is the top bits
    * of its hash, and QuotientTable holds those exactly. Doubling moves one bit of each from the
@@ -219,6 +221,18 @@ public final class QuotientFilter implements CountingFilter, Diagnosable, Sketch
             "It has reached MAXCAPACITY and refuses items: delete some, or rebuild it with a"
                 + " larger one.")
         .build();
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int locate(byte[] data, int offset, int length, long[] places, int from) {
+    return table.slots().locate(fingerprint(data, offset, length), places, from);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int touch(long[] places, int from, int to) {
+    return table.slots().touch(places, from, to);
   }
 
   @Override

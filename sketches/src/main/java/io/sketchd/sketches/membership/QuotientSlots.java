@@ -77,6 +77,21 @@ final class QuotientSlots {
     return (1L << valueBits) - 1;
   }
 
+  /** Gives the bytes of a fingerprint's home: its block's flags, and its value. */
+  int locate(long fingerprint, long[] places, int from) {
+    long home = fingerprint >>> valueBits;
+    long block = address(home >>> BLOCK_BITS) * Long.BYTES;
+    places[from] = block;
+    places[from + 1] = block + DIGIT * Long.BYTES;
+    places[from + 2] =
+        block + VALUES * Long.BYTES + (home & (BLOCK_SLOTS - 1)) * valueBits / Byte.SIZE;
+    return from + 3;
+  }
+
+  int touch(long[] places, int from, int to) {
+    return words.touch(places, from, to);
+  }
+
   long spill(long block) {
     return words.getLong(address(block) + SPILL);
   }

@@ -6,6 +6,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.internal.Footprint;
 import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.Prefetchable;
 import io.sketchd.sketches.internal.Ranges;
 import io.sketchd.sketches.internal.StoredForm;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -26,7 +27,11 @@ import org.jspecify.annotations.Nullable;
  * layer 1.44 bits more than the last. A lookup may read every layer, so a good first capacity pays.
  */
 public final class ScalableBloomFilter
-    implements MembershipFilter, ChunkedDump, Diagnosable, Sketch<ScalableBloomFilter> {
+    implements MembershipFilter,
+        ChunkedDump,
+        Diagnosable,
+        Sketch<ScalableBloomFilter>,
+        Prefetchable {
   /*
    * Almeida et al., "Scalable Bloom Filters" (2007). The layers' error rates are e/2, e/4, ...,
    * which sum to less than e. The newest layer has a field of its own, so that the usual filter,
@@ -262,6 +267,18 @@ public final class ScalableBloomFilter
   @Override
   public void loadChunk(long position, byte[] data, int offset, int length) {
     find(position).write(data, offset, length);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int locate(byte[] data, int offset, int length, long[] places, int from) {
+    return newest.locate(data, offset, length, places, from);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int touch(long[] places, int from, int to) {
+    return newest.bits().touch(places, from, to);
   }
 
   @Override

@@ -95,12 +95,17 @@ final class TaggedTable {
     return slot != NONE ? slot : findIn(otherBucket(bucket, fingerprint), fingerprint, first);
   }
 
-  /** Reads a hash's buckets into cache. It is safe while another thread writes. */
-  int touch(long hash) {
+  /** Gives the bytes at which a hash's buckets start. It is safe while another thread writes. */
+  int locate(long hash, long[] places, int from) {
     long bucket = bucketOf(hash);
     long bucketBits = (long) TaggedShape.BUCKET_SIZE * shape.width();
-    return slots.getByte(bucket * bucketBits / Byte.SIZE)
-        + slots.getByte(otherBucket(bucket, fingerprintOf(hash)) * bucketBits / Byte.SIZE);
+    places[from] = bucket * bucketBits / Byte.SIZE;
+    places[from + 1] = otherBucket(bucket, fingerprintOf(hash)) * bucketBits / Byte.SIZE;
+    return from + 2;
+  }
+
+  PagedArray slots() {
+    return slots;
   }
 
   /** Moves an entry to a slice, unless it is in a later one. */

@@ -204,14 +204,14 @@ public final class WindowedFilter implements Sketch<WindowedFilter>, Windowed, P
 
   /** For sketchd's server; not API. */
   @Override
-  public long locate(byte[] data, int offset, int length) {
-    return HASH.hash(data, offset, length);
+  public int locate(byte[] data, int offset, int length, long[] places, int from) {
+    return first.locate(HASH.hash(data, offset, length), places, from);
   }
 
   /** For sketchd's server; not API. */
   @Override
-  public int touch(long location) {
-    return first.touch(location);
+  public int touch(long[] places, int from, int to) {
+    return first.slots().touch(places, from, to);
   }
 
   @Override
