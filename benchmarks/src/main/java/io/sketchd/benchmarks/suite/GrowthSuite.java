@@ -38,7 +38,7 @@ public final class GrowthSuite implements Suite {
   private static final int SERIES = 100 * MILLION;
   private static final double ERROR = 0.01;
   private static final int STRANGERS = MILLION;
-  private static final Duration IDLE = Duration.ofSeconds(10);
+  private static final Duration IDLE = Duration.ofSeconds(20);
   private static final String METHOD =
       """
       sketchd alone. A cost is the server's CPU time for a pipelined command, the median of %d
@@ -86,7 +86,8 @@ public final class GrowthSuite implements Suite {
         new Figure("Start, on one core", TIME, Target.atMost(2)),
         lineup.restartSketchd(),
         progress);
-    // The compiler is still busy with the start.
+    // The compiler is still busy with the start, and a first INFO has classes to load.
+    server.info();
     Poll.pause(IDLE.dividedBy(2));
     Info before = server.info();
     Poll.pause(IDLE);

@@ -43,20 +43,22 @@ public final class Statistics {
     private static final int REJECTED = 0;
     private static final int FAILED = 1;
     private static final int NANOS = 2;
-    // The calls are the buckets' sum, so the histogram costs a command no further write.
+    // A command's calls are its buckets' sum.
     private static final int BUCKETS = 3;
     private static final int WIDTH = BUCKETS + DURATION_BUCKETS;
 
     private final long[] counts;
 
     Tally(int commands) {
-      counts = new long[WIDTH * commands];
+      // The last cell counts the calls of all commands, which is asked for ten times a second.
+      counts = new long[WIDTH * commands + 1];
     }
 
     void ran(Command command, int calls, long nanos) {
       counts[WIDTH * command.id() + BUCKETS + bucketOf(calls == 1 ? nanos : nanos / calls)] +=
           calls;
       counts[WIDTH * command.id() + NANOS] += nanos;
+      counts[counts.length - 1] += calls;
     }
 
     void rejected(Command command) {
@@ -68,13 +70,7 @@ public final class Statistics {
     }
 
     long calls() {
-      long calls = 0;
-      for (int row = 0; row < counts.length; row += WIDTH) {
-        for (int column = BUCKETS; column < WIDTH; column++) {
-          calls += counts[row + column];
-        }
-      }
-      return calls;
+      return counts[counts.length - 1];
     }
   }
 
@@ -89,7 +85,7 @@ public final class Statistics {
 
   // Other threads' counters cannot be zeroed safely, so a reset remembers where they stood.
   private volatile Tally baseline;
-  private volatile Keyspace.Counters keyspaceBaseline = new Keyspace.Counters(0, 0, 0, 0, 0);
+  private volatile Keyspace.Counters keyspaceBaseline = new Keyspace.Counters(0, 0, 0, 0);
 
   private final long[] sampledCommands = new long[RATE_SAMPLES];
   private final long[] sampledNanos = new long[RATE_SAMPLES];
@@ -165,7 +161,6 @@ public final class Statistics {
     Keyspace.Counters then = keyspaceBaseline;
     Keyspace.Counters now = keyspace.counters();
     return new Keyspace.Counters(
-        now.changes() - then.changes(),
         now.hits() - then.hits(),
         now.misses() - then.misses(),
         now.expired() - then.expired(),

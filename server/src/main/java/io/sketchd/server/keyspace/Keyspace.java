@@ -16,7 +16,7 @@ public final class Keyspace {
   static final int SHARD_COUNT = Long.SIZE;
 
   /** Running totals. They are read without locks, so they may lag a little. */
-  public record Counters(long changes, long hits, long misses, long expired, long evicted) {}
+  public record Counters(long hits, long misses, long expired, long evicted) {}
 
   final Shard[] shards = new Shard[SHARD_COUNT];
   private final MemoryLedger memory;
@@ -55,9 +55,17 @@ public final class Keyspace {
     return memory;
   }
 
+  /** Returns how many changes there have been. An idle server asks often, so it is a bare loop. */
+  public long changes() {
+    long changes = 0;
+    for (Shard shard : shards) {
+      changes += shard.changes;
+    }
+    return changes;
+  }
+
   public Counters counters() {
     return new Counters(
-        sum(shard -> shard.changes),
         sum(shard -> shard.hits),
         sum(shard -> shard.misses),
         sum(shard -> shard.expired),

@@ -97,7 +97,7 @@ public final class Persistence implements AutoCloseable {
   }
 
   public long unsavedChanges() {
-    return keyspace.counters().changes() - lastSave.changes;
+    return keyspace.changes() - lastSave.changes;
   }
 
   public long logBytes() {

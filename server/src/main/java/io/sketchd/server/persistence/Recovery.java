@@ -90,7 +90,7 @@ public final class Recovery {
     keyspace.memory().setLoading(true);
     try {
       boolean instantIsKnown = !hasSnapshot || loadSnapshot();
-      snapshotChanges = keyspace.counters().changes();
+      snapshotChanges = keyspace.changes();
       Path pending = folder.logs(true).get(snapshot.generation());
       if (pending != null) {
         logs.putIfAbsent(snapshot.generation(), pending);

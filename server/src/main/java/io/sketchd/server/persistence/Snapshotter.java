@@ -115,7 +115,7 @@ final class Snapshotter {
       try {
         logIsPending = switchLog(next, instant);
         generation = next;
-        changes = keyspace.counters().changes();
+        changes = keyspace.changes();
         capture = new Capture(access, writer::add);
       } finally {
         access.unlock();
