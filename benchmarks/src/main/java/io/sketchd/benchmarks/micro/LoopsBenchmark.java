@@ -14,9 +14,9 @@ import io.sketchd.server.persistence.DataFileException;
 import io.sketchd.server.persistence.Disk;
 import io.sketchd.server.persistence.Recovery;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -35,11 +35,18 @@ public class LoopsBenchmark extends Micro {
 
   private static final int ITEMS = 10_000_000;
 
-  /** Whether each loop has a key of its own, in a shard of its own. */
-  @Param({"true", "false"})
-  public boolean separateKeys;
+  /** What the loops have in common. */
+  public enum Sharing {
+    /** The control, which shows what two of this machine's cores can give. */
+    NOTHING,
+    /** Each has a key of its own, in a shard of its own. */
+    SERVER,
+    KEY
+  }
 
-  private final Engine engine = newEngine();
+  @Param public Sharing sharing = Sharing.SERVER;
+
+  private final List<Engine> engines = new ArrayList<>();
   private long shardsTaken;
 
   /** One thread's share of the work. */
@@ -53,9 +60,10 @@ public class LoopsBenchmark extends Micro {
     private OfflineClient client;
 
     @Setup
-    public void connect(LoopsBenchmark shared) throws ProtocolException {
-      String key = shared.nextKey();
-      client = new OfflineClient(shared.engine);
+    public void connect(LoopsBenchmark shared) throws IOException, ProtocolException {
+      Engine engine = shared.nextEngine();
+      String key = shared.nextKey(engine);
+      client = new OfflineClient(engine);
       client.run(
           Unpooled.copiedBuffer(
               "BF.INSERT " + key + " CAPACITY " + ITEMS + " ITEMS first\r\n", US_ASCII));
@@ -74,17 +82,14 @@ public class LoopsBenchmark extends Micro {
     }
   }
 
-  @Setup
-  public void open() throws IOException {
-    engine.open(engine.load(new Quiet()));
-  }
-
   @TearDown
   public void close() throws IOException {
-    engine.persistence().close();
-    Files.delete(engine.folder().path());
-    if (!engine.statistics().errors().isEmpty()) {
-      throw new IOException("errors are not throughput: " + engine.statistics().errors());
+    for (Engine engine : engines) {
+      engine.persistence().close();
+      Files.delete(engine.folder().path());
+      if (!engine.statistics().errors().isEmpty()) {
+        throw new IOException("errors are not throughput: " + engine.statistics().errors());
+      }
     }
   }
 
@@ -100,8 +105,8 @@ public class LoopsBenchmark extends Micro {
     worker.runPipeline();
   }
 
-  private synchronized String nextKey() {
-    for (int i = 0; separateKeys; i++) {
+  private synchronized String nextKey(Engine engine) {
+    for (int i = 0; sharing != Sharing.KEY; i++) {
       byte[] key = ("key" + i).getBytes(US_ASCII);
       long shard = Keyspace.shardOf(engine.keyspace().hash(key, 0, key.length));
       if ((shardsTaken & shard) == 0) {
@@ -112,15 +117,16 @@ public class LoopsBenchmark extends Micro {
     return "hot";
   }
 
-  private static Engine newEngine() {
-    Config config = Families.newConfig();
-    try {
+  private synchronized Engine nextEngine() throws IOException {
+    if (engines.isEmpty() || sharing == Sharing.NOTHING) {
+      Config config = Families.newConfig();
       String folder = Files.createTempDirectory("sketchd-loops").toString();
       CommandLine.apply(List.of("--dir", folder, "--appendonly", "no", "--save", ""), config);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      Engine engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
+      engine.open(engine.load(new Quiet()));
+      engines.add(engine);
     }
-    return new Engine(config, Families.all(), new Disk(), InstantSource.system());
+    return engines.get(engines.size() - 1);
   }
 
   private static final class Quiet implements Recovery.Observer {

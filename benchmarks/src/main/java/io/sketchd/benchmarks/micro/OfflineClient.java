@@ -36,7 +36,7 @@ final class OfflineClient implements Link, RequestLimits {
     dispatcher.begin(session);
     Request[] views = lookahead.requests();
     for (int count = parser.peek(views); count > 0; count = parser.peek(views)) {
-      lookahead.prepare(count, session.database());
+      dispatcher.examine(lookahead, count);
       for (int i = 0; i < count; i++) {
         parser.skip(views[i]);
         dispatcher.execute(lookahead, i);

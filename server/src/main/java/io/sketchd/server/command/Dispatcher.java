@@ -92,6 +92,14 @@ public final class Dispatcher {
     client.lastActiveAt = access.now();
   }
 
+  /** Examines the next {@code count} requests. Other loops may have the locks meanwhile. */
+  public void examine(Lookahead ahead, int count) {
+    if (count > 1) {
+      access.unlock();
+    }
+    ahead.prepare(count, session().database);
+  }
+
   /** Answers one request, or suspends the client. */
   public void execute(Request request) {
     execute(engine.table().find(request), request);

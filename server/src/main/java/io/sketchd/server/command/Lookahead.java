@@ -57,7 +57,7 @@ public final class Lookahead {
   }
 
   /** Examines the first {@code count} requests. */
-  public void prepare(int count, int database) {
+  void prepare(int count, int database) {
     this.count = count;
     int runs = 0;
     for (int i = 0; i < count; i++) {

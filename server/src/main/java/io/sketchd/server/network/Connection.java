@@ -251,7 +251,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
       if (next == peeked) {
         next = 0;
         peeked = parser.peek(ahead);
-        loop.lookahead.prepare(peeked, session.database());
+        loop.dispatcher.examine(loop.lookahead, peeked);
       }
       Request request = peeked == 0 ? parser.next() : ahead[next];
       if (request == null) {
