@@ -29,6 +29,8 @@
       <includes>
         <include>LICENSE</include>
         <include>README.md</include>
+        <include>CONTRIBUTING.md</include>
+        <include>benchmarks/README.md</include>
         <include>docs/**</include>
         <include>etc/**</include>
       </includes>

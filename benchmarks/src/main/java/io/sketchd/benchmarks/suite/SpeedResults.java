@@ -49,6 +49,8 @@ final class SpeedResults {
               "Allocated/command",
               "Server busy",
               "Load busy"));
+  private final BarChart headline =
+      new BarChart("headline", "sketchd's rate as a multiple of the fastest peer's", Scale.SHARED);
   private final BarChart ratios =
       new BarChart("speed", "Rate as a multiple of the other's (longer is better)", Scale.SHARED);
   private final BarChart latencies =
@@ -86,8 +88,11 @@ final class SpeedResults {
     String theirRate = RATE.format(fastest.rate());
     String times = RATIO.format(ratio);
     summary.add(List.of(row.title(), fastest.name(), ourRate, theirRate, times, target, verdict));
-    ratios.add(
-        row.title(), row.target(), List.of(new Bar("against " + fastest.name(), ratio, times)));
+    List<Bar> bar = List.of(new Bar("against " + fastest.name(), ratio, times));
+    ratios.add(row.title(), row.target(), bar);
+    if (row.yardstick().isEmpty() && row.conditions() != SpeedRow.Conditions.EPOLL) {
+      headline.add(row.title(), row.target(), bar);
+    }
     latencies.add(
         row.title(),
         Target.NONE,
@@ -126,7 +131,7 @@ final class SpeedResults {
     String method =
         METHOD.formatted(
             rounds.count(), TIME.format(rounds.seconds()), TIME.format(rounds.warmUpSeconds()));
-    report.add(new Section("Speed", method, List.of(summary, details), List.of(ratios, latencies)));
+    report.add(new Section("Speed", method, List.of(summary, details), List.of(headline, ratios, latencies)));
     warnOf(outrun, "The load generator was busy, and may have held a server back", report);
     warnOf(starved, "A server was kept waiting, by the disk or another process", report);
   }
