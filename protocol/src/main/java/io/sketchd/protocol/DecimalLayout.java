@@ -1,5 +1,8 @@
 package io.sketchd.protocol;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.stream.LongStream;
 
@@ -14,7 +17,15 @@ final class DecimalLayout {
   private static final long[] POWERS_OF_TEN =
       LongStream.iterate(1, power -> power * 10).limit(19).toArray();
 
+  private static final int EIGHT_DIGITS = 100_000_000;
+  private static final VarHandle LONG =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+
   private DecimalLayout() {}
+
+  static long powerOfTen(int exponent) {
+    return POWERS_OF_TEN[exponent];
+  }
 
   /** Writes {@code digits * 10^exponent}, which is positive, and returns the end offset. */
   static int write(long digits, int exponent, byte[] target, int offset) {
@@ -55,6 +66,9 @@ final class DecimalLayout {
   private static int writePadded(long value, int width, byte[] target, int offset) {
     long rest = value;
     int at = offset + width;
+    for (; at - offset >= Long.BYTES; at -= Long.BYTES, rest /= EIGHT_DIGITS) {
+      LONG.set(target, at - Long.BYTES, eightDigits((int) (rest % EIGHT_DIGITS)));
+    }
     while (at - offset >= 2) {
       int pair = (int) (rest % 100);
       rest /= 100;
@@ -65,6 +79,15 @@ final class DecimalLayout {
       target[offset] = (byte) ('0' + rest);
     }
     return offset + width;
+  }
+
+  /** Splits into halves, pairs and digits, each step dividing all lanes of the word at once. */
+  private static long eightDigits(int value) {
+    long halves = value / 10_000 | (long) (value % 10_000) << 32;
+    long hundreds = (halves * 10_486 >>> 20) & 0x7f_0000_007fL;
+    long pairs = hundreds | (halves - 100 * hundreds) << 16;
+    long tens = (pairs * 103 >>> 10) & 0x0f_000f_000f_000fL;
+    return tens | (pairs - 10 * tens) << 8 | 0x3030_3030_3030_3030L;
   }
 
   private static int countDigits(long value) {

@@ -69,6 +69,18 @@ final class Grisu2 {
     long rest = upper & (unit - 1);
     int exponent = -(FIRST_POWER + index * POWER_STEP);
     if (below(width, rest)) {
+      // Most doubles need all these digits, and one multiplication then gives them together.
+      int places = placesSeldomEnough(fractionBits, width);
+      long tens = DecimalLayout.powerOfTen(places);
+      long product = rest * tens;
+      if ((product & (unit - 1)) >= width * tens) {
+        long high = Math.multiplyHigh(rest, tens);
+        digits = digits * tens + (high << (Long.SIZE - fractionBits) | product >>> fractionBits);
+        rest = product & (unit - 1);
+        width *= tens;
+        aboveValue *= tens;
+        exponent -= places;
+      }
       do {
         rest *= 10;
         width *= 10;
@@ -93,6 +105,12 @@ final class Grisu2 {
   private static int powerIndex(int binaryExponent) {
     double leastPower = (-MAX_FRACTION_BITS - binaryExponent - 1) * LOG10_OF_2;
     return (int) Math.ceil((leastPower - FIRST_POWER) / POWER_STEP);
+  }
+
+  /** Returns the most decimal places that leave the width under a 32nd of the last one. */
+  private static int placesSeldomEnough(int fractionBits, long width) {
+    int spareBits = fractionBits - (Long.SIZE - Long.numberOfLeadingZeros(width)) - 5;
+    return Math.max(0, spareBits) * 3 / 10;
   }
 
   /** Counts the units by which the digits can fall, coming nearer the value and staying inside. */

@@ -131,7 +131,9 @@ final class SpeedResults {
     String method =
         METHOD.formatted(
             rounds.count(), TIME.format(rounds.seconds()), TIME.format(rounds.warmUpSeconds()));
-    report.add(new Section("Speed", method, List.of(summary, details), List.of(headline, ratios, latencies)));
+    report.add(
+        new Section(
+            "Speed", method, List.of(summary, details), List.of(headline, ratios, latencies)));
     warnOf(outrun, "The load generator was busy, and may have held a server back", report);
     warnOf(starved, "A server was kept waiting, by the disk or another process", report);
   }
