@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import io.sketchd.it.harness.FolderState;
 import io.sketchd.it.harness.Program;
 import io.sketchd.it.harness.RespClient;
+import io.sketchd.it.harness.RunningServer;
 import io.sketchd.it.harness.Sandbox;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -19,6 +20,8 @@ import java.util.zip.CRC32C;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** A server that cannot start says why in one line, fails, and touches no file. */
 class RefusedStartIT {
@@ -113,6 +116,30 @@ class RefusedStartIT {
     assertThat(refusalOfSnapshot(newer.array()))
         .contains("version 99 is from a newer sketchd")
         .doesNotContain("damaged");
+  }
+
+  // The serial heap is large enough, but neither of its generations is.
+  @ParameterizedTest
+  @CsvSource({
+    "SAVE, -Xmx64m",
+    "PING, -Xmx64m",
+    "SAVE, -Xmx160m -Xmn80m -XX:+UseSerialGC",
+    "PING, -Xmx160m -Xmn80m -XX:+UseSerialGC"
+  })
+  void valueThatTheHeapCannotHold(String lastCommand, String heap) throws IOException {
+    RunningServer server = sandbox.start();
+    try (RespClient client = server.connect()) {
+      client.run("SETRANGE large 90000000 x");
+      client.run(lastCommand);
+    }
+    server.program().kill();
+    sandbox.setEnvironment("JAVA_OPTS", heap);
+    FolderState before = FolderState.of(sandbox.data());
+    Program program = sandbox.launch();
+
+    assertThat(program.awaitExit()).as("%s", program).isEqualTo(1);
+    assertThat(program.errorLines()).singleElement().asString().contains("does not fit the heap");
+    assertThat(FolderState.of(sandbox.data())).isEqualTo(before);
   }
 
   private String refusalOfSnapshot(byte[] snapshot) throws IOException {

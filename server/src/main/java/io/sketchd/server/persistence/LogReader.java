@@ -75,7 +75,7 @@ final class LogReader {
       return true;
     } catch (BufferUnderflowException e) {
       throw file.damage("a record is incomplete");
-    } catch (MemoryFullException e) {
+    } catch (MemoryFullException | OutOfMemoryError e) {
       throw unsupported(Recovery.HEAP_TOO_SMALL);
     } finally {
       replayer.pause();

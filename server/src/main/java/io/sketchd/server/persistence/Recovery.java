@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * and {@link #tidy} afterwards clears away what a crash left.
  */
 public final class Recovery {
+  // Said of an OutOfMemoryError too: a heap can have the room and lack one large enough gap.
   static final String HEAP_TOO_SMALL =
       "the data does not fit the heap; raise it, as with JAVA_OPTS=-Xmx8g";
 

@@ -55,7 +55,7 @@ final class SnapshotReader {
     } catch (SketchFormatException e) {
       // The checksum matched, so these bytes are what some release meant to write.
       throw unsupported(e.getMessage() + "; it may be from a newer sketchd");
-    } catch (MemoryFullException e) {
+    } catch (MemoryFullException | OutOfMemoryError e) {
       throw unsupported(Recovery.HEAP_TOO_SMALL);
     } finally {
       access.abandon();
