@@ -83,11 +83,11 @@ final class DecimalLayout {
 
   /** Splits into halves, pairs and digits, each step dividing all lanes of the word at once. */
   private static long eightDigits(int value) {
-    long halves = value / 10_000 | (long) (value % 10_000) << 32;
-    long hundreds = (halves * 10_486 >>> 20) & 0x7f_0000_007fL;
-    long pairs = hundreds | (halves - 100 * hundreds) << 16;
-    long tens = (pairs * 103 >>> 10) & 0x0f_000f_000f_000fL;
-    return tens | (pairs - 10 * tens) << 8 | 0x3030_3030_3030_3030L;
+    long halves = (value / 10_000) | ((long) (value % 10_000) << 32);
+    long hundreds = ((halves * 10_486) >>> 20) & 0x7f_0000_007fL;
+    long pairs = hundreds | ((halves - 100 * hundreds) << 16);
+    long tens = ((pairs * 103) >>> 10) & 0x0f_000f_000f_000fL;
+    return tens | ((pairs - 10 * tens) << 8) | 0x3030_3030_3030_3030L;
   }
 
   private static int countDigits(long value) {

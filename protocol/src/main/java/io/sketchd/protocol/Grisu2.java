@@ -75,7 +75,8 @@ final class Grisu2 {
       long product = rest * tens;
       if ((product & (unit - 1)) >= width * tens) {
         long high = Math.multiplyHigh(rest, tens);
-        digits = digits * tens + (high << (Long.SIZE - fractionBits) | product >>> fractionBits);
+        digits =
+            digits * tens + ((high << (Long.SIZE - fractionBits)) | (product >>> fractionBits));
         rest = product & (unit - 1);
         width *= tens;
         aboveValue *= tens;
