@@ -154,9 +154,14 @@ class HeapIT {
     client.run("SET k v");
   }
 
+  /** Takes the least of several readings, as one can include a region begun since the purge. */
   private long liveHeap() {
-    client.run("MEMORY PURGE");
-    return number("jvm_heap_used");
+    long least = Long.MAX_VALUE;
+    for (int reading = 0; reading < 3; reading++) {
+      client.run("MEMORY PURGE");
+      least = Math.min(least, number("jvm_heap_used"));
+    }
+    return least;
   }
 
   private long usedMemory() {
