@@ -13,8 +13,6 @@ import java.io.IOException;
 import java.lang.ref.Reference;
 import java.time.InstantSource;
 import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The {@code sketchd} command. */
 public final class Main {
@@ -48,36 +46,19 @@ public final class Main {
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored")
   private static void serve(List<String> arguments) throws IOException {
     Config config = Families.newConfig();
     CommandLine.apply(arguments, System.getenv(), config);
     LogSetup.follow(config);
     Engine engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
-    engine.stopped().thenAccept(dataIsSafe -> exit(config, dataIsSafe));
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> stopOnSignal(engine), "signal"));
+    ProcessEnd end = new ProcessEnd(engine, Runtime.getRuntime()::halt);
+    Runtime.getRuntime().addShutdownHook(new Thread(end::stopOnSignal, "signal"));
     Server server = Server.start(engine);
     try {
-      engine.stopped().join();
+      end.await();
     } finally {
       // Were the server collected as garbage, its lock on the data folder would be released.
       Reference.reachabilityFence(server);
     }
-  }
-
-  private static void stopOnSignal(Engine engine) {
-    LoggerFactory.getLogger(Main.class).info("Stopping on a signal");
-    engine.stop(engine.savesOnStop(), true).join();
-  }
-
-  private static void exit(Config config, boolean dataIsSafe) {
-    StatusFiles.stopped(config);
-    Logger logger = LoggerFactory.getLogger(Main.class);
-    if (dataIsSafe) {
-      logger.info("sketchd has stopped");
-    } else {
-      logger.error("sketchd has stopped without its final snapshot");
-    }
-    Runtime.getRuntime().halt(dataIsSafe ? 0 : 1);
   }
 }
