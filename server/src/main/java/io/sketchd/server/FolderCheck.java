@@ -97,7 +97,7 @@ public final class FolderCheck implements Recovery.Observer {
     access.lock(Keyspace.ALL_SHARDS);
     for (int number = 0; number < engine.keyspace().databases(); number++) {
       new Database(access, number)
-          .scan(0, Long.MAX_VALUE, entry -> keysByType.merge(entry.type().name(), 1L, Long::sum));
+          .scan(0, Long.MAX_VALUE, entry -> keysByType.merge(entry.value().kind(), 1L, Long::sum));
     }
     access.unlock();
     long keys = keysByType.values().stream().mapToLong(Long::longValue).sum();

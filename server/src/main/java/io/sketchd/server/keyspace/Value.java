@@ -27,6 +27,10 @@ public record Value<T>(ValueType<T> type, T content) {
     return type.encoding(content);
   }
 
+  public String kind() {
+    return type.kind(content);
+  }
+
   public @Nullable Health health(long now, Config config) {
     return type.health(content, now, config);
   }

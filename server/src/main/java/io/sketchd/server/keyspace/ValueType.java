@@ -46,8 +46,8 @@ public interface ValueType<T> {
     return "raw";
   }
 
-  /** Returns what SKETCH.INFO calls this kind of sketch. */
-  default String kind() {
+  /** Returns what SKETCH.INFO, the metrics and the tools call a value. */
+  default String kind(T value) {
     return tag();
   }
 

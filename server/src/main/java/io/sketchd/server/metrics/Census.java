@@ -96,8 +96,7 @@ final class Census implements AutoCloseable {
 
   private void add(Entry entry, long now, Map<String, Count> counts) {
     Health health = entry.value().health(now, engine.config());
-    String type = health == null ? entry.type().name() : entry.type().kind();
-    Count count = counts.computeIfAbsent(type, first -> new Count());
+    Count count = counts.computeIfAbsent(entry.value().kind(), first -> new Count());
     count.keys++;
     count.bytes += entry.sizeInBytes();
     if (health != null) {

@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.joining;
 
 import io.sketchd.server.config.HeapPlan;
 import io.sketchd.server.config.Settings;
-import io.sketchd.server.family.string.Strings;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.rdb.RdbKey;
@@ -30,7 +29,7 @@ final class ImportSummary {
 
   void imported(RdbKey key, Value<?> value) {
     keys++;
-    imported.merge(kind(value), 1L, Long::sum);
+    imported.merge(value.kind(), 1L, Long::sum);
     databases.set(key.database());
     expiring += key.expiresAt() == RdbKey.NEVER ? 0 : 1;
     memory += Entry.overhead(key.name().length) + value.sizeInBytes();
@@ -88,10 +87,5 @@ final class ImportSummary {
     if (databases.length() > Settings.DATABASES.defaultValue()) {
       out.accept("The server needs --databases " + databases.length() + " or more.");
     }
-  }
-
-  private static String kind(Value<?> value) {
-    // To the keyspace, a HyperLogLog that has not been written to yet is a string.
-    return Strings.isHyperLogLog(value) ? Strings.HYPERLOGLOG.tag() : value.type().tag();
   }
 }

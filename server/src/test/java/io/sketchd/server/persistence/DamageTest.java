@@ -203,7 +203,7 @@ class DamageTest {
     int soundLength = (int) Files.size(folder().log(1));
     server.resp2().expect("SET b 1\nSET c 1");
     assertThat(check()).isTrue();
-    assertThat(report).contains("  MBbloom--: 1", "  string: 3", "The folder is sound.");
+    assertThat(report).contains("  bloom: 1", "  string: 3", "The folder is sound.");
     assertThatThrownBy(() -> check("--repair")).hasMessageContaining("in use");
     server.stop();
     flip(folder().log(1), soundLength + 20);

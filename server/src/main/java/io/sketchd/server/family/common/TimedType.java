@@ -39,8 +39,8 @@ public final class TimedType<S extends Sketch<S> & Timed> extends SketchType<S> 
   }
 
   @Override
-  public String kind() {
-    return plain.kind();
+  public String kind(S value) {
+    return plain.tag();
   }
 
   @Override

@@ -49,7 +49,7 @@ public final class HealthCommands implements CommandFamily {
       throw CommandException.wrongType();
     }
     new Fields()
-        .add("type", value.type().kind())
+        .add("type", value.kind())
         .add("bytes", value.sizeInBytes())
         .add("items", health.items())
         .add("hash", health.hash().orElse(null))

@@ -31,13 +31,13 @@ public final class Strings {
         }
 
         @Override
-        public String kind() {
-          return HYPERLOGLOG.kind();
+        public String kind(StringValue value) {
+          return isHyperLogLog(value) ? HYPERLOGLOG.tag() : tag();
         }
 
         @Override
         public @Nullable Health health(StringValue value, long now) {
-          if (!HyperLogLog.isRedisString(value.array(), 0, value.length())) {
+          if (!isHyperLogLog(value)) {
             return null;
           }
           try {
@@ -51,8 +51,8 @@ public final class Strings {
   private static final ValueType<HyperLogLogString> DECODED =
       new SketchType<>("string", "hll-string", HyperLogLogString::readFrom) {
         @Override
-        public String kind() {
-          return HYPERLOGLOG.kind();
+        public String kind(HyperLogLogString value) {
+          return HYPERLOGLOG.tag();
         }
       };
 
@@ -70,11 +70,8 @@ public final class Strings {
         : new Value<>(PLAIN, StringValue.of(bytes, keyLength));
   }
 
-  /** Tells whether a value of any type starts as a HyperLogLog does. */
-  public static boolean isHyperLogLog(Value<?> value) {
-    return value.content() instanceof StringValue string
-        ? HyperLogLog.isRedisString(string.array(), 0, string.length())
-        : value.type() == HYPERLOGLOG || value.type() == DECODED;
+  private static boolean isHyperLogLog(StringValue string) {
+    return HyperLogLog.isRedisString(string.array(), 0, string.length());
   }
 
   /** Returns a key's value as a HyperLogLog, for reading; or fails with Redis's error. */
