@@ -157,7 +157,9 @@ public final class Command {
     addIf(is(Flag.READ), "read", categories);
     addIf(!category.equals(CommandTable.NO_CATEGORY), category, categories);
     addIf(is(Flag.ADMIN), "admin", categories);
-    categories.add(is(Flag.FAST) ? "fast" : "slow");
+    addIf(is(Flag.FAST), "fast", categories);
+    // Redis has no module's command in @slow, so a rule such as -@slow leaves the sketches alone.
+    addIf(!is(Flag.FAST) && !name.contains("."), "slow", categories);
     addIf(is(Flag.BLOCKING), "blocking", categories);
     addIf(is(Flag.ADMIN) || is(Flag.DANGEROUS), "dangerous", categories);
     return categories;

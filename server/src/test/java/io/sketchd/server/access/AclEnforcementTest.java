@@ -39,6 +39,20 @@ class AclEnforcementTest {
   }
 
   @Test
+  void theSlowCategoryHasNoSketchCommand() {
+    admin.expect("ACL SETUSER app -@slow");
+    app.expect(
+        """
+        BF.ADD app:seen a => :1
+        QF.ADD app:counted a => [:1]
+        KEYS * => -"NOPERM User app has no permissions to run the 'keys' command"
+        """);
+    admin.expect("ACL SETUSER app -@all +@slow");
+    app.expect(
+        "BF.ADD app:seen a => -\"NOPERM User app has no permissions to run the 'bf.add' command\"");
+  }
+
+  @Test
   void restrictingTheDefaultUserReachesItsClients() {
     admin.expect(
         """
