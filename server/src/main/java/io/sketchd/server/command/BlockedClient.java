@@ -1,11 +1,15 @@
 package io.sketchd.server.command;
 
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
 import io.sketchd.server.keyspace.KeyId;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.server.keyspace.Waiter;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -18,8 +22,8 @@ import org.jspecify.annotations.Nullable;
 final class BlockedClient extends Waiter {
   private static final long BYTES_PER_KEY = 256;
 
-  final Session session;
-  final Function<byte[], Request> retry;
+  private final Session session;
+  private final Function<byte[], Request> retry;
   private final long bytes;
   private @Nullable Future<?> timeout;
 
@@ -29,6 +33,13 @@ final class BlockedClient extends Waiter {
     this.session = session;
     this.retry = retry;
     bytes = keys.stream().mapToLong(key -> BYTES_PER_KEY + key.key().length).sum();
+  }
+
+  /** Serves the clients that a key, which is locked, can now answer, in order of their arrival. */
+  static void serveWaiting(Dispatcher dispatcher, KeyId key) {
+    while (claimNext(dispatcher.access, key) instanceof BlockedClient blocked) {
+      blocked.serve(dispatcher, key);
+    }
   }
 
   void start(Dispatcher dispatcher, long timeoutMillis) {
@@ -50,8 +61,37 @@ final class BlockedClient extends Waiter {
     return claimed;
   }
 
+  /** Leaves the queues. It runs on the client's own thread. */
+  void end(Dispatcher dispatcher) {
+    if (session.blocked == this) {
+      session.blocked = null;
+      session.suspended = false;
+      if (timeout != null) {
+        timeout.cancel(false);
+      }
+      dispatcher.access.lock(shards());
+      dequeue(dispatcher.access);
+      dispatcher.engine().clients().release(bytes);
+    }
+  }
+
+  private void serve(Dispatcher dispatcher, KeyId key) {
+    Request request = retry.apply(firstReadyKey(dispatcher.access, key).key());
+    Command command = Objects.requireNonNull(dispatcher.engine().table().find(request));
+    String refusal = dispatcher.authorizer().refusal(session, command, request);
+    if (refusal != null) {
+      answer(reply -> reply.error(refusal), false);
+      return;
+    }
+    List<byte[]> chunks = new ArrayList<>();
+    ReplyWriter replies = new ReplyWriter(Dispatcher.HEAP, chunk -> chunks.add(toBytes(chunk)));
+    dispatcher.runFor(session, replies, command, request, key.database());
+    replies.flush();
+    answer(reply -> chunks.forEach(chunk -> reply.raw(chunk, 0, chunk.length)), true);
+  }
+
   /** Sends the reply. The caller must have claimed the wait. */
-  void answer(Consumer<ReplyWriter> answer, boolean wrote) {
+  private void answer(Consumer<ReplyWriter> answer, boolean wrote) {
     session
         .link()
         .resume(
@@ -65,17 +105,9 @@ final class BlockedClient extends Waiter {
             });
   }
 
-  /** Leaves the queues. It runs on the client's own thread. */
-  void end(Dispatcher dispatcher) {
-    if (session.blocked == this) {
-      session.blocked = null;
-      session.suspended = false;
-      if (timeout != null) {
-        timeout.cancel(false);
-      }
-      dispatcher.access.lock(shards());
-      dequeue(dispatcher.access);
-      dispatcher.engine().clients().release(bytes);
-    }
+  private static byte[] toBytes(ByteBuf chunk) {
+    byte[] bytes = ByteBufUtil.getBytes(chunk);
+    chunk.release();
+    return bytes;
   }
 }

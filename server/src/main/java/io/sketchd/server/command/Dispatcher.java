@@ -1,7 +1,6 @@
 package io.sketchd.server.command;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.UnpooledByteBufAllocator;
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
@@ -12,10 +11,7 @@ import io.sketchd.server.keyspace.KeyId;
 import io.sketchd.server.keyspace.MemoryFullException;
 import io.sketchd.server.keyspace.MemoryLedger;
 import io.sketchd.server.keyspace.Reclaimer;
-import io.sketchd.server.keyspace.Waiter;
 import io.sketchd.server.persistence.LogWriter;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -29,9 +25,9 @@ import org.slf4j.LoggerFactory;
 public final class Dispatcher {
   static final String OUT_OF_MEMORY = "OOM command not allowed when used memory > 'maxmemory'.";
   static final String INTERNAL_ERROR = "ERR internal error; the server's log has the details";
+  static final UnpooledByteBufAllocator HEAP = new UnpooledByteBufAllocator(false);
 
   private static final Logger logger = LoggerFactory.getLogger(Dispatcher.class);
-  private static final UnpooledByteBufAllocator HEAP = new UnpooledByteBufAllocator(false);
   private static final long CLOCK_REFRESH_NANOS = 500_000;
   private static final int MAX_EVICTION_ROUNDS = 8;
 
@@ -239,6 +235,23 @@ public final class Dispatcher {
     }
   }
 
+  /** Runs and logs another client's command, whose shards are locked, and answers to a writer. */
+  void runFor(Session other, ReplyWriter replies, Command command, Request request, int database) {
+    Session ownSession = session;
+    ReplyWriter ownWriter = writer;
+    session = other;
+    writer = replies;
+    mayWait = false;
+    try {
+      runLocked(command, request, database);
+      log.commit();
+    } finally {
+      session = ownSession;
+      writer = ownWriter;
+      mayWait = true;
+    }
+  }
+
   /** Runs a command whose shards are locked, and must stay so. */
   private void runLocked(Command command, Request request, int database) {
     call.prepare(command, request, database);
@@ -294,7 +307,8 @@ public final class Dispatcher {
       timer.settle();
     }
     for (KeyId key = access.nextReadyKey(); key != null; key = access.nextReadyKey()) {
-      serveWaiters(key, client);
+      timer.settle();
+      BlockedClient.serveWaiting(this, key);
     }
     log.commitIfLarge();
     if (timer.lastNanos() - clockReadAtNanos > CLOCK_REFRESH_NANOS) {
@@ -338,34 +352,6 @@ public final class Dispatcher {
     }
   }
 
-  private void serveWaiters(KeyId key, Session client) {
-    timer.settle();
-    ReplyWriter ownWriter = writer;
-    mayWait = false;
-    try {
-      while (Waiter.claimNext(access, key) instanceof BlockedClient blocked) {
-        Request request = blocked.retry.apply(blocked.firstReadyKey(access, key).key());
-        Command command = Objects.requireNonNull(engine.table().find(request));
-        String refusal = authorizer.refusal(blocked.session, command, request);
-        if (refusal != null) {
-          blocked.answer(reply -> reply.error(refusal), false);
-          continue;
-        }
-        List<byte[]> chunks = new ArrayList<>();
-        writer = new ReplyWriter(HEAP, chunk -> chunks.add(toBytes(chunk)));
-        session = blocked.session;
-        runLocked(command, request, key.database());
-        writer.flush();
-        log.commit();
-        blocked.answer(reply -> chunks.forEach(chunk -> reply.raw(chunk, 0, chunk.length)), true);
-      }
-    } finally {
-      writer = ownWriter;
-      session = client;
-      mayWait = true;
-    }
-  }
-
   private void fail(Command command, String error) {
     tally.failed(command);
     sendError(error);
@@ -395,11 +381,5 @@ public final class Dispatcher {
   private void readClock() {
     clockReadAtNanos = timer.lastNanos();
     access.setNow(engine.clock().millis());
-  }
-
-  private static byte[] toBytes(ByteBuf chunk) {
-    byte[] bytes = ByteBufUtil.getBytes(chunk);
-    chunk.release();
-    return bytes;
   }
 }
