@@ -11,7 +11,10 @@ public interface Prefetchable {
   /** The most places that one item may be given. */
   int MAX_PLACES = 16;
 
-  /** A sketch smaller than this stays in cache while it is in use, and gives no places. */
+  /**
+   * A sketch smaller than this stays in cache while it is in use, so one whose places are costly to
+   * work out gives none.
+   */
   long MIN_BYTES = 256 * 1024;
 
   /**

@@ -26,10 +26,11 @@ final class CuckooChain {
   private static final int TABLE_WORK = 8;
 
   private static final int MAX_COMPACTION_KICKS = 100;
-  private static final long SHALLOW_SIZE = Footprint.object(1, 2 * Long.BYTES + 2 * Integer.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(2, 2 * Long.BYTES + 2 * Integer.BYTES);
 
   private final int maxKicks;
   private final int expansion;
+  private final CuckooTable oldest;
   private CuckooTable[] tables;
   private long swept;
   private long sizeInBytes;
@@ -38,6 +39,7 @@ final class CuckooChain {
     this.maxKicks = maxKicks;
     this.expansion = expansion;
     this.swept = swept;
+    this.oldest = tables[0];
     this.tables = tables;
     this.sizeInBytes =
         overhead(tables.length) + Arrays.stream(tables).mapToLong(CuckooTable::sizeInBytes).sum();
@@ -54,7 +56,7 @@ final class CuckooChain {
         return true;
       }
     }
-    return tables[0].count(hash, fingerprint) != 0;
+    return oldest.count(hash, fingerprint) != 0;
   }
 
   int count(long hash, int fingerprint) {
@@ -142,6 +144,11 @@ final class CuckooChain {
 
   int length() {
     return tables.length;
+  }
+
+  /** Unlike {@link #table}, this may be called while another thread replaces the array. */
+  CuckooTable oldest() {
+    return oldest;
   }
 
   CuckooTable table(int index) {

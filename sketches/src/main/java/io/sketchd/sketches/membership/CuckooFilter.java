@@ -207,12 +207,12 @@ public final class CuckooFilter
 
   /** Returns the number of buckets in the first table. */
   public long bucketCount() {
-    return chain.table(0).buckets();
+    return chain.oldest().buckets();
   }
 
   /** Returns the number of slots in a bucket. */
   public int bucketSize() {
-    return chain.table(0).bucketSize();
+    return chain.oldest().bucketSize();
   }
 
   /** Returns how many fingerprints an add may move. */
@@ -263,13 +263,13 @@ public final class CuckooFilter
   @Override
   public int locate(byte[] data, int offset, int length, long[] places, int from) {
     long hash = hash(data, offset, length);
-    return chain.table(0).locate(hash, fingerprint(hash), places, from);
+    return chain.oldest().locate(hash, fingerprint(hash), places, from);
   }
 
   /** For sketchd's server; not API. */
   @Override
   public int touch(long[] places, int from, int to) {
-    return chain.table(0).slots().touch(places, from, to);
+    return chain.oldest().slots().touch(places, from, to);
   }
 
   @Override

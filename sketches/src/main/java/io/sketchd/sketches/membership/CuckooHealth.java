@@ -73,7 +73,7 @@ final class CuckooHealth {
    * Copies of one item therefore count once.
    */
   private static double error(CuckooChain chain, double load) {
-    int bucketSize = chain.table(0).bucketSize();
+    int bucketSize = chain.oldest().bucketSize();
     double matches = load * 2 * bucketSize / CuckooFilter.FINGERPRINTS;
     long affordable = SAMPLE_READS / (2L * chain.length() * (bucketSize + BUCKET_MISS_READS));
     SplittableRandom random = new SplittableRandom(0);
