@@ -9,7 +9,7 @@ package io.sketchd.sketches.internal;
  */
 public interface Prefetchable {
   /** The most places that one item may be given. */
-  int MAX_PLACES = 16;
+  int MAX_PLACES = 32;
 
   /**
    * A sketch smaller than this stays in cache while it is in use, so one whose places are costly to

@@ -38,6 +38,9 @@ public final class BloomFilter implements MembershipFilter, Diagnosable, Sketch<
   /** Enough probes to keep the memory busy, and few enough to stay in the nearest cache. */
   private static final int PROBES_AT_ONCE = 256;
 
+  /** So many rule out seven in eight absent items, when half the bits are set. */
+  private static final int SCREENED_PROBES = 3;
+
   /** So many that an absent item seldom passes them all, which makes the branch predictable. */
   private static final int PROBES_PER_BRANCH = 4;
 
@@ -234,11 +237,21 @@ public final class BloomFilter implements MembershipFilter, Diagnosable, Sketch<
     return allSet != 0;
   }
 
-  /** As {@link #test}, but gives up early, which pays where the item is most likely absent. */
-  boolean testUnlikely(long start, long step) {
+  /** Returns 0 if an item's first probes rule it out, and else 1. */
+  int screen(long start, long step) {
+    return shape.hashes() < SCREENED_PROBES
+        ? 1
+        : bit(shape.bitFor(start))
+            & bit(shape.bitFor(start + step))
+            & bit(shape.bitFor(start + 2 * step));
+  }
+
+  /** Tests an item that has passed {@link #screen}. It is still likely absent, so this may stop. */
+  boolean testScreened(long start, long step) {
+    int done = shape.hashes() < SCREENED_PROBES ? 0 : SCREENED_PROBES;
     int allSet = 1;
-    long probe = start;
-    for (int left = shape.hashes(); left > 0 && allSet != 0; left -= PROBES_PER_BRANCH) {
+    long probe = start + done * step;
+    for (int left = shape.hashes() - done; left > 0 && allSet != 0; left -= PROBES_PER_BRANCH) {
       for (int i = Math.min(left, PROBES_PER_BRANCH); i > 0; i--, probe += step) {
         allSet &= bit(shape.bitFor(probe));
       }

@@ -13,7 +13,6 @@ import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -34,8 +33,7 @@ public final class ScalableBloomFilter
         Prefetchable {
   /*
    * Almeida et al., "Scalable Bloom Filters" (2007). The layers' error rates are e/2, e/4, ...,
-   * which sum to less than e. The newest layer has a field of its own, so that the usual filter,
-   * which never grows, pays for no array.
+   * which sum to less than e.
    */
 
   /** The most that a layer's capacity can be, as a multiple of the last one's. */
@@ -47,11 +45,10 @@ public final class ScalableBloomFilter
   private static final StoredForm FORM =
       new StoredForm("a scalable Bloom filter", 1, HashId.MURMUR2_64A);
   private static final long SHALLOW_SIZE = Footprint.object(2, Byte.BYTES + Character.BYTES);
-  private static final BloomFilter[] NO_LAYERS = {};
 
   private final byte options;
   private final char expansion;
-  private BloomFilter[] older;
+  private OlderLayers older;
   private BloomFilter newest;
 
   /**
@@ -68,7 +65,7 @@ public final class ScalableBloomFilter
   private ScalableBloomFilter(int options, int expansion, BloomFilter... layers) {
     this.options = (byte) options;
     this.expansion = (char) expansion;
-    this.older = layers.length == 1 ? NO_LAYERS : Arrays.copyOf(layers, layers.length - 1);
+    this.older = OlderLayers.of(layers, layers.length - 1);
     this.newest = layers[layers.length - 1];
   }
 
@@ -174,7 +171,7 @@ public final class ScalableBloomFilter
   public boolean mightContain(byte[] data, int offset, int length) {
     long start = BloomHash.start(data, offset, length);
     long step = BloomHash.step(data, offset, length, start);
-    return newest.test(start, step) || testOlder(start, step);
+    return newest.test(start, step) || older.test(start, step);
   }
 
   @Override
@@ -283,11 +280,7 @@ public final class ScalableBloomFilter
 
   @Override
   public long sizeInBytes() {
-    long size = overhead(layerCount()) + newest.sizeInBytes();
-    for (BloomFilter layer : older) {
-      size += layer.sizeInBytes();
-    }
-    return size;
+    return SHALLOW_SIZE + older.sizeInBytes() + newest.sizeInBytes();
   }
 
   @Override
@@ -308,7 +301,7 @@ public final class ScalableBloomFilter
   }
 
   private AddResult insert(long start, long step, MemoryBudget budget) {
-    if (testOlder(start, step)) {
+    if (older.test(start, step)) {
       return AddResult.PRESENT;
     }
     return newest.room() > 0 ? newest.set(start, step) : addToFull(start, step, budget);
@@ -328,7 +321,7 @@ public final class ScalableBloomFilter
   }
 
   private void append(BloomFilter layer) {
-    older = allLayers().toArray(BloomFilter[]::new);
+    older = OlderLayers.of(allLayers().toArray(BloomFilter[]::new), layerCount());
     newest = layer;
   }
 
@@ -336,18 +329,9 @@ public final class ScalableBloomFilter
     boolean[] found = new boolean[hashes.length / 2];
     newest.testEach(hashes, 0, found.length, found);
     for (int i = 0; i < found.length; i++) {
-      found[i] = found[i] || testOlder(hashes[2 * i], hashes[2 * i + 1]);
+      found[i] = found[i] || older.test(hashes[2 * i], hashes[2 * i + 1]);
     }
     return found;
-  }
-
-  private boolean testOlder(long start, long step) {
-    for (int i = older.length - 1; i >= 0; i--) {
-      if (older[i].testUnlikely(start, step)) {
-        return true;
-      }
-    }
-    return false;
   }
 
   private int countAbsent(long[] hashes) {
@@ -383,11 +367,11 @@ public final class ScalableBloomFilter
   }
 
   private int layerCount() {
-    return older.length + 1;
+    return older.count() + 1;
   }
 
   private BloomFilter layer(int index) {
-    return index < older.length ? older[index] : newest;
+    return index < older.count() ? older.get(index) : newest;
   }
 
   private Stream<BloomFilter> allLayers() {
@@ -409,6 +393,6 @@ public final class ScalableBloomFilter
   }
 
   private static long overhead(int layers) {
-    return SHALLOW_SIZE + (layers == 1 ? 0 : Footprint.array(layers - 1, Footprint.REFERENCE));
+    return SHALLOW_SIZE + OlderLayers.overhead(layers - 1);
   }
 }

@@ -44,7 +44,8 @@ class BloomFilterTest {
       for (int i = 0; i < 1000; i++) {
         long start = random.nextLong();
         long step = random.nextLong();
-        assertThat(filter.testUnlikely(start, step)).isEqualTo(filter.test(start, step));
+        assertThat(filter.screen(start, step) == 1 && filter.testScreened(start, step))
+            .isEqualTo(filter.test(start, step));
       }
     }
   }
