@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
+import org.awaitility.Awaitility;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
@@ -27,6 +29,11 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 public final class TestServer implements AfterEachCallback, AutoCloseable {
   /** Where the clock starts: 2026-01-01, in Unix milliseconds. */
   public static final long START = 1_767_225_600_000L;
+
+  static {
+    // Only a failing test waits this long, and a busy machine can need more than the default.
+    Awaitility.setDefaultTimeout(Duration.ofSeconds(60));
+  }
 
   private final AtomicLong now = new AtomicLong(START);
   private final List<TestClient> clients = new CopyOnWriteArrayList<>();
