@@ -38,7 +38,10 @@ final class BlockedClient extends Waiter {
   /** Serves the clients that a key, which is locked, can now answer, in order of their arrival. */
   static void serveWaiting(Dispatcher dispatcher, KeyId key) {
     while (claimNext(dispatcher.access, key) instanceof BlockedClient blocked) {
-      blocked.serve(dispatcher, key);
+      // One that has been killed, and is not yet gone, would take a member and never show it.
+      if (!blocked.session.isClosing()) {
+        blocked.serve(dispatcher, key);
+      }
     }
   }
 

@@ -52,9 +52,8 @@ public final class Clients {
    * Drops a client at the request of {@code killer}, who gets its reply first if it is that one.
    */
   public void kill(Session victim, Session killer) {
-    if (victim == killer) {
-      victim.closeAfterReply();
-    } else {
+    victim.closeAfterReply();
+    if (victim != killer) {
       remove(victim);
       victim.link().close();
     }

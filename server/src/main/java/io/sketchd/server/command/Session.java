@@ -11,8 +11,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One client's state. Only its own thread changes it; CLIENT LIST reads it from others, and may see
- * it a moment late.
+ * One client's state. Only its own thread changes it, unless stated; CLIENT LIST reads it from
+ * others, and may see it a moment late.
  */
 public final class Session {
   private static final Logger logger = LoggerFactory.getLogger(Session.class);
@@ -41,7 +41,7 @@ public final class Session {
   private volatile @Nullable User user;
   private boolean resp3;
   private Replies replies = Replies.ON;
-  private boolean closing;
+  private volatile boolean closing;
   private String name = "";
   private String libraryName = "";
   private String libraryVersion = "";
@@ -164,7 +164,10 @@ public final class Session {
     return waiting != null && waiting.giveUp(error);
   }
 
-  /** Runs nothing more, and closes the connection once the replies so far have been sent. */
+  /**
+   * Runs nothing more, and closes the connection once the replies so far have been sent. Any thread
+   * may call it, but must then wake the connection.
+   */
   public void closeAfterReply() {
     closing = true;
   }

@@ -55,6 +55,21 @@ class BlockingPopTest {
     assertThat(client.read()).isEqualTo("[\"z\" \"a\" \"1\"]");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"CLIENT KILL USER worker", "ACL DELUSER worker"})
+  void aKilledClientTakesNothing(String kill) {
+    server.resp2().expect("ACL SETUSER worker on nopass ~* +@all");
+    TestClient killed = server.connect().expect("AUTH worker any");
+    killed.send("PING", "BZPOPMIN z 0");
+    assertThat(killed.read()).isEqualTo("+\"PONG\"");
+    TestClient next = blockedIn("BZPOPMIN z 0");
+
+    server.resp2().expect("MULTI\n" + kill + "\nZADD z 1 a 2 b\nEXEC\nZCARD z => :1");
+
+    assertThat(next.read()).isEqualTo("[\"z\" \"a\" \"1\"]");
+    assertThat(killed.isClosedByServer()).isTrue();
+  }
+
   @Test
   void timeoutUnderAMillisecondStillEnds() {
     server.resp2().expect("BZPOPMIN z 0.0001 => *-1");
