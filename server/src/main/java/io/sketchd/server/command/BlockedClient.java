@@ -59,7 +59,7 @@ final class BlockedClient extends Waiter {
   boolean giveUp(@Nullable String error) {
     boolean claimed = claim();
     if (claimed) {
-      answer(error == null ? ReplyWriter::nilArray : reply -> reply.error(error), false);
+      answer(error == null ? ReplyWriter::nilArray : Session.failing(error), false);
     }
     return claimed;
   }
@@ -83,7 +83,7 @@ final class BlockedClient extends Waiter {
     Command command = Objects.requireNonNull(dispatcher.engine().table().find(request));
     String refusal = dispatcher.authorizer().refusal(session, command, request);
     if (refusal != null) {
-      answer(reply -> reply.error(refusal), false);
+      answer(Session.failing(refusal), false);
       return;
     }
     List<byte[]> chunks = new ArrayList<>();
@@ -101,7 +101,7 @@ final class BlockedClient extends Waiter {
             dispatcher -> {
               end(dispatcher);
               long from = dispatcher.replyPosition();
-              answer.accept(dispatcher.reply());
+              session.answerLate(dispatcher, answer);
               if (wrote) {
                 dispatcher.awaitLog(from);
               }

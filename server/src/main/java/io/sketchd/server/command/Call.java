@@ -49,6 +49,7 @@ public final class Call extends Arguments implements MemoryBudget {
   private int hashedIndex;
   private long knownHash;
   private int countedIndex;
+  private boolean failed;
   long seed;
   boolean valuesChanged;
   long leastMemory;
@@ -63,6 +64,12 @@ public final class Call extends Arguments implements MemoryBudget {
 
   public ReplyWriter reply() {
     return dispatcher.reply();
+  }
+
+  /** Writes an error without throwing it: as an element of the reply, or after a change. */
+  public void replyError(String error) {
+    dispatcher.replyError(failed ? null : command, error);
+    failed = true;
   }
 
   /** Returns the error for a wrong number of arguments that the arity does not catch. */
@@ -197,6 +204,11 @@ public final class Call extends Arguments implements MemoryBudget {
     return entry;
   }
 
+  /** Counts a hit or a miss for INFO, in a write that answers with what its key held. */
+  public void countRead(int key) {
+    access.countRead(hash(key), peek(key) != null);
+  }
+
   /** As {@link #inspect}, but INFO counts no hit or miss. */
   public @Nullable Entry peek(int key) {
     return access.find(database, hash(key), data(), offset(key), length(key));
@@ -291,7 +303,10 @@ public final class Call extends Arguments implements MemoryBudget {
     return dispatcher.canWait();
   }
 
-  /** Suspends the client, in place of a reply, until {@code result} is there to answer with. */
+  /**
+   * Suspends the client, in place of a reply, until {@code result} is there to answer with. The
+   * answer may throw a {@link CommandException}.
+   */
   public <T> void await(CompletableFuture<T> result, BiConsumer<T, ReplyWriter> answer) {
     session().await(result, answer);
   }
@@ -348,6 +363,7 @@ public final class Call extends Arguments implements MemoryBudget {
     }
     this.database = database;
     countedIndex = 0;
+    failed = false;
     seed = 0;
     valuesChanged = true;
 

@@ -49,7 +49,9 @@ public final class Command {
     /** It runs at once between MULTI and EXEC, without being queued. */
     NEVER_QUEUED,
     /** Its arguments may hold a password, so they are never shown. */
-    SECRET
+    SECRET,
+    /** It stays out of the slow log, which has the commands that it runs. */
+    NO_SLOW_LOG
   }
 
   private final int id;

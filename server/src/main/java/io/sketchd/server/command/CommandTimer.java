@@ -44,7 +44,7 @@ final class CommandTimer {
     lastNanos = now;
     tally.ran(call.command(), untimed, nanos);
     untimed = 0;
-    if (slowLog.isSlow(nanos)) {
+    if (slowLog.isSlow(nanos) && !call.command().is(Command.Flag.NO_SLOW_LOG)) {
       slowLog.add(call.command(), call.request, call.session(), call.now(), nanos);
     }
   }

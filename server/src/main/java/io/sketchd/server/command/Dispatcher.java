@@ -137,7 +137,9 @@ public final class Dispatcher {
       }
     }
     client.commands++;
-    client.endCommand();
+    if (!client.suspended) {
+      client.endCommand();
+    }
   }
 
   /** Releases the locks and flushes the reply writer. */
@@ -228,7 +230,12 @@ public final class Dispatcher {
   void runQueued(Command command, Request request) {
     String refusal = authorizer.refusalAtExec(session(), command, request);
     if (refusal == null) {
+      Command exec = call.command();
+      Request execRequest = call.request;
       runLocked(command, request, session().database);
+      timer.ran();
+      timer.settle();
+      call.prepare(exec, execRequest, session().database);
     } else {
       tally.rejected(command);
       sendError(refusal);
@@ -249,6 +256,8 @@ public final class Dispatcher {
       session = ownSession;
       writer = ownWriter;
       mayWait = true;
+      // The command was counted when it blocked, and its time is not the next one's.
+      timer.start();
     }
   }
 
@@ -258,8 +267,6 @@ public final class Dispatcher {
     if (attempt(command, request) > 0) {
       fail(command, OUT_OF_MEMORY);
     }
-    timer.ran();
-    timer.settle();
   }
 
   void replay(Command command, Request request, int database, long seed) {
@@ -352,9 +359,18 @@ public final class Dispatcher {
     }
   }
 
-  private void fail(Command command, String error) {
+  void fail(Command command, String error) {
     tally.failed(command);
     sendError(error);
+  }
+
+  /** As {@link #fail}, but counts nothing in a replay, and no failed call without a command. */
+  void replyError(@Nullable Command failed, String error) {
+    if (session != null && failed != null) {
+      fail(failed, error);
+    } else if (session != null) {
+      sendError(error);
+    }
   }
 
   private void reject(@Nullable Command command, String error, Session client) {

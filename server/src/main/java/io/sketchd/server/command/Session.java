@@ -6,6 +6,7 @@ import io.sketchd.server.access.Users;
 import io.sketchd.server.keyspace.Watch;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -115,6 +116,11 @@ public final class Session {
         replies == Replies.SKIP_NEXT && this.replies == Replies.OFF ? Replies.OFF : replies;
   }
 
+  /** Ends a silence, though a command that was to be skipped still is. */
+  public void resetReplies() {
+    replies = replies == Replies.SKIP_THIS ? replies : Replies.ON;
+  }
+
   public String name() {
     return name;
   }
@@ -195,13 +201,29 @@ public final class Session {
         (value, failure) ->
             link.resume(
                 dispatcher -> {
-                  suspended = false;
                   if (failure == null) {
-                    answer.accept(value, dispatcher.reply());
+                    answerLate(dispatcher, reply -> answer.accept(value, reply));
                   } else {
                     logger.error("A background task failed", failure);
-                    dispatcher.reply().error(Dispatcher.INTERNAL_ERROR);
+                    answerLate(dispatcher, failing(Dispatcher.INTERNAL_ERROR));
                   }
                 }));
+  }
+
+  /** Ends the command that suspended the client. The answer may throw its error. */
+  void answerLate(Dispatcher dispatcher, Consumer<ReplyWriter> answer) {
+    suspended = false;
+    try {
+      answer.accept(dispatcher.reply());
+    } catch (CommandException error) {
+      dispatcher.fail(dispatcher.engine().table().byId(lastCommandId), error.reply());
+    }
+    endCommand();
+  }
+
+  static Consumer<ReplyWriter> failing(String error) {
+    return reply -> {
+      throw new CommandException(error);
+    };
   }
 }

@@ -59,11 +59,10 @@ public final class SaveCommands implements CommandFamily {
   }
 
   static void answer(ReplyWriter reply, boolean succeeded, String success, String error) {
-    if (succeeded) {
-      reply.simple(success);
-    } else {
-      reply.error(error);
+    if (!succeeded) {
+      throw new CommandException(error);
     }
+    reply.simple(success);
   }
 
   private void save(Call call) {
@@ -133,11 +132,10 @@ public final class SaveCommands implements CommandFamily {
     call.await(
         engine.stop(save || (!noSave && engine.savesOnStop()), force),
         (stopped, reply) -> {
-          if (stopped) {
-            session.closeAfterReply();
-          } else {
-            reply.error("ERR Errors trying to SHUTDOWN. Check logs.");
+          if (!stopped) {
+            throw new CommandException("ERR Errors trying to SHUTDOWN. Check logs.");
           }
+          session.closeAfterReply();
         });
   }
 }

@@ -188,7 +188,7 @@ public final class ConnectionCommands implements CommandFamily {
     session.select(0);
     session.useResp3(false);
     session.setName("");
-    session.setReplies(Session.Replies.ON);
+    session.resetReplies();
     call.reply().simple("RESET");
   }
 

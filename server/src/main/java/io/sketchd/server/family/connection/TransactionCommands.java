@@ -3,6 +3,7 @@ package io.sketchd.server.family.connection;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.METADATA;
 import static io.sketchd.server.command.Command.Flag.NEVER_QUEUED;
+import static io.sketchd.server.command.Command.Flag.NO_SLOW_LOG;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 
 import io.sketchd.server.command.Call;
@@ -29,7 +30,7 @@ public final class TransactionCommands implements CommandFamily {
             "",
             "Runs the queued commands as one atomic step.",
             call -> call.dispatcher().transactions().execute(open(call, "EXEC")))
-        .with(NEVER_QUEUED, WHILE_LOADING);
+        .with(NEVER_QUEUED, WHILE_LOADING, NO_SLOW_LOG);
     table
         .other("DISCARD", "", "Drops the queued commands.", TransactionCommands::discard)
         .with(NEVER_QUEUED, WHILE_LOADING, FAST);

@@ -161,7 +161,7 @@ public final class TopKCommands implements CommandFamily {
       call.unchanged();
       call.reply().array(items);
       for (int i = 0; i < items; i++) {
-        call.reply().error(BAD_INCREMENT);
+        call.replyError(BAD_INCREMENT);
       }
     } else if (sketch != null) {
       addEach(call, sketch, 2);

@@ -77,7 +77,7 @@ final class Filters {
     reply.array(count);
     for (int i = 0; i < count; i++) {
       if (results[i] == AddResult.FULL) {
-        reply.error(fullError(scaling));
+        call.replyError(fullError(scaling));
       } else {
         reply.bool(results[i] == AddResult.ADDED);
       }

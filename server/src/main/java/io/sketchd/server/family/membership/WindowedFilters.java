@@ -19,7 +19,7 @@ final class WindowedFilters {
     AddResult result = add(call, filter, 2, reserve(call, filter, 1));
     if (result == AddResult.FULL) {
       // Not thrown: the filter's clock may have moved, and the log has to know.
-      call.reply().error(Filters.fullError(filter.expansion() != 0));
+      call.replyError(Filters.fullError(filter.expansion() != 0));
     } else {
       call.reply().bool(result == AddResult.ADDED);
     }

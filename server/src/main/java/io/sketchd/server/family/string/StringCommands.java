@@ -15,6 +15,7 @@ import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.keyspace.ValueType;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** GET, SET and their relatives: commands on whole strings. */
 public final class StringCommands implements CommandFamily {
@@ -97,7 +98,7 @@ public final class StringCommands implements CommandFamily {
   }
 
   private static void getAndDelete(Call call) {
-    StringValue string = Strings.read(call, 1);
+    StringValue string = readBeforeWrite(call);
     call.delete(1);
     Strings.reply(call, string);
   }
@@ -117,7 +118,7 @@ public final class StringCommands implements CommandFamily {
     if (persists && expiry != null) {
       throw CommandException.syntax();
     }
-    StringValue string = Strings.read(call, 1);
+    StringValue string = readBeforeWrite(call);
     if (persists) {
       call.persist(1);
     } else if (string != null && expiry != null) {
@@ -127,7 +128,7 @@ public final class StringCommands implements CommandFamily {
   }
 
   private static void getAndSet(Call call) {
-    StringValue old = Strings.read(call, 1);
+    StringValue old = readBeforeWrite(call);
     store(call, 2, Entry.NEVER);
     Strings.reply(call, old);
   }
@@ -135,7 +136,7 @@ public final class StringCommands implements CommandFamily {
   private static void set(Call call) {
     SetOptions options = new SetOptions(call);
     Entry entry = call.entry(1);
-    StringValue old = options.answersOldValue() && entry != null ? Strings.bytes(entry) : null;
+    StringValue old = options.answersOldValue() ? readBeforeWrite(call) : null;
     boolean allowed = options.allow(call, entry);
     if (allowed && options.expiresAt() != Entry.NEVER && options.expiresAt() <= call.now()) {
       call.delete(1);
@@ -173,6 +174,11 @@ public final class StringCommands implements CommandFamily {
     }
     storePairs(call);
     call.reply().integer(1);
+  }
+
+  private static @Nullable StringValue readBeforeWrite(Call call) {
+    call.countRead(1);
+    return Strings.read(call, 1);
   }
 
   private static void requirePairs(Call call) {

@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -13,6 +14,15 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class ClientCommandsTest {
   @RegisterExtension final TestServer server = new TestServer();
+
+  @Test
+  void aReplyIsSkippedEvenIfItComesLateOrResets() {
+    for (String command : List.of("BZPOPMIN z 0.001", "SAVE", "RESET")) {
+      TestClient client = server.connect();
+      client.send("CLIENT REPLY SKIP", command, "ECHO next");
+      assertThat(client.read()).as(command).isEqualTo("\"next\"");
+    }
+  }
 
   @Test
   void listsAndKillsClients() {
