@@ -15,6 +15,9 @@ final class BloomHealth {
   /** More bits than a layer's capacity sets, whatever the item count of a loaded one says. */
   private static final double OVERFULL = 0.75;
 
+  /** Layers of a few hundred bits miss their error. This far past it, a grown filter says so. */
+  private static final double GROWN_TOLERANCE = 2;
+
   private static final int LEAST_LINES = 4;
 
   private BloomHealth() {}
@@ -47,6 +50,10 @@ final class BloomHealth {
             "It has reached its capacity and refuses new items: rebuild it with a larger one.")
         .problemIf(
             overfull && error > TOLERANCE * errorTarget, Health.Status.DEGRADED, OVERFULL_ADVICE)
+        .problemIf(
+            layers.size() > 1 && error > GROWN_TOLERANCE * errorTarget,
+            Health.Status.DEGRADED,
+            "It grew from a capacity too small for its error: rebuild it with a larger one.")
         .build();
   }
 

@@ -76,13 +76,12 @@ record BloomShape(
 
   /** Returns the rate of false positives when this share of the bits is set. */
   double errorAt(double fill) {
-    // With double hashing, a few items' probes fall on only d different bits: by simulation,
-    // d^1.8 in every range * (hashes - 1). In a small filter these are much of the error.
+    // With double hashing, a few items' probes fall on only d different bits, or on the bits of
+    // another item. In a small filter these are much of the error.
     double independent = Math.pow(fill, hashes);
-    double error = independent;
+    double error = independent + chanceOfSharedProbes(fill);
     for (int d = 1; d < Math.min(hashes, FEW_PROBES); d++) {
-      error +=
-          Math.pow(d, 1.8) / ((double) range * (hashes - 1)) * (Math.pow(fill, d) - independent);
+      error += chanceOfOnly(d) * (Math.pow(fill, d) - independent);
     }
     return Math.min(1, error);
   }
@@ -99,6 +98,27 @@ record BloomShape(
     Merges.requireEqual(errorRate == other.errorRate, "error rate");
     Merges.requireEqual(
         hashes == other.hashes && bytes == other.bytes && range == other.range, "size");
+  }
+
+  /** Returns the chance that an item's probes fall on only so many different bits. */
+  private double chanceOfOnly(int bits) {
+    if (Long.bitCount(range) != 1) {
+      // By simulation: a probe that wraps round 2^64 breaks most cycles.
+      return Math.pow(bits, 1.8) / ((double) range * (hashes - 1));
+    }
+    return Integer.bitCount(bits) == 1 ? Math.max(1, bits / 2.0) / (double) range : 0;
+  }
+
+  /** Returns the error from items that have an added one's step, either way, and a near start. */
+  private double chanceOfSharedProbes(double fill) {
+    if (Long.bitCount(range) != 1 || hashes < 3) {
+      return 0;
+    }
+    double starts = 1;
+    for (int shift = 1; shift < Math.min(hashes - 2, FEW_PROBES); shift++) {
+      starts += 2 * Math.pow(fill, shift);
+    }
+    return 2 * starts * (double) itemsAt(fill) / (double) range / (double) range;
   }
 
   private static BloomShape shared(BloomShape shape) {

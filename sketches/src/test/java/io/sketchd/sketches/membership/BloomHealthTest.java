@@ -26,15 +26,28 @@ class BloomHealthTest {
     assertThat(health.items()).isEqualTo(filter.itemCount());
   }
 
+  @ParameterizedTest
+  @CsvSource({"1, 0.01, 2, 5000", "10, 0.01, 2, 5000", "20, 0.01, 1, 400", "100, 0.001, 1, 2000"})
+  void aFilterGrownFromTooSmallALayerIsDegradedAndKnowsItsError(
+      int capacity, double errorRate, int expansion, int count) {
+    ScalableBloomFilter filter =
+        ScalableBloomFilter.create(capacity, errorRate, expansion, true, UNLIMITED);
+    Filters.filled(filter, Items.SEQUENTIAL, count);
+
+    Filters.assertErrorIsMeasured(filter, filter.health());
+    assertThat(filter.health().status()).isEqualTo(Status.DEGRADED);
+    assertThat(filter.health().advice().orElseThrow()).contains("capacity too small");
+  }
+
   @Test
   void noFilterUsedAsReservedIsDegraded() {
     for (double errorRate : new double[] {0.5, 0.24, 0.1, 0.01, 1e-6}) {
       for (int capacity = 1; capacity < 100; capacity++) {
         BloomFilter fixed = BloomFilter.withCapacity(capacity, errorRate);
-        ScalableBloomFilter grown = ScalableBloomFilter.withCapacity(capacity, errorRate);
+        ScalableBloomFilter scaling = ScalableBloomFilter.withCapacity(capacity, errorRate);
 
         assertThat(Filters.filled(fixed, Items.RANDOM, capacity).health().advice()).isEmpty();
-        assertThat(Filters.filled(grown, Items.RANDOM, 300).health().advice()).isEmpty();
+        assertThat(Filters.filled(scaling, Items.RANDOM, capacity).health().advice()).isEmpty();
       }
     }
   }

@@ -75,6 +75,22 @@ class WindowedFilterTest {
     assertThat(filter.sizeInBytes()).isEqualTo(size).isLessThanOrEqualTo((long) (2.5 * plain));
   }
 
+  @Test
+  void takesAtMostTwoAndAHalfTimesAPlainFilterInTheRangeThatTheManualGives() {
+    for (int slices = 2; slices <= 60; slices++) {
+      Window window = Window.ofMillis(3_600_000, slices);
+      for (double error = 0.02; error > 1e-6; error *= 0.93) {
+        for (int capacity : new int[] {1000, 1500, 10_000}) {
+          long windowed = WindowedFilter.withCapacity(capacity, error, window).sizeInBytes();
+          long plain = ScalableBloomFilter.withCapacity(capacity, error).sizeInBytes();
+          assertThat((double) windowed / plain)
+              .as("%d slices, %d at %f", slices, capacity, error)
+              .isLessThanOrEqualTo(2.5);
+        }
+      }
+    }
+  }
+
   @ParameterizedTest
   @EnumSource(Items.class)
   void keepsItsErrorAndItsSizeWhenAllComeInOneSliceAndRecurInEveryOther(Items items) {

@@ -156,6 +156,9 @@ public final class CountMinCommands implements CommandFamily {
             : Options.parse(call, 4, "COST n").integer("COST", 1, 1, Long.MAX_VALUE);
     WindowedCountMin sketch = call.updateIfType(1, WINDOWED);
     if (sketch == null) {
+      if (!call.exists(1)) {
+        throw CommandException.noSuchKey();
+      }
       if (call.readIfType(1, PLAIN) == null) {
         CountMinTypes.readTimed(call);
       }

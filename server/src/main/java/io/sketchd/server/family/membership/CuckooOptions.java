@@ -5,6 +5,7 @@ import static io.sketchd.server.family.membership.FilterSettings.MIN_BUCKETS;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
+import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.sketches.membership.CuckooFilter;
 
 /** How a new cuckoo filter is to be made: the settings, overridden by a command's arguments. */
@@ -25,8 +26,11 @@ final class CuckooOptions {
     expansion = call.setting(FilterSettings.CF_EXPANSION);
   }
 
-  /** Reads CF.RESERVE's arguments. As in Redis, words that it does not know are ignored. */
+  /** Reads CF.RESERVE's arguments. As in Redis, unknown words are ignored, but for a window's. */
   static CuckooOptions ofReserve(Call call) {
+    if (WindowOptions.areAmong(call, 3)) {
+      throw new CommandException("ERR a cuckoo filter cannot have a window; BF.RESERVE takes one");
+    }
     if (call.count() % 2 == 0) {
       throw call.wrongArity();
     }
