@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.lang.ref.Reference;
 import java.time.InstantSource;
 import java.util.List;
+import org.slf4j.LoggerFactory;
 
 /** The {@code sketchd} command. */
 public final class Main {
@@ -25,6 +26,13 @@ public final class Main {
       System.err.println("sketchd: " + LogSetup.oneLine(String.valueOf(e.getMessage())));
       // Not System.exit: that would run the hook that saves.
       Runtime.getRuntime().halt(1);
+    } catch (RuntimeException | Error e) {
+      // The event loops would keep alive a server that will never finish loading.
+      try {
+        LoggerFactory.getLogger(Main.class).error("sketchd failed unexpectedly", e);
+      } finally {
+        Runtime.getRuntime().halt(1);
+      }
     }
   }
 

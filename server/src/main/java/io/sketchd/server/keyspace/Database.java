@@ -1,5 +1,7 @@
 package io.sketchd.server.keyspace;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
 import java.util.random.RandomGenerator;
@@ -9,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 public final class Database {
   private static final int EXPIRIES_SAMPLED_A_SHARD = 16;
   private static final int EMPTY_BUCKETS_PER_KEY = 10;
+  private static final int RANDOM_PICKS = 100;
 
   private final Access access;
   private final int number;
@@ -69,8 +72,10 @@ public final class Database {
     return 0;
   }
 
+  /** It removes no expired key, as the deletions of one command are one record of the log. */
   public @Nullable Entry randomEntry(RandomGenerator random) {
-    for (long size = size(); size > 0; size--) {
+    long size = size();
+    for (int pick = 0; pick < RANDOM_PICKS && size > 0; pick++) {
       long rank = random.nextLong(size);
       int shard = 0;
       while (rank >= partition(shard).keys.size()) {
@@ -80,9 +85,13 @@ public final class Database {
       if (!access.isExpired(entry)) {
         return entry;
       }
-      access.expire(partition(shard), entry);
     }
-    return null;
+    List<Entry> live = new ArrayList<>();
+    long cursor = 0;
+    do {
+      cursor = scan(cursor, RANDOM_PICKS, live::add);
+    } while (live.isEmpty() && cursor != 0);
+    return live.isEmpty() ? null : live.get(random.nextInt(live.size()));
   }
 
   public void clear() {

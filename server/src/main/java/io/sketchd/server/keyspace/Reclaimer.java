@@ -30,11 +30,13 @@ public final class Reclaimer {
       int allowance = EXPIRED_PER_LOCK;
       for (Partition partition : access.lockedShard(index).partitions) {
         ExpiryQueue queue = partition.expiries;
-        for (; allowance > 0 && queue.size() > 0 && access.isExpired(queue.get(0)); allowance--) {
+        while (allowance > 0 && queue.size() > 0 && access.isExpired(queue.get(0))) {
+          // These deletions are one record of the log, so a long name counts for more.
+          allowance -= 1 + queue.get(0).key.length / 1024;
           access.expire(partition, queue.get(0));
         }
       }
-      more |= allowance == 0;
+      more |= allowance <= 0;
     }
     access.unlock();
     return more;

@@ -65,9 +65,9 @@ final class LogReader {
     if (!file.nextGroup()) {
       return false;
     }
-    byte[] records = file.readGroup();
-    ByteBuffer group = ByteBuffer.wrap(records);
     try {
+      byte[] records = file.readGroup();
+      ByteBuffer group = ByteBuffer.wrap(records);
       while (group.hasRemaining()) {
         request.reset(records);
         replayRecord(group);

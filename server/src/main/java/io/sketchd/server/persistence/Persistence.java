@@ -43,10 +43,11 @@ public final class Persistence implements AutoCloseable {
   private final ScheduledExecutorService snapshotThread = thread("snapshot");
   private final ScheduledExecutorService syncThread = thread("log-sync");
   private final AtomicInteger unfinishedSaves = new AtomicInteger();
+  // Requests to stop that have not failed. Writes are refused while there is one.
+  private final AtomicInteger stops = new AtomicInteger();
 
   private volatile LastSave lastSave;
   private volatile @Nullable String saveFailure;
-  private volatile boolean stopping;
   private volatile long saveStartedAt;
 
   // Used by the snapshot thread alone.
@@ -127,7 +128,7 @@ public final class Persistence implements AutoCloseable {
     if (saveFailure != null && snapshotsAreVital()) {
       return "MISCONF Errors writing the snapshot, so writes are refused: " + saveFailure;
     }
-    return stopping ? "ERR sketchd is shutting down" : null;
+    return stops.get() > 0 ? "ERR sketchd is shutting down" : null;
   }
 
   /** Starts a snapshot, after any that is running. */
@@ -155,18 +156,22 @@ public final class Persistence implements AutoCloseable {
 
   /**
    * Refuses further writes, saves if asked, and syncs the log. If that fails, it answers false and
-   * writes are accepted again.
+   * writes are accepted again, unless another stop is under way.
    */
-  public CompletableFuture<Boolean> prepareToStop(boolean saves) {
-    stopping = true;
-    snapshotter.cancel();
+  public synchronized CompletableFuture<Boolean> prepareToStop(boolean saves) {
+    // A later request waits its turn: the snapshot that is running is the first one's last.
+    if (stops.getAndIncrement() == 0) {
+      snapshotter.cancel();
+    }
     return CompletableFuture.supplyAsync(
         () -> {
           // Waits out the writes that began before the refusal.
           snapshotter.withAllLocked(log::flush);
           log.sync();
           boolean safe = (!saves && log.failure() == null) || takeSnapshotNow();
-          stopping = safe;
+          if (!safe) {
+            stops.decrementAndGet();
+          }
           return safe;
         },
         snapshotThread);
@@ -174,7 +179,7 @@ public final class Persistence implements AutoCloseable {
 
   @Override
   public void close() {
-    stopping = true;
+    stops.incrementAndGet();
     snapshotter.cancel();
     syncThread.shutdown();
     CompletableFuture<Void> stopped =
@@ -196,7 +201,9 @@ public final class Persistence implements AutoCloseable {
       pauseRetries(MIN_RETRY_MILLIS);
     }
     logFailureSeen = logFailed;
-    if (stopping || isSaving() || System.nanoTime() - lastTroubleNanos < retryMillis * 1_000_000) {
+    if (stops.get() > 0
+        || isSaving()
+        || System.nanoTime() - lastTroubleNanos < retryMillis * 1_000_000) {
       return;
     }
     if (writeRefusal() != null || logIsMissing() || logIsLarge() || ruleApplies()) {

@@ -125,6 +125,9 @@ public final class Recovery {
       Files.delete(orphan);
     }
     Files.deleteIfExists(folder.unfinishedSnapshot());
+    if (lastLog == null) {
+      setOlderLogsAside(disk);
+    }
     folder.retireLogsBefore(snapshot.generation());
   }
 
@@ -151,6 +154,17 @@ public final class Recovery {
   /** Returns how many of the keyspace's changes came from the snapshot. */
   long snapshotChanges() {
     return snapshotChanges;
+  }
+
+  /** With no log to tie the snapshot to this folder, it may be a backup put among others' logs. */
+  private void setOlderLogsAside(Disk disk) throws IOException {
+    for (Path log : folder.logs(false).headMap(snapshot.generation()).values()) {
+      if (LogReader.mayHoldWrites(log)) {
+        Path aside = Path.of(log + "." + startedAt + ".unused");
+        disk.rename(log, aside);
+        observer.warn(log + " is older than the snapshot, and is not used; it is kept as " + aside);
+      }
+    }
   }
 
   /** Loads the snapshot, and tells whether its header could be read. */
@@ -233,6 +247,9 @@ public final class Recovery {
       String skipped = reader.skipped() == 0 ? "" : ", " + reader.skipped() + " more for lost keys";
       observer.loaded(
           "%s: %d writes%s, %d bytes".formatted(lastLog, reader.writes(), skipped, lastLogLength));
+      if (salvaging && reader.writes() > 0) {
+        observer.warn("a lost key that this log writes to may be back, with only those writes");
+      }
     }
   }
 

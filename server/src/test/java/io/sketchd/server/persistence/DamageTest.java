@@ -109,6 +109,23 @@ class DamageTest {
   }
 
   @Test
+  void olderLogsBesideARestoredSnapshotAreKept() throws IOException {
+    byte[] backup;
+    try (TestServer other = new TestServer()) {
+      other.resp2().expect("SET restored 1\nSAVE\nSAVE");
+      backup = Files.readAllBytes(new DataFolder(other.folder()).snapshot());
+    }
+    server.resp2().expect("SET own 1");
+    server.stop();
+    byte[] log = Files.readAllBytes(folder().log(0));
+    Files.write(folder().snapshot(), backup);
+
+    server.resp2().expect("MGET restored own => [\"1\" $-1]");
+
+    assertThat(Path.of(folder().log(0) + "." + TestServer.START + ".unused")).hasBinaryContent(log);
+  }
+
+  @Test
   void aSnapshotCutOrChangedAnywhereIsRefused() throws IOException {
     server.resp2().expect("SET s v EX 100\nBF.ADD f a\nZADD z 1 a\nPFADD h a\nSAVE");
     server.stop();
@@ -229,6 +246,7 @@ class DamageTest {
     flip(folder().snapshot(), offset);
 
     assertThat(check("--repair")).isTrue();
+    assertThat(report).anyMatch(line -> line.contains("with only those writes"));
     server.resp2().expect("DEL later => :1\nDBSIZE => :" + survivors);
   }
 }

@@ -89,10 +89,11 @@ public final class ConfigCommands implements CommandFamily {
     if (!defaults.equals(config.commandDefaults())) {
       call.dispatcher().logDefaults();
     }
-    if (logWasOn == config.get(Settings.APPENDONLY)) {
-      call.reply().ok();
-    } else {
+    // A log that is on already may still be waiting for its snapshot, at another client's request.
+    if (changes.containsKey(Settings.APPENDONLY) && (logWasOn || config.get(Settings.APPENDONLY))) {
       switchLog(call, config);
+    } else {
+      call.reply().ok();
     }
   }
 
@@ -145,13 +146,15 @@ public final class ConfigCommands implements CommandFamily {
   /** Answers only once the change holds, so that the next write is as safe as the client thinks. */
   private static void switchLog(Call call, Config config) {
     Persistence persistence = call.engine().persistence();
+    boolean wanted = config.get(Settings.APPENDONLY);
     CompletableFuture<Boolean> switched =
         persistence
             .applyLogSetting()
             .thenCompose(
                 done -> {
                   if (done) {
-                    return CompletableFuture.completedFuture(true);
+                    return CompletableFuture.completedFuture(
+                        !wanted || persistence.log().isEnabled());
                   }
                   config.set(Map.of(Settings.APPENDONLY, "no"));
                   return persistence.applyLogSetting().thenApply(undone -> false);
