@@ -15,7 +15,7 @@ final class Advisories {
   private Advisories() {}
 
   /**
-   * Logs what applies at start, and watches {@code maxmemory} from then on.
+   * Logs what applies at start, and watches the two limits from then on.
    *
    * @param exposed whether the server listens on more than the loopback interface
    */
@@ -35,6 +35,8 @@ final class Advisories {
     if (!config.get(Settings.APPENDONLY)) {
       logger.info("'appendonly' is off, so a crash loses the writes since the last snapshot");
     }
+    checkMaxclients(engine);
+    config.onChange(Settings.MAXCLIENTS, () -> checkMaxclients(engine));
     checkMaxmemory(config);
     config.onChange(Settings.MAXMEMORY, () -> checkMaxmemory(config));
   }
@@ -54,6 +56,15 @@ final class Advisories {
       logger.info(
           "Only this machine can connect. To serve others, start with --bind <address> and"
               + " --requirepass <password> (or, on a network that you trust, --protected-mode no)");
+    }
+  }
+
+  private static void checkMaxclients(Engine engine) {
+    if (engine.clients().limit() < engine.config().get(Settings.MAXCLIENTS)) {
+      logger.warn(
+          "'maxclients' is {}, but the limit on open files allows only {}. For more, raise ulimit -n",
+          engine.config().get(Settings.MAXCLIENTS),
+          engine.clients().limit());
     }
   }
 

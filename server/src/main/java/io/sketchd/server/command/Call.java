@@ -13,7 +13,9 @@ import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.BiConsumer;
@@ -336,6 +338,12 @@ public final class Call extends Arguments implements MemoryBudget {
 
   Command command() {
     return command;
+  }
+
+  Set<KeyId> keys() {
+    Set<KeyId> keys = new HashSet<>();
+    command.forEachKey(request, key -> keys.add(id(key)));
+    return keys;
   }
 
   /** Announces the request that will be prepared next, with the hash of its argument 1. */

@@ -18,7 +18,13 @@ public final class Clients {
   /** The last quarter of the memory is for clients below this, so large ones cannot starve them. */
   private static final long MODEST = 256 * 1024;
 
+  /** For the JVM, the data folder, the listeners, and clients that are being turned away. */
+  private static final long SPARE_FILES = 96;
+
+  private static final long FILES_PER_LOOP = 4;
+
   private final Config config;
+  private final long maxOpenFiles = ProcessFacts.maxOpenFiles();
   private final Map<Long, Session> sessions = new ConcurrentSkipListMap<>();
   private final AtomicInteger count = new AtomicInteger();
   private final AtomicLong lastId = new AtomicLong();
@@ -34,7 +40,7 @@ public final class Clients {
 
   /** Registers a new client, unless there are too many. */
   public boolean admit(Session session) {
-    if (count.incrementAndGet() > config.get(Settings.MAXCLIENTS)) {
+    if (count.incrementAndGet() > limit()) {
       count.decrementAndGet();
       return false;
     }
@@ -68,6 +74,12 @@ public final class Clients {
     return sessions.get(id);
   }
 
+  /** Returns {@code maxclients} as it is enforced: never so many that no file could be opened. */
+  public long limit() {
+    long spare = SPARE_FILES + FILES_PER_LOOP * config.get(Settings.IO_THREADS);
+    return Math.max(1, Math.min(config.get(Settings.MAXCLIENTS), maxOpenFiles - spare));
+  }
+
   public int count() {
     return count.get();
   }
@@ -98,6 +110,15 @@ public final class Clients {
     }
     release(bytes);
     return false;
+  }
+
+  public boolean isMemoryShort() {
+    return memoryUsed() > memoryLimit() / 2;
+  }
+
+  /** Tells whether a client that holds so much is in the way of others. */
+  public boolean isInTheWay(long bytes) {
+    return bytes > MODEST && isMemoryShort();
   }
 
   /** Counts memory that cannot be refused. */

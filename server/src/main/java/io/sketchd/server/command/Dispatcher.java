@@ -13,6 +13,7 @@ import io.sketchd.server.keyspace.MemoryLedger;
 import io.sketchd.server.keyspace.Reclaimer;
 import io.sketchd.server.persistence.LogWriter;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -223,7 +224,7 @@ public final class Dispatcher {
 
   /** Evicts keys if need be, which releases the locks, and tells whether there is room. */
   boolean makeRoom(long bytes) {
-    return memory.hasRoom(bytes) || reclaimer.makeRoom(bytes);
+    return memory.hasRoom(bytes) || reclaimer.makeRoom(bytes, Set.of());
   }
 
   /** Runs one command of a transaction, unless its user has since lost the permission. */
@@ -301,7 +302,7 @@ public final class Dispatcher {
       if (missing == 0) {
         break;
       }
-      if (round == MAX_EVICTION_ROUNDS || !reclaimer.makeRoom(missing)) {
+      if (round == MAX_EVICTION_ROUNDS || !reclaimer.makeRoom(missing, call.keys())) {
         throw new CommandException(OUT_OF_MEMORY);
       }
     }

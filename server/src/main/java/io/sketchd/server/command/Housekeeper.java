@@ -7,6 +7,7 @@ import io.sketchd.server.keyspace.Access;
 import io.sketchd.server.keyspace.Reclaimer;
 import io.sketchd.server.persistence.LogWriter;
 import io.sketchd.server.persistence.Recovery;
+import java.util.Set;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import org.slf4j.Logger;
@@ -60,7 +61,7 @@ public final class Housekeeper implements AutoCloseable {
       access.setNow(engine.clock().millis());
     } while (reclaimer.removeExpired());
     // The limit may have been lowered, or the data loaded may be above it.
-    reclaimer.makeRoom(0);
+    reclaimer.makeRoom(0, Set.of());
   }
 
   private void reportLoading() {

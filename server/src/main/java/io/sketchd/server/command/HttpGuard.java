@@ -14,6 +14,7 @@ import org.slf4j.LoggerFactory;
 final class HttpGuard {
   private static final Logger logger = LoggerFactory.getLogger(HttpGuard.class);
   private static final String VERSION = "HTTP/";
+  private static final String HOST = "Host:";
 
   private long nextWarningAt = System.nanoTime();
 
@@ -21,7 +22,8 @@ final class HttpGuard {
   boolean intercepts(Request request, Session client) {
     boolean isRequestLine =
         request.count() == 3 && request.text(2, VERSION.length()).equals(VERSION);
-    if (!isRequestLine && !request.is(0, "POST") && !request.is(0, "HOST:")) {
+    boolean isHostLine = request.text(0, HOST.length()).equalsIgnoreCase(HOST);
+    if (!isRequestLine && !isHostLine && !request.is(0, "POST")) {
       return false;
     }
     client.closeAfterReply();

@@ -20,6 +20,7 @@ public final class ProcessFacts {
   private static final double TICKS_PER_SECOND = 100;
   private static final Pattern CPU_TICKS = Pattern.compile(".*\\) (?:\\S+ ){11}(\\d+) (\\d+) ");
   private static final Pattern RESIDENT_KILOBYTES = Pattern.compile("VmRSS:\\s*(\\d+)");
+  private static final Pattern OPEN_FILES = Pattern.compile("Max open files\\s+(\\d+)");
 
   private ProcessFacts() {}
 
@@ -40,6 +41,12 @@ public final class ProcessFacts {
     return kilobytes.find()
         ? 1024 * Long.parseLong(kilobytes.group(1))
         : Runtime.getRuntime().totalMemory();
+  }
+
+  /** Outside Linux this is the largest long. */
+  static long maxOpenFiles() {
+    Matcher limit = OPEN_FILES.matcher(readProc("limits"));
+    return limit.find() ? Long.parseLong(limit.group(1)) : Long.MAX_VALUE;
   }
 
   public static long systemMemory() {

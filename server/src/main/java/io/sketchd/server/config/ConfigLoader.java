@@ -112,7 +112,7 @@ final class ConfigLoader {
       set(setting, directive);
     } else if (secret != null) {
       config.set(Map.of(secret, TextFile.readSecret(Setting.parsePath(onlyValue(directive)))));
-    } else if (RedisSettings.isKnown(name)) {
+    } else if (RedisSettings.isKnown(name) && !isMisspeltTls(name)) {
       String refusal = RedisSettings.refusal(name, String.join(" ", directive.values()));
       if (refusal == null) {
         refusals.remove(name);
@@ -123,6 +123,11 @@ final class ConfigLoader {
     } else {
       throw unknown(name);
     }
+  }
+
+  /** Any name that starts with {@code ts-} passes for a setting of Redis's time series. */
+  private boolean isMisspeltTls(String name) {
+    return name.startsWith("ts-") && names().contains(name.replaceFirst("ts-", "tls-"));
   }
 
   private void set(Setting<?> setting, Directive directive) {

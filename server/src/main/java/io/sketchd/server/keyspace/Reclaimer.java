@@ -3,6 +3,7 @@ package io.sketchd.server.keyspace;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Settings.EvictionPolicy;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -42,23 +43,37 @@ public final class Reclaimer {
     return more;
   }
 
-  /** Evicts keys until {@code bytes} more would fit, and tells whether they now do. */
-  public boolean makeRoom(long bytes) {
+  /**
+   * Evicts keys until {@code bytes} more would fit, and tells whether they now do.
+   *
+   * @param spared the keys that want the room, which must be locked: a filter that was evicted so
+   *     that it could grow would come back empty
+   */
+  public boolean makeRoom(long bytes, Set<KeyId> spared) {
     MemoryLedger memory = access.keyspace.memory();
     EvictionPolicy policy = config.get(Settings.MAXMEMORY_POLICY);
-    if (policy == EvictionPolicy.NOEVICTION || bytes > memory.limit()) {
+    if (policy == EvictionPolicy.NOEVICTION || bytes > memory.limit() - sizeOf(spared)) {
       return false;
     }
     // Evicting does not free what a snapshot retains, so only the limit itself is chased.
     while (memory.used() + bytes > memory.limit()) {
-      if (!evictOne(policy)) {
+      if (!evictOne(policy, spared)) {
         break;
       }
     }
     return memory.hasRoom(bytes);
   }
 
-  private boolean evictOne(EvictionPolicy policy) {
+  private long sizeOf(Set<KeyId> keys) {
+    long bytes = 0;
+    for (KeyId key : keys) {
+      Entry entry = access.find(key);
+      bytes += entry == null ? 0 : entry.sizeInBytes();
+    }
+    return bytes;
+  }
+
+  private boolean evictOne(EvictionPolicy policy, Set<KeyId> spared) {
     victim = null;
     victimScore = Long.MIN_VALUE;
     long samples = config.get(Settings.MAXMEMORY_SAMPLES);
@@ -68,7 +83,7 @@ public final class Reclaimer {
       access.lock(1L << index);
       boolean sampled = false;
       for (Partition partition : access.lockedShard(index).partitions) {
-        sampled |= sample(partition, policy);
+        sampled |= sample(partition, policy, spared);
       }
       // The soonest expiry can be had exactly, by looking at every shard's.
       samples -= sampled && policy != EvictionPolicy.VOLATILE_TTL ? 1 : 0;
@@ -81,7 +96,7 @@ public final class Reclaimer {
     return chosen != null;
   }
 
-  private boolean sample(Partition partition, EvictionPolicy policy) {
+  private boolean sample(Partition partition, EvictionPolicy policy, Set<KeyId> spared) {
     boolean anyKey = policy == EvictionPolicy.ALLKEYS_LRU;
     int candidates = anyKey ? partition.keys.size() : partition.expiries.size();
     if (candidates == 0) {
@@ -95,7 +110,11 @@ public final class Reclaimer {
             : partition.expiries.get(byTime ? 0 : random.nextInt(candidates));
     long score = byTime ? -entry.expiresAt() : entry.idleMillis(access.now());
     if (score > victimScore) {
-      victim = access.keyspace.id(partition.database, entry.key);
+      KeyId key = access.keyspace.id(partition.database, entry.key);
+      if (spared.contains(key)) {
+        return false;
+      }
+      victim = key;
       victimScore = score;
     }
     return true;

@@ -7,7 +7,6 @@ import io.sketchd.server.command.ProcessFacts;
 import io.sketchd.server.command.Session;
 import io.sketchd.server.command.Statistics;
 import io.sketchd.server.command.Statistics.Event;
-import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.MemoryLedger;
@@ -121,8 +120,7 @@ final class Metrics {
     page.gauge("sketchd_clients_connected", "Open connections.").add(clients.count());
     page.gauge("sketchd_clients_blocked", "Clients that wait in a blocking command.")
         .add(clients.all().stream().filter(Session::isBlocked).count());
-    page.gauge("sketchd_clients_limit", "The setting maxclients.")
-        .add(engine.config().get(Settings.MAXCLIENTS));
+    page.gauge("sketchd_clients_limit", "The setting maxclients.").add(engine.clients().limit());
     page.counter("sketchd_connections_accepted_total", "Connections accepted.")
         .add(statistics.total(Event.CONNECTIONS));
     page.counter("sketchd_connections_rejected_total", "Connections turned away.")

@@ -43,6 +43,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   private static final long MAX_IDLE_BUFFER = 256 * 1024;
   private static final long MAX_UNAUTHENTICATED_BACKLOG = 16 * 1024;
   private static final long KEEP_IDLE_BUFFER_MILLIS = 2000;
+  private static final long MAX_STALL_MILLIS = 3000;
 
   private final Channel channel;
   private final Loop loop;
@@ -57,6 +58,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   private boolean dropping;
   private boolean closed;
   private long lastTrafficAt;
+  private long queuedAtLastTick;
 
   Connection(Channel channel, Loop loop) {
     this.channel = channel;
@@ -211,12 +213,22 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
 
   /** Runs once a second. */
   void tick(long now) {
+    // A large reply is done only with its last byte, but the socket's queue shows each step.
+    long queued = channel.bytesBeforeWritable();
+    lastTrafficAt = queued == queuedAtLastTick ? lastTrafficAt : now;
+    queuedAtLastTick = queued;
     long idle = now - Math.max(session.lastActiveAt(), lastTrafficAt);
     long timeout = engine.config().get(Settings.TIMEOUT);
     if (timeout > 0 && idle > timeout * 1000 && !session.isSuspended()) {
       close();
     } else if (idle > KEEP_IDLE_BUFFER_MILLIS) {
       releaseBufferOver(0);
+      long held = parser.reservedBytes() + outbox.unsentBytes();
+      if (idle > MAX_STALL_MILLIS && engine.clients().isInTheWay(held)) {
+        logger.warn(
+            "Dropping the client at {}: it is stalled, holding {} bytes", remoteAddress(), held);
+        close();
+      }
     }
   }
 

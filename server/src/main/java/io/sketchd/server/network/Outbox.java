@@ -194,6 +194,6 @@ final class Outbox {
     full =
         unsent > MAX_BACKLOG_UNDER_PRESSURE
             && (unsent > Math.min(MAX_BACKLOG, clients.maxReplyBytes() / 16)
-                || clients.memoryUsed() > clients.memoryLimit() / 2);
+                || clients.isMemoryShort());
   }
 }

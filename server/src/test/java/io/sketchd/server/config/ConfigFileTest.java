@@ -95,6 +95,7 @@ class ConfigFileTest {
       textBlock =
           """
           requirepas hunter2 => unknown setting 'requirepas'; did you mean 'requirepass'?
+          ts-port 7000 => unknown setting 'ts-port'; did you mean 'tls-port'?
           prot 7000 => unknown setting 'prot'; did you mean 'port'?
           protected_mode no => unknown setting 'protected_mode'; did you mean 'protected-mode'?
           daemonise yes => unknown setting 'daemonise'; did you mean 'daemonize'?

@@ -22,6 +22,25 @@ class MemoryLimitTest {
   }
 
   @Test
+  void aFilterIsNeverEvictedToMakeRoomForItself() {
+    TestClient client =
+        server
+            .resp2()
+            .expect(
+                """
+                CONFIG SET maxmemory-policy allkeys-lru
+                BF.RESERVE seen 0.000001 1 EXPANSION 32768
+                BF.ADD seen a
+                SETRANGE text 600000 x
+                """);
+    server.advance(60_000);
+    client.expect("SETRANGE newer 350000 x");
+
+    client.expect("SETRANGE text 1000000 x => " + OOM + "\nDBSIZE => :3");
+    client.expect("BF.ADD seen b => :1\nBF.EXISTS seen a => :1\nDBSIZE => :2");
+  }
+
+  @Test
   void aWriteThatWouldCrossTheLimitChangesNothing() {
     TestClient client =
         server

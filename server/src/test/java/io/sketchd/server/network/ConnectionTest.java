@@ -39,6 +39,25 @@ class ConnectionTest {
   }
 
   @Test
+  void aStalledClientIsDroppedOnceItIsInTheWayOfOthers() {
+    TestClient healthy =
+        server.resp2().expect("CONFIG SET maxmemory-clients 40mb\nSETRANGE big 999999 x");
+    TestClient stalled = server.connect();
+    stalled.send("MGET" + " big".repeat(30));
+    await().until(() -> server.engine().clients().memoryUsed() > 25_000_000);
+
+    await()
+        .until(
+            () -> {
+              server.advance(4000);
+              return healthy.info("connected_clients").equals("1");
+            });
+
+    await().until(() -> server.engine().clients().memoryUsed() < 1_000_000);
+    assertThat(healthy.call("MGET big big big")).hasSizeGreaterThan(3_000_000);
+  }
+
+  @Test
   void aMalformedFrameClosesOnlyItsOwnConnection() {
     TestClient bystander = server.connect();
     TestClient client = server.connect();

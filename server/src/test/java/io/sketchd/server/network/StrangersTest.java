@@ -88,6 +88,7 @@ class StrangersTest {
         "GET /a HTTP/1.0\r\n",
         "PUT / HTTP/1.1\r\n",
         "post /\r\n",
+        "SET /a HTTP/1.1\r\nhost:localhost\r\n",
         "MULTI\r\nhost: localhost\r\nDISCARD\r\n"
       })
   void httpIsClosedBeforeItsBodyRuns(String head) throws Exception {

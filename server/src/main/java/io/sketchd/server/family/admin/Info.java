@@ -113,7 +113,7 @@ final class Info {
     Collection<Session> all = engine.clients().all();
     add("connected_clients", engine.clients().count());
     add("cluster_connections", 0);
-    add("maxclients", config.get(Settings.MAXCLIENTS));
+    add("maxclients", engine.clients().limit());
     add(
         "client_recent_max_input_buffer",
         all.stream().mapToLong(client -> client.link().requestBytes()).max().orElse(0));

@@ -19,6 +19,17 @@ class KeyCommandsTest {
   @RegisterExtension final TestServer server = new TestServer();
 
   @Test
+  void aRandomKeyAmongManyExpiredOnesIsTheLiveOne() {
+    TestClient client = server.resp2().expect("SET live 1");
+    for (int i = 0; i < 2000; i++) {
+      client.expect("SET gone:" + i + " 1 PX 5");
+    }
+    server.advance(10);
+
+    client.expect("RANDOMKEY => \"live\"\nDEL live\nRANDOMKEY => $-1");
+  }
+
+  @Test
   void aKeyLivesUntilItsTimeHasPassed() {
     TestClient client =
         server
