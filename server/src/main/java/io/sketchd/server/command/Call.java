@@ -70,7 +70,11 @@ public final class Call extends Arguments implements MemoryBudget {
 
   /** Writes an error without throwing it: as an element of the reply, or after a change. */
   public void replyError(String error) {
-    dispatcher.replyError(failed ? null : command, error);
+    if (failed) {
+      dispatcher.errors.send(error);
+    } else {
+      dispatcher.errors.fail(command, error);
+    }
     failed = true;
   }
 

@@ -33,6 +33,7 @@ public final class Dispatcher {
   private static final int MAX_EVICTION_ROUNDS = 8;
 
   final Access access;
+  final ErrorReplies errors;
   private final Engine engine;
   private final MemoryLedger memory;
   private final LogWriter log;
@@ -62,6 +63,7 @@ public final class Dispatcher {
     tally = new Statistics.Tally(engine.table().all().size());
     call = new Call(this, engine.keyspace(), access, config);
     timer = new CommandTimer(tally, engine.slowLog(), call);
+    errors = new ErrorReplies(this, tally);
     transactions = new Transactions(this);
     authorizer = new Authorizer(engine);
   }
@@ -134,7 +136,8 @@ public final class Dispatcher {
     } catch (CommandException refusal) {
       boolean malformed = command == null || !command.acceptsCount(request.count());
       if (!malformed || !httpGuard.intercepts(request, client)) {
-        reject(command, refusal.reply(), client);
+        timer.settle();
+        errors.reject(command, refusal.reply(), client);
       }
     }
     client.commands++;
@@ -238,8 +241,7 @@ public final class Dispatcher {
       timer.settle();
       call.prepare(exec, execRequest, session().database);
     } else {
-      tally.rejected(command);
-      sendError(refusal);
+      errors.rejectQueued(command, refusal);
     }
   }
 
@@ -266,7 +268,7 @@ public final class Dispatcher {
   private void runLocked(Command command, Request request, int database) {
     call.prepare(command, request, database);
     if (attempt(command, request) > 0) {
-      fail(command, OUT_OF_MEMORY);
+      errors.fail(command, OUT_OF_MEMORY);
     }
   }
 
@@ -337,12 +339,12 @@ public final class Dispatcher {
       if (unanswered && e instanceof MemoryFullException full) {
         return Math.max(1, full.bytes());
       } else if (unanswered && e instanceof CommandException error) {
-        fail(command, error.reply());
+        errors.fail(command, error.reply());
       } else {
         logger.error("{} failed unexpectedly", command.name(), e);
         // Half a reply leaves the client unable to tell where the next one starts.
         session().closeAfterReply();
-        fail(command, e instanceof OutOfMemoryError ? OUT_OF_MEMORY : INTERNAL_ERROR);
+        errors.fail(command, e instanceof OutOfMemoryError ? OUT_OF_MEMORY : INTERNAL_ERROR);
       }
     }
     return 0;
@@ -358,41 +360,6 @@ public final class Dispatcher {
         log.command(call.databaseNumber(), access.now(), call.seed, request);
       }
     }
-  }
-
-  void fail(Command command, String error) {
-    tally.failed(command);
-    sendError(error);
-  }
-
-  /** As {@link #fail}, but counts nothing in a replay, and no failed call without a command. */
-  void replyError(@Nullable Command failed, String error) {
-    if (session != null && failed != null) {
-      fail(failed, error);
-    } else if (session != null) {
-      sendError(error);
-    }
-  }
-
-  private void reject(@Nullable Command command, String error, Session client) {
-    timer.settle();
-    if (command != null) {
-      tally.rejected(command);
-    }
-    if (command != null && command.name().equals("exec")) {
-      transactions.discard();
-      sendError(Transactions.aborted(error).reply());
-      return;
-    }
-    if (client.transaction != null) {
-      client.transaction.doom(engine.clients());
-    }
-    sendError(error);
-  }
-
-  private void sendError(String error) {
-    engine.statistics().countError(error);
-    reply().error(error);
   }
 
   private void readClock() {

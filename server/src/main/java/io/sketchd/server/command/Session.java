@@ -216,7 +216,7 @@ public final class Session {
     try {
       answer.accept(dispatcher.reply());
     } catch (CommandException error) {
-      dispatcher.fail(dispatcher.engine().table().byId(lastCommandId), error.reply());
+      dispatcher.errors.fail(dispatcher.engine().table().byId(lastCommandId), error.reply());
     }
     endCommand();
   }
