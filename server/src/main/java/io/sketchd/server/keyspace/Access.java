@@ -32,7 +32,7 @@ public final class Access implements MemoryBudget {
   private final Journal journal;
   private long held;
   private long now;
-  private boolean recovering;
+  private boolean expires = true;
 
   private Opened[] opened = {};
   private int openedCount;
@@ -51,7 +51,7 @@ public final class Access implements MemoryBudget {
   /** Returns an access on which no key expires, since the log says when each one did. */
   public static Access forRecovery(Keyspace keyspace) {
     Access access = new Access(keyspace, Journal.NONE);
-    access.recovering = true;
+    access.expires = false;
     return access;
   }
 
@@ -106,9 +106,6 @@ public final class Access implements MemoryBudget {
 
   /** Counts a read for INFO's hits and misses. */
   public void countRead(long hash, boolean hit) {
-    if (recovering) {
-      return;
-    }
     if (hit) {
       shard(hash).hits++;
     } else {
@@ -262,7 +259,7 @@ public final class Access implements MemoryBudget {
   }
 
   boolean isExpired(Entry entry) {
-    return entry.isExpired(now) && !recovering;
+    return entry.isExpired(now) && expires;
   }
 
   void expire(Partition partition, Entry entry) {
