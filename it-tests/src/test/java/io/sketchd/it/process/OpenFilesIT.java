@@ -7,6 +7,7 @@ import io.sketchd.it.harness.Patience;
 import io.sketchd.it.harness.RespClient;
 import io.sketchd.it.harness.RunningServer;
 import io.sketchd.it.harness.Sandbox;
+import java.net.InetAddress;
 import java.net.Socket;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,7 +32,7 @@ class OpenFilesIT {
     try (RespClient client = server.connect()) {
       assertThat(client.info("maxclients")).isEqualTo("24");
       for (int i = 1; i < 150; i++) {
-        Socket socket = new Socket(RunningServer.HOST, server.port());
+        Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port());
         crowd.add(socket);
         if (i < 24) {
           socket.getOutputStream().write("PING\r\n".getBytes(US_ASCII));
