@@ -21,28 +21,33 @@ public final class ImportNotice {
    * Redis has left only what cannot be imported.
    */
   public static void check(DataFolder folder, Consumer<String> warn) throws IOException {
-    if (folder.holdsData()) {
-      return;
-    }
+    boolean firstStart = !folder.hasFiles();
     Path inFolder = rdbFileIn(folder.path());
-    if (Files.isRegularFile(inFolder) && !folder.hasFiles()) {
+    if (firstStart && Files.isRegularFile(inFolder)) {
       throw new IOException(
           "%s is Redis's, and has to be converted first: run '%s'; or move it away to start empty"
               .formatted(inFolder, command(inFolder, folder)));
     }
+    List<String> warnings = warnings(inFolder, folder);
+    // The logs are read only when it matters: the folder is not locked yet, and no port is open.
+    if (!warnings.isEmpty() && !folder.holdsData()) {
+      warnings.forEach(warn);
+    }
+  }
+
+  private static List<String> warnings(Path inFolder, DataFolder folder) {
     for (Path file : List.of(inFolder, Path.of(REDIS_FILE).toAbsolutePath())) {
       if (Files.isRegularFile(file)) {
-        warn.accept(
+        return List.of(
             "%s is Redis's, and is not loaded. To use it, stop before any write and run '%s'"
                 .formatted(file, command(file, folder)));
-        return;
       }
     }
-    APPEND_ONLY.stream()
+    return APPEND_ONLY.stream()
         .map(folder.path()::resolve)
         .filter(Files::exists)
         .map(file -> file + " is Redis's, and is not loaded. Have Redis SAVE, and import that file")
-        .forEach(warn);
+        .toList();
   }
 
   /** Returns the usual name, unless only a file of another {@code dbfilename} is there. */
