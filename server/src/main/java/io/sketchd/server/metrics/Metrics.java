@@ -120,7 +120,8 @@ final class Metrics {
     page.gauge("sketchd_clients_connected", "Open connections.").add(clients.count());
     page.gauge("sketchd_clients_blocked", "Clients that wait in a blocking command.")
         .add(clients.all().stream().filter(Session::isBlocked).count());
-    page.gauge("sketchd_clients_limit", "The setting maxclients.").add(engine.clients().limit());
+    page.gauge("sketchd_clients_limit", "The setting maxclients, or less if open files are short.")
+        .add(engine.clients().limit());
     page.counter("sketchd_connections_accepted_total", "Connections accepted.")
         .add(statistics.total(Event.CONNECTIONS));
     page.counter("sketchd_connections_rejected_total", "Connections turned away.")
