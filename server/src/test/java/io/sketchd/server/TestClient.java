@@ -3,6 +3,7 @@ package io.sketchd.server;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.sketchd.protocol.InlineArguments;
 import io.sketchd.protocol.ProtocolException;
@@ -14,6 +15,7 @@ import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.net.SocketException;
+import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;
 
@@ -83,6 +85,17 @@ public final class TestClient implements AutoCloseable {
       }
     }
     return this;
+  }
+
+  /** Replies leave when a batch ends, so the PONG shows that the command after it has run. */
+  public TestClient blockIn(String command) {
+    send("PING", command);
+    assertThat(read()).isEqualTo("+\"PONG\"");
+    return this;
+  }
+
+  public void expectNoReplyFor(Duration time) {
+    await().during(time).until(() -> in.available() == 0);
   }
 
   public long integer(String command) {

@@ -23,11 +23,10 @@ class CountingTest {
 
   @Test
   void aCommandThatBlocksCountsOnceHoweverItEnds() {
-    TestClient served = blockedIn("BZMPOP 0 1 z MIN");
+    TestClient served = server.connect().blockIn("BZMPOP 0 1 z MIN");
     TestClient unblocked = server.connect();
     long id = unblocked.integer("CLIENT ID");
-    unblocked.send("PING", "BZPOPMIN other 0");
-    unblocked.read();
+    unblocked.blockIn("BZPOPMIN other 0");
 
     TestClient client = server.resp2().expect("ZADD z 1 a\nCLIENT UNBLOCK " + id + " ERROR");
 
@@ -67,12 +66,5 @@ class CountingTest {
     server.restart();
 
     assertThat(server.resp2().info("keyspace_hits")).isEqualTo("0");
-  }
-
-  private TestClient blockedIn(String command) {
-    TestClient client = server.connect();
-    client.send("PING", command);
-    client.read();
-    return client;
   }
 }

@@ -73,9 +73,7 @@ class DiskFaultTest {
     client.send("SET a 1");
     try {
       reached.join();
-      await()
-          .during(Duration.ofMillis(100))
-          .until(() -> client.socket().getInputStream().available() == 0);
+      client.expectNoReplyFor(Duration.ofMillis(100));
     } finally {
       released.complete(null);
     }

@@ -81,9 +81,7 @@ class OverlappingRequestsTest {
       await().until(writes::hasQueuedThreads);
       second.send("CONFIG SET appendonly yes");
 
-      await()
-          .during(Duration.ofMillis(200))
-          .until(() -> second.socket().getInputStream().available() == 0);
+      second.expectNoReplyFor(Duration.ofMillis(200));
     } finally {
       writes.release(PLENTY);
     }

@@ -12,12 +12,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class BlockingPopTest {
   @RegisterExtension final TestServer server = new TestServer();
 
-  /** Replies leave when a batch ends, so the PONG shows that the command after it has run. */
   private TestClient blockedIn(String command) {
-    TestClient client = server.connect();
-    client.send("PING", command);
-    assertThat(client.read()).isEqualTo("+\"PONG\"");
-    return client;
+    return server.connect().blockIn(command);
   }
 
   @Test
@@ -59,9 +55,7 @@ class BlockingPopTest {
   @ValueSource(strings = {"CLIENT KILL USER worker", "ACL DELUSER worker"})
   void aKilledClientTakesNothing(String kill) {
     server.resp2().expect("ACL SETUSER worker on nopass ~* +@all");
-    TestClient killed = server.connect().expect("AUTH worker any");
-    killed.send("PING", "BZPOPMIN z 0");
-    assertThat(killed.read()).isEqualTo("+\"PONG\"");
+    TestClient killed = server.connect().expect("AUTH worker any").blockIn("BZPOPMIN z 0");
     TestClient next = blockedIn("BZPOPMIN z 0");
 
     server.resp2().expect("MULTI\n" + kill + "\nZADD z 1 a 2 b\nEXEC\nZCARD z => :1");
