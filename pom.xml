@@ -226,7 +226,7 @@
           </executions>
           <configuration>
             <doclint>all,-missing</doclint>
-            <excludePackageNames>io.sketchd.sketches.internal</excludePackageNames>
+            <excludePackageNames>io.sketchd.sketches.internal.*</excludePackageNames>
             <quiet>true</quiet>
             <use>false</use>
             <additionalJOptions>

@@ -1,6 +1,6 @@
 package io.sketchd.server;
 
-import io.sketchd.server.access.ProtectedMode;
+import io.sketchd.server.acl.ProtectedMode;
 import io.sketchd.server.command.Engine;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.HeapPlan;

@@ -98,7 +98,7 @@ class ArchitectureTest {
   }
 
   private static boolean isInternal(JavaClass type) {
-    return type.getPackageName().equals("io.sketchd.sketches.internal");
+    return type.getPackageName().startsWith("io.sketchd.sketches.internal");
   }
 
   /** A secret seed for a lookup table is allowed, as no answer or stored byte depends on it. */

@@ -56,7 +56,7 @@ class LibraryApiTest {
   }
 
   private static boolean isInternal(Class<?> type) {
-    return type.getPackageName().equals("io.sketchd.sketches.internal");
+    return type.getPackageName().startsWith("io.sketchd.sketches.internal");
   }
 
   private static Stream<String> describe(Class<?> type) {

@@ -21,12 +21,12 @@ final class Differences {
   private static final String DIGEST_INTERNALS =
       "(Merged|Unmerged) (nodes|weight)|Total compressions|Memory usage";
 
-  private final Words request;
+  private final RawRequest request;
   private final Reply redis;
   private final Reply sketchd;
   private final RespClient peer;
 
-  private Differences(Words request, Reply redis, Reply sketchd, RespClient peer) {
+  private Differences(RawRequest request, Reply redis, Reply sketchd, RespClient peer) {
     this.peer = peer;
     this.request = request;
     this.redis = redis;
@@ -34,7 +34,7 @@ final class Differences {
   }
 
   /** The verdict may depend on what the key holds, which {@code peer} is then asked. */
-  static Verdict judge(Words request, Reply redis, Reply sketchd, RespClient peer) {
+  static Verdict judge(RawRequest request, Reply redis, Reply sketchd, RespClient peer) {
     Differences replies = new Differences(request, redis, sketchd, peer);
     if (replies.partWays()) {
       return Verdict.PART_WAYS;
@@ -43,7 +43,7 @@ final class Differences {
   }
 
   /** Redis counts a sketch as changed even by a command that fails or has nothing to change. */
-  static boolean mayBreakWatchInRedisAlone(Words request, Reply reply) {
+  static boolean mayBreakWatchInRedisAlone(RawRequest request, Reply reply) {
     boolean surelyChanged =
         (request.is("[BC]F\\.(ADD|ADDNX|DEL)|PFADD") && reply.text().matches("1|t"))
             || (request.is(".*(RESERVE|INITBY|CREATE).*|TDIGEST.ADD|TOPK.ADD") && !reply.isError());

@@ -117,7 +117,7 @@ class PeerIT {
     SplittableRandom random = new SplittableRandom(FIRST_SEED);
 
     for (int i = 0; i < 100_000; i++) {
-      Words request = new Words(grammar.request(i % grammar.families(), random));
+      RawRequest request = new RawRequest(grammar.request(i % grammar.families(), random));
       if (!Unfit.test(request)) {
         missing.remove(request.get(0).toLowerCase(Locale.ROOT));
         missing.remove((request.get(0) + "|" + request.get(1)).toLowerCase(Locale.ROOT));

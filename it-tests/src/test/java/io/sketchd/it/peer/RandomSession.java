@@ -34,7 +34,7 @@ final class RandomSession {
 
   void run(int requests) {
     for (int i = 0; i < requests; i++) {
-      Words request = draw();
+      RawRequest request = draw();
       if (Unfit.test(request)) {
         continue;
       }
@@ -52,7 +52,7 @@ final class RandomSession {
     }
   }
 
-  private Words draw() {
+  private RawRequest draw() {
     int family =
         random.nextInt(3) == 0
             ? random.nextInt(grammar.families())
@@ -61,11 +61,11 @@ final class RandomSession {
     while (random.nextInt(5) == 0) {
       grammar.spoil(words, random);
     }
-    return new Words(words);
+    return new RawRequest(words);
   }
 
   /** Also compares whether the request counts as a change to its first key. */
-  private void compareUnderWatch(Words request) {
+  private void compareUnderWatch(RawRequest request) {
     compareOn(request.get(1), "WATCH");
     servers.compare(request);
     compare("MULTI");
@@ -93,13 +93,13 @@ final class RandomSession {
   }
 
   private Reply compare(String request) {
-    return servers.compare(Words.of(request));
+    return servers.compare(RawRequest.of(request));
   }
 
   private Reply compareOn(String key, String requestWithoutKey) {
-    List<String> words = new ArrayList<>(Words.of(requestWithoutKey).all());
+    List<String> words = new ArrayList<>(RawRequest.of(requestWithoutKey).all());
     words.add(1, key);
-    return servers.compare(new Words(words));
+    return servers.compare(new RawRequest(words));
   }
 
   private void sometimes(int onceIn, Runnable action) {

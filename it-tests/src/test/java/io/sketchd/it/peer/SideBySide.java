@@ -18,8 +18,8 @@ import java.util.Set;
 final class SideBySide implements AutoCloseable {
   private final RespClient redis;
   private final RespClient sketchd;
-  private final List<Words> history = new ArrayList<>();
-  private final List<Words> queued = new ArrayList<>();
+  private final List<RawRequest> history = new ArrayList<>();
+  private final List<RawRequest> queued = new ArrayList<>();
   private final Set<String> watched = new HashSet<>();
   private final String restoreDefaults;
   private long compared;
@@ -45,7 +45,7 @@ final class SideBySide implements AutoCloseable {
   }
 
   /** Returns Redis's reply, or throws an {@link AssertionError} if sketchd's disagrees with it. */
-  Reply compare(Words request) {
+  Reply compare(RawRequest request) {
     history.add(request);
     compared++;
     Reply expected;
@@ -80,7 +80,7 @@ final class SideBySide implements AutoCloseable {
     return exec.type() == '*' && exec.items().size() == queued.size();
   }
 
-  private boolean judgeExec(Words exec, Reply expected, Reply actual) {
+  private boolean judgeExec(RawRequest exec, Reply expected, Reply actual) {
     if (watchMayBeBrokenInRedis && expected.isNull() && haveAllRun(actual)) {
       return false;
     }
@@ -96,7 +96,7 @@ final class SideBySide implements AutoCloseable {
   }
 
   /** Fails on a disagreement, and tells whether the servers still hold the same data. */
-  private boolean judge(Words request, Reply expected, Reply actual) {
+  private boolean judge(RawRequest request, Reply expected, Reply actual) {
     Verdict verdict = Differences.judge(request, expected, actual, redis);
     if (verdict == Verdict.DISAGREE) {
       throw new AssertionError(
@@ -106,7 +106,7 @@ final class SideBySide implements AutoCloseable {
     return verdict == Verdict.AGREE;
   }
 
-  private void followTransaction(Words request, Reply reply) {
+  private void followTransaction(RawRequest request, Reply reply) {
     if (inTransaction && reply.text().equals("QUEUED")) {
       queued.add(request);
     } else if (reply.isError()
@@ -142,9 +142,9 @@ final class SideBySide implements AutoCloseable {
   }
 
   /** Returns the latest requests that name the same key, or that affect all keys. */
-  private String context(Words request) {
+  private String context(RawRequest request) {
     Set<String> keys = request.is("EXEC") ? watched : Set.of(request.get(1));
-    List<Words> related =
+    List<RawRequest> related =
         history.stream()
             .filter(
                 old ->
@@ -153,7 +153,7 @@ final class SideBySide implements AutoCloseable {
             .toList();
     return related.stream()
         .skip(Math.max(0, related.size() - 20))
-        .map(Words::toString)
+        .map(RawRequest::toString)
         .collect(joining("\n    ", "\n  after:\n    ", ""));
   }
 }

@@ -10,7 +10,7 @@ final class Unfit {
 
   private Unfit() {}
 
-  static boolean test(Words request) {
+  static boolean test(RawRequest request) {
     return expiresSoon(request)
         || blocksLong(request)
         || isHuge(request)
@@ -18,7 +18,7 @@ final class Unfit {
         || breaksRedis(request);
   }
 
-  private static boolean expiresSoon(Words request) {
+  private static boolean expiresSoon(RawRequest request) {
     return (request.is("P?EXPIRE|P?SETEX") && isSoon(request.number(2)))
         || request.numbersAfter("EX").anyMatch(Unfit::isSoon)
         || request.numbersAfter("PX").anyMatch(Unfit::isSoon);
@@ -28,20 +28,20 @@ final class Unfit {
     return duration > 0 && duration < 10_000;
   }
 
-  private static boolean blocksLong(Words request) {
+  private static boolean blocksLong(RawRequest request) {
     double timeout = request.number(request.is("BZMPOP") ? 1 : request.all().size() - 1);
     return request.is("BZ.*") && (timeout == 0 || (timeout > 0.001 && timeout < 1e16));
   }
 
   /** Ranges by member are specified only while all of a set's scores are equal. */
-  private static boolean spoilsLex(Words request) {
+  private static boolean spoilsLex(RawRequest request) {
     return request.get(1).equals("lex")
         && (request.is("Z.*STORE")
             || (request.is("ZADD")
                 && (request.has(".*inf") || request.numbers().anyMatch(n -> Math.abs(n) > 0))));
   }
 
-  private static boolean breaksRedis(Words request) {
+  private static boolean breaksRedis(RawRequest request) {
     int last = request.all().size() - 1;
     return switch (request.command()) {
       // It checks a name only up to a zero byte, and would keep a name that sketchd refuses.
@@ -59,7 +59,7 @@ final class Unfit {
   }
 
   /** The answer would depend on the memory that each server has. */
-  private static boolean isHuge(Words request) {
+  private static boolean isHuge(RawRequest request) {
     return request.is(
             ".*(RESERVE|INSERT|INITBY|CREATE).*|TDIGEST.MERGE|CONFIG|SETRANGE|ZRANDMEMBER")
         && request.numbers().map(Math::abs).anyMatch(n -> n > 10_000 || (n > 0 && n < 1e-4));

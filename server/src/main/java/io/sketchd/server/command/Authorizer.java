@@ -1,9 +1,9 @@
 package io.sketchd.server.command;
 
 import io.sketchd.protocol.Request;
-import io.sketchd.server.access.KeyPattern;
-import io.sketchd.server.access.Profile;
-import io.sketchd.server.access.User;
+import io.sketchd.server.acl.KeyPattern;
+import io.sketchd.server.acl.Profile;
+import io.sketchd.server.acl.User;
 import io.sketchd.server.command.Command.Flag;
 import io.sketchd.server.command.Statistics.Event;
 import java.util.List;

@@ -1,7 +1,7 @@
 package io.sketchd.server.command;
 
 import io.sketchd.protocol.Request;
-import io.sketchd.server.access.CommandCatalog;
+import io.sketchd.server.acl.CommandCatalog;
 import io.sketchd.server.command.Command.Flag;
 import io.sketchd.server.command.Command.Handler;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package io.sketchd.server.command;
 
-import io.sketchd.server.access.Users;
+import io.sketchd.server.acl.Users;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.keyspace.Keyspace;

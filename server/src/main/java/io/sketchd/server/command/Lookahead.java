@@ -4,7 +4,7 @@ import io.sketchd.protocol.Request;
 import io.sketchd.server.keyspace.KeyPrefetcher;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.ShortBytes;
-import io.sketchd.sketches.internal.Prefetchable;
+import io.sketchd.sketches.internal.memory.Prefetchable;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 

@@ -1,8 +1,8 @@
 package io.sketchd.server.command;
 
 import io.sketchd.protocol.ReplyWriter;
-import io.sketchd.server.access.User;
-import io.sketchd.server.access.Users;
+import io.sketchd.server.acl.User;
+import io.sketchd.server.acl.Users;
 import io.sketchd.server.keyspace.Watch;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;

@@ -1,6 +1,6 @@
 package io.sketchd.server.keyspace;
 
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 import org.jspecify.annotations.Nullable;
 
 /** One key and its value. It may be used only while its shard is locked. */

@@ -1,6 +1,6 @@
 package io.sketchd.server.keyspace;
 
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 

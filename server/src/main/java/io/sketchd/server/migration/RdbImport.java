@@ -2,7 +2,7 @@ package io.sketchd.server.migration;
 
 import io.sketchd.server.config.ConfigException;
 import io.sketchd.server.config.HeapPlan;
-import io.sketchd.server.family.redis.RedisValues;
+import io.sketchd.server.family.rdbvalue.RedisValues;
 import io.sketchd.server.keyspace.Capture;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.Value;

@@ -1,7 +1,7 @@
 package io.sketchd.server.migration;
 
 import io.sketchd.server.config.Settings;
-import io.sketchd.server.family.redis.RedisValues;
+import io.sketchd.server.family.rdbvalue.RedisValues;
 import io.sketchd.server.rdb.RdbException;
 import io.sketchd.server.rdb.RdbFile;
 import io.sketchd.server.rdb.RdbInput;

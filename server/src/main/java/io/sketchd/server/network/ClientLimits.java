@@ -1,7 +1,7 @@
 package io.sketchd.server.network;
 
 import io.sketchd.protocol.RequestLimits;
-import io.sketchd.server.access.Users;
+import io.sketchd.server.acl.Users;
 import io.sketchd.server.command.Clients;
 import io.sketchd.server.command.Engine;
 import io.sketchd.server.command.Session;

@@ -15,7 +15,7 @@ import io.netty.channel.group.DefaultChannelGroup;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.GlobalEventExecutor;
-import io.sketchd.server.access.ProtectedMode;
+import io.sketchd.server.acl.ProtectedMode;
 import io.sketchd.server.command.Engine;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;

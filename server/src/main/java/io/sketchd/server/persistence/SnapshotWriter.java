@@ -2,7 +2,7 @@ package io.sketchd.server.persistence;
 
 import io.sketchd.server.keyspace.Capture;
 import io.sketchd.server.keyspace.ValueTypes;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

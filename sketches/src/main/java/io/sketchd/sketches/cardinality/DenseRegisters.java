@@ -1,6 +1,6 @@
 package io.sketchd.sketches.cardinality;
 
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 
 /** All the six-bit registers of a {@link HyperLogLog}, laid out to be handled 64 at a time. */
 final class DenseRegisters {

@@ -1,8 +1,8 @@
 package io.sketchd.sketches.cardinality;
 
 import com.dynatrace.hash4j.distinctcount.UltraLogLog;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;

@@ -2,7 +2,7 @@ package io.sketchd.sketches.cardinality;
 
 import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 import java.security.SecureRandom;
 import java.util.Arrays;
 import java.util.function.IntConsumer;

@@ -1,7 +1,7 @@
 package io.sketchd.sketches.frequency;
 
 import io.sketchd.sketches.Health;
-import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.hash.HashId;
 
 /**
  * Judges a count-min sketch by a sample of its counters. Errors are shares of the total count. The

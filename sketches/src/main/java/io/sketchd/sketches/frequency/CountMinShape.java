@@ -1,7 +1,7 @@
 package io.sketchd.sketches.frequency;
 
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.memory.Footprint;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;

@@ -1,10 +1,10 @@
 package io.sketchd.sketches.frequency;
 
-import io.sketchd.sketches.internal.Counts;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.Murmur2;
-import io.sketchd.sketches.internal.PagedArray;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.Murmur2;
+import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.PagedArray;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;

@@ -1,7 +1,7 @@
 package io.sketchd.sketches.frequency;
 
-import io.sketchd.sketches.internal.Counts;
-import io.sketchd.sketches.internal.SplitMix;
+import io.sketchd.sketches.internal.hash.SplitMix;
+import io.sketchd.sketches.internal.math.Counts;
 import java.util.Arrays;
 
 /** The count that each level of a Morris counter stands for. Stored levels depend on it. */

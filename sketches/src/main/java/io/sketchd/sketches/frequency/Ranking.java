@@ -1,9 +1,9 @@
 package io.sketchd.sketches.frequency;
 
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.Counts;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -14,17 +14,17 @@ import java.util.List;
 final class Ranking implements Sketch<Ranking> {
   private static final long SHALLOW_SIZE = Footprint.object(2, 0);
 
-  private final Leaders candidates;
-  private final Leaders best;
+  private final TopItemsHeap candidates;
+  private final TopItemsHeap best;
 
-  private Ranking(Leaders candidates, Leaders best) {
+  private Ranking(TopItemsHeap candidates, TopItemsHeap best) {
     this.candidates = candidates;
     this.best = best;
   }
 
   /** Ranks the items that the slices list, by their counts in all of them. */
   static Ranking of(List<TopK> slices, int k) {
-    Leaders candidates = new Leaders(placesFor(slices.size(), k));
+    TopItemsHeap candidates = new TopItemsHeap(placesFor(slices.size(), k));
     for (TopK slice : slices) {
       for (HeavyHitter listed : slice.list()) {
         candidates.offer(listed.item(), 0, listed.item().length, listed.count(), 0);
@@ -33,7 +33,7 @@ final class Ranking implements Sketch<Ranking> {
     // A slice that does not list an item may still have counted it. Asking every slice about every
     // candidate would take the square of their number, so only those in the running are looked up.
     List<HeavyHitter> ranked = candidates.list();
-    Leaders best = new Leaders(k);
+    TopItemsHeap best = new TopItemsHeap(k);
     for (HeavyHitter candidate : ranked.subList(0, Math.min(ranked.size(), placesFor(1, k)))) {
       byte[] item = candidate.item();
       long count =
@@ -50,8 +50,8 @@ final class Ranking implements Sketch<Ranking> {
     int places = in.readInt();
     form.check(places >= 1 && places <= placesFor(slices, k), "number of candidates");
     budget.reserve(SHALLOW_SIZE);
-    Leaders candidates = Leaders.readFrom(in, places, form, budget);
-    return new Ranking(candidates, Leaders.readFrom(in, k, form, budget));
+    TopItemsHeap candidates = TopItemsHeap.readFrom(in, places, form, budget);
+    return new Ranking(candidates, TopItemsHeap.readFrom(in, k, form, budget));
   }
 
   /** Returns the places that it takes to hold every item that so many slices list. */
@@ -62,14 +62,14 @@ final class Ranking implements Sketch<Ranking> {
 
   /** Returns the heap that the ranking of so many slices takes, apart from its items. */
   static long emptySizeFor(int slices, int k) {
-    return SHALLOW_SIZE + Leaders.sizeFor(placesFor(slices, k)) + Leaders.sizeFor(k);
+    return SHALLOW_SIZE + TopItemsHeap.sizeFor(placesFor(slices, k)) + TopItemsHeap.sizeFor(k);
   }
 
-  Leaders candidates() {
+  TopItemsHeap candidates() {
     return candidates;
   }
 
-  Leaders best() {
+  TopItemsHeap best() {
     return best;
   }
 

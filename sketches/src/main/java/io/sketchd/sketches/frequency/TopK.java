@@ -5,11 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.Counts;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.HashId;
-import io.sketchd.sketches.internal.Ranges;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.HashId;
+import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.math.Ranges;
+import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -62,11 +62,11 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
   private static final StoredForm FORM = new StoredForm("a top-k sketch", 1, HashId.MURMUR2_32);
 
   private final HeavyKeeper keeper;
-  private final Leaders leaders;
+  private final TopItemsHeap leaders;
   private final long emptySize;
   private long total;
 
-  private TopK(HeavyKeeper keeper, Leaders leaders, long total) {
+  private TopK(HeavyKeeper keeper, TopItemsHeap leaders, long total) {
     this.total = total;
     this.keeper = keeper;
     this.leaders = leaders;
@@ -92,7 +92,7 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
    */
   public static TopK withDimensions(int k, int width, int depth, double decay) {
     Ranges.check("k", k, 1, MAX_K);
-    return new TopK(HeavyKeeper.of(width, depth, decay), new Leaders(k), 0);
+    return new TopK(HeavyKeeper.of(width, depth, decay), new TopItemsHeap(k), 0);
   }
 
   /** Reads what {@link #writeTo} wrote. */
@@ -104,7 +104,7 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
     FORM.check(total >= 0, "total count");
     budget.reserve(SHALLOW_SIZE);
     HeavyKeeper keeper = HeavyKeeper.readFrom(in, FORM, budget);
-    return new TopK(keeper, Leaders.readFrom(in, k, FORM, budget), total);
+    return new TopK(keeper, TopItemsHeap.readFrom(in, k, FORM, budget), total);
   }
 
   /** Returns the heap that {@link #withSize} would take, or the largest long if it would fail. */
@@ -115,13 +115,13 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
   /** Returns the heap that an empty sketch would take, or the largest long if it cannot be made. */
   public static long sizeFor(int k, int width, int depth) {
     return isValid(k)
-        ? HeavyKeeper.sizeFor(width, depth, SHALLOW_SIZE + Leaders.sizeFor(k))
+        ? HeavyKeeper.sizeFor(width, depth, SHALLOW_SIZE + TopItemsHeap.sizeFor(k))
         : Long.MAX_VALUE;
   }
 
   /** Returns the most that a sketch grows by when an item of {@code length} bytes is added. */
   public static long sizeOfItem(int length) {
-    return Leaders.sizeOfItem(length);
+    return TopItemsHeap.sizeOfItem(length);
   }
 
   /** Counts an item's UTF-8 bytes once, and returns the item that it expelled, if any. */
@@ -149,7 +149,7 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
    */
   public byte @Nullable [] add(byte[] data, int offset, int length, long amount) {
     long count = count(data, offset, length, amount);
-    if (count == Leaders.STAYS) {
+    if (count == TopItemsHeap.STAYS) {
       return null;
     }
     byte[] expelled = leaders.lowestItem();
@@ -166,7 +166,7 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
   public <T> boolean add(
       byte[] data, int offset, int length, long amount, T target, ItemWriter<T> writer) {
     long count = count(data, offset, length, amount);
-    if (count == Leaders.STAYS) {
+    if (count == TopItemsHeap.STAYS) {
       return false;
     }
     boolean expelled = leaders.writeLowest(target, writer);
@@ -307,7 +307,7 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
     return keeper;
   }
 
-  /** Counts an item, and answers as {@link Leaders#raise}. */
+  /** Counts an item, and answers as {@link TopItemsHeap#raise}. */
   private long count(byte[] data, int offset, int length, long amount) {
     Counts.checkAmount(amount);
     long estimate = keeper.add(data, offset, length, amount);

@@ -1,6 +1,6 @@
 package io.sketchd.sketches.frequency;
 
-import io.sketchd.sketches.internal.Counts;
+import io.sketchd.sketches.internal.math.Counts;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.Counts;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.HashId;
-import io.sketchd.sketches.internal.SliceKind;
-import io.sketchd.sketches.internal.SliceRing;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.HashId;
+import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.window.SliceKind;
+import io.sketchd.sketches.internal.window.SliceRing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Sliced;
@@ -157,7 +157,7 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
     Ranking ranking = ring.openSummary();
     long inWindow = ranking.candidates().offer(data, offset, length, amount, inSlice);
     long due = ranking.best().raise(data, offset, length, amount, inWindow);
-    if (due == Leaders.STAYS) {
+    if (due == TopItemsHeap.STAYS) {
       return false;
     }
     boolean expelled = ranking.best().writeLowest(target, writer);

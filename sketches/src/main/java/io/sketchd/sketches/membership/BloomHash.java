@@ -1,6 +1,6 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.Murmur2;
+import io.sketchd.sketches.internal.hash.Murmur2;
 
 /** Redis's double hashing: probe {@code i} of an item is {@code start + i * step}. */
 final class BloomHash {

@@ -1,8 +1,8 @@
 package io.sketchd.sketches.membership;
 
 import io.sketchd.sketches.SketchFormatException;
-import io.sketchd.sketches.internal.PagedArray;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.memory.PagedArray;
 import java.nio.ByteBuffer;
 
 /**

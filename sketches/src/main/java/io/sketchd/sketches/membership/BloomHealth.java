@@ -1,7 +1,7 @@
 package io.sketchd.sketches.membership;
 
 import io.sketchd.sketches.Health;
-import io.sketchd.sketches.internal.HashId;
+import io.sketchd.sketches.internal.hash.HashId;
 import java.util.List;
 
 /** Judges a Bloom filter by the bits that are set in its layers. */

@@ -1,7 +1,7 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.Modulus;
-import io.sketchd.sketches.internal.PagedArray;
+import io.sketchd.sketches.internal.hash.Modulus;
+import io.sketchd.sketches.internal.memory.PagedArray;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,6 +1,6 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.util.Arrays;
 import java.util.Deque;

@@ -1,6 +1,6 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 import java.util.Arrays;
 
 /** The layers of a {@link ScalableBloomFilter} that take no more items, oldest first. */

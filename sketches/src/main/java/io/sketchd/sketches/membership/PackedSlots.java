@@ -1,6 +1,6 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.PagedArray;
+import io.sketchd.sketches.internal.memory.PagedArray;
 
 /** Numbers of one width, up to 63 bits, packed end to end into little-endian words. */
 final class PackedSlots {

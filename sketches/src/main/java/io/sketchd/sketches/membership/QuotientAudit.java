@@ -5,7 +5,7 @@ import static io.sketchd.sketches.membership.QuotientSlots.DIGIT;
 import static io.sketchd.sketches.membership.QuotientSlots.RUN_END;
 
 import io.sketchd.sketches.SketchFormatException;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
 
 /** Checks loaded slots, since a {@link QuotientTable} would loop for ever on unsound ones. */
 final class QuotientAudit {

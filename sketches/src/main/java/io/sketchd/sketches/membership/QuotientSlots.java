@@ -1,7 +1,7 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.PagedArray;
+import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.PagedArray;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;

@@ -6,7 +6,7 @@ import static io.sketchd.sketches.membership.QuotientSlots.DIGIT;
 import static io.sketchd.sketches.membership.QuotientSlots.OCCUPIED;
 import static io.sketchd.sketches.membership.QuotientSlots.RUN_END;
 
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 
 /** An exact multiset of fingerprints. Its owner must always leave it a free slot. */
 final class QuotientTable {

@@ -1,7 +1,7 @@
 package io.sketchd.sketches.membership;
 
 import io.sketchd.sketches.SketchFormatException;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,8 +1,8 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.SliceClock;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.window.SliceClock;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;

@@ -1,7 +1,7 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.SliceClock;
+import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.window.SliceClock;
 
 /**
  * The dimensions of a {@link TaggedTable}. They follow from the filter's parameters, by arithmetic

@@ -1,10 +1,10 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.PagedArray;
-import io.sketchd.sketches.internal.SliceClock;
-import io.sketchd.sketches.internal.SplitMix;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.SplitMix;
+import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.PagedArray;
+import io.sketchd.sketches.internal.window.SliceClock;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;

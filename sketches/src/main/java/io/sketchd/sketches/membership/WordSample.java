@@ -1,6 +1,6 @@
 package io.sketchd.sketches.membership;
 
-import io.sketchd.sketches.internal.PagedArray;
+import io.sketchd.sketches.internal.memory.PagedArray;
 import java.util.function.LongToIntFunction;
 
 /** Averages over an array that hashing has filled evenly, from cache lines spread across it. */

@@ -4,11 +4,11 @@ import static io.sketchd.sketches.ordered.SkipList.HEAD;
 
 import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 
 /**
- * The members of a set too large for one {@link Block}. It splits and merges the blocks of a {@link
- * SkipList}, and keeps the {@link MemberTable} in step with them.
+ * The members of a set too large for one {@link PackedMembers}. It splits and merges the blocks of
+ * a {@link SkipList}, and keeps the {@link MemberTable} in step with them.
  */
 final class IndexedBlocks {
   /** Unlinked nodes and the table's directory are given back after shrinking this many times. */
@@ -56,22 +56,24 @@ final class IndexedBlocks {
     return (int) hasher.hashBytesToLong(data, offset, length);
   }
 
-  /** Returns a member's place, which holds until the next write, or {@link Block#ABSENT}. */
+  /**
+   * Returns a member's place, which holds until the next write, or {@link PackedMembers#ABSENT}.
+   */
   long find(int hash, byte[] data, int offset, int length) {
     for (int skip = 0; ; skip++) {
       int node = table.candidate(hash, skip);
       if (node == MemberTable.NONE) {
-        return Block.ABSENT;
+        return PackedMembers.ABSENT;
       }
-      int index = Block.indexOf(list.block(node), hash, data, offset, length);
-      if (index != Block.ABSENT) {
+      int index = PackedMembers.indexOf(list.block(node), hash, data, offset, length);
+      if (index != PackedMembers.ABSENT) {
         return (long) node << 32 | index;
       }
     }
   }
 
   double scoreAt(long place) {
-    return Block.score(list.block((int) (place >>> 32)), (int) place);
+    return PackedMembers.score(list.block((int) (place >>> 32)), (int) place);
   }
 
   int rankAt(long place) {
@@ -81,7 +83,7 @@ final class IndexedBlocks {
   /** Adds a member that is not there. */
   void insert(double score, int hash, byte[] data, int offset, int length) {
     int index = makeRoom(score, data, offset, length);
-    list.store(Block.insert(list.edit(), index, score, hash, data, offset, length));
+    list.store(PackedMembers.insert(list.edit(), index, score, hash, data, offset, length));
     table.add(hash, list.current());
     peakSize = Math.max(peakSize, list.size());
   }
@@ -90,13 +92,13 @@ final class IndexedBlocks {
   private int makeRoom(double score, byte[] data, int offset, int length) {
     while (true) {
       byte[] block = list.seek(score, data, offset, length);
-      int index = Block.countBefore(block, score, data, offset, length);
-      int count = Block.count(block);
+      int index = PackedMembers.countBefore(block, score, data, offset, length);
+      int count = PackedMembers.count(block);
       if (canTake(list.current(), length)) {
         return index;
       }
       if (index < count) {
-        split(length > Block.MAX_MEMBER_BYTES / 2 ? index : count / 2);
+        split(length > PackedMembers.MAX_MEMBER_BYTES / 2 ? index : count / 2);
       } else if (canTake(list.next(list.current()), length)) {
         list.seekRank(list.currentStart() + count);
         return 0;
@@ -109,15 +111,15 @@ final class IndexedBlocks {
   }
 
   private boolean canTake(int node, int length) {
-    return node != HEAD && Block.accepts(list.block(node), 1, length);
+    return node != HEAD && PackedMembers.accepts(list.block(node), 1, length);
   }
 
   /** Moves the current block's members from {@code index} on to a new node. */
   private void split(int index) {
     int node = list.current();
     byte[] block = list.edit();
-    byte[] upper = Block.append(Block.empty(), block, index);
-    list.store(Block.remove(block, index, Block.count(block)));
+    byte[] upper = PackedMembers.append(PackedMembers.empty(), block, index);
+    list.store(PackedMembers.remove(block, index, PackedMembers.count(block)));
     list.linkAfterCurrent();
     list.store(upper);
     moveInTable(upper, node, list.current());
@@ -128,14 +130,14 @@ final class IndexedBlocks {
     for (int left = to - from; left > 0; ) {
       byte[] block = list.seekRank(from);
       int first = from - list.currentStart();
-      int count = Math.min(left, Block.count(block) - first);
+      int count = Math.min(left, PackedMembers.count(block) - first);
       for (int i = first; i < first + count; i++) {
-        table.remove(Block.hash(block, i), list.current());
+        table.remove(PackedMembers.hash(block, i), list.current());
       }
-      if (count == Block.count(block)) {
+      if (count == PackedMembers.count(block)) {
         list.unlinkCurrent();
       } else {
-        list.store(Block.remove(list.edit(), first, first + count));
+        list.store(PackedMembers.remove(list.edit(), first, first + count));
         mergeIfSmall();
       }
       left -= count;
@@ -147,7 +149,7 @@ final class IndexedBlocks {
 
   private void mergeIfSmall() {
     byte[] block = list.block(list.current());
-    if (Block.count(block) > Block.MAX_COUNT / 4) {
+    if (PackedMembers.count(block) > PackedMembers.MAX_COUNT / 4) {
       return;
     }
     int start = list.currentStart();
@@ -164,22 +166,22 @@ final class IndexedBlocks {
     byte[] lower = list.block(node);
     byte[] upper = list.block(next);
     if (next == HEAD
-        || !Block.accepts(
+        || !PackedMembers.accepts(
             lower,
-            Block.count(upper) + Block.MAX_COUNT / 2,
-            Block.memberBytes(upper) + Block.MAX_MEMBER_BYTES / 2L)) {
+            PackedMembers.count(upper) + PackedMembers.MAX_COUNT / 2,
+            PackedMembers.memberBytes(upper) + PackedMembers.MAX_MEMBER_BYTES / 2L)) {
       return false;
     }
-    list.seekRank(list.currentStart() + Block.count(lower));
+    list.seekRank(list.currentStart() + PackedMembers.count(lower));
     list.unlinkCurrent();
-    list.store(Block.append(list.edit(), upper, 0));
+    list.store(PackedMembers.append(list.edit(), upper, 0));
     moveInTable(upper, next, node);
     return true;
   }
 
   private void moveInTable(byte[] block, int from, int to) {
-    for (int i = 0; i < Block.count(block); i++) {
-      table.move(Block.hash(block, i), from, to);
+    for (int i = 0; i < PackedMembers.count(block); i++) {
+      table.move(PackedMembers.hash(block, i), from, to);
     }
   }
 
@@ -189,8 +191,8 @@ final class IndexedBlocks {
     peakSize = list.size();
     for (int node = list.next(HEAD); node != HEAD; node = list.next(node)) {
       byte[] block = list.block(node);
-      for (int i = 0; i < Block.count(block); i++) {
-        table.add(Block.hash(block, i), node);
+      for (int i = 0; i < PackedMembers.count(block); i++) {
+        table.add(PackedMembers.hash(block, i), node);
       }
     }
   }
@@ -201,9 +203,9 @@ final class IndexedBlocks {
         count,
         (hash, node) -> {
           byte[] block = list.block(node);
-          for (int i = 0; i < Block.count(block); i++) {
-            if (Block.hash(block, i) == hash) {
-              Block.visit(block, i, visitor);
+          for (int i = 0; i < PackedMembers.count(block); i++) {
+            if (PackedMembers.hash(block, i) == hash) {
+              PackedMembers.visit(block, i, visitor);
             }
           }
         });

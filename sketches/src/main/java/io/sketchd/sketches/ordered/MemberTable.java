@@ -1,6 +1,6 @@
 package io.sketchd.sketches.ordered;
 
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 import java.util.Arrays;
 
 /**

@@ -3,8 +3,8 @@ package io.sketchd.sketches.ordered;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.Murmur2;
+import io.sketchd.sketches.internal.hash.Murmur2;
+import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -57,7 +57,7 @@ public final class ScoredSet implements Sketch<ScoredSet> {
    * members come from strangers, keep it random and secret, so that they cannot be made to collide.
    */
   public static ScoredSet withSeed(long seed) {
-    return new ScoredSet(seed, Block.empty(), null);
+    return new ScoredSet(seed, PackedMembers.empty(), null);
   }
 
   /** Reads what {@link #writeTo} wrote, into a set with seed 0. */
@@ -73,13 +73,13 @@ public final class ScoredSet implements Sketch<ScoredSet> {
 
   /** Returns the number of members. */
   public int size() {
-    return large == null ? Block.count(small) : large.list().size();
+    return large == null ? PackedMembers.count(small) : large.list().size();
   }
 
   /** Returns a member's score, or NaN. */
   public double score(byte[] data, int offset, int length) {
     long place = find(hash(data, offset, length), data, offset, length);
-    return place == Block.ABSENT ? Double.NaN : scoreAt(place);
+    return place == PackedMembers.ABSENT ? Double.NaN : scoreAt(place);
   }
 
   /** Returns a member's score, or NaN. */
@@ -95,7 +95,7 @@ public final class ScoredSet implements Sketch<ScoredSet> {
   /** Returns a member's rank, or -1. */
   public int rank(byte[] data, int offset, int length) {
     long place = find(hash(data, offset, length), data, offset, length);
-    return place == Block.ABSENT ? -1 : rankAt(place);
+    return place == PackedMembers.ABSENT ? -1 : rankAt(place);
   }
 
   /** Returns a member's rank, or -1. */
@@ -121,11 +121,11 @@ public final class ScoredSet implements Sketch<ScoredSet> {
     }
     int hash = hash(data, offset, length);
     long place = find(hash, data, offset, length);
-    double earlier = place == Block.ABSENT ? Double.NaN : scoreAt(place);
+    double earlier = place == PackedMembers.ABSENT ? Double.NaN : scoreAt(place);
     if (earlier == score) {
       return earlier;
     }
-    if (place != Block.ABSENT) {
+    if (place != PackedMembers.ABSENT) {
       int rank = rankAt(place);
       cut(rank, rank + 1);
     } else if (size() == MAX_SIZE) {
@@ -171,7 +171,8 @@ public final class ScoredSet implements Sketch<ScoredSet> {
     cut(from, to);
     if (large != null && large.list().blockCount() <= 1) {
       byte[] last = large.list().seekRank(0);
-      if (Block.accepts(last, Block.MAX_COUNT / 2, Block.MAX_MEMBER_BYTES / 2)) {
+      if (PackedMembers.accepts(
+          last, PackedMembers.MAX_COUNT / 2, PackedMembers.MAX_MEMBER_BYTES / 2)) {
         moveTo(null, last);
       }
     }
@@ -205,7 +206,8 @@ public final class ScoredSet implements Sketch<ScoredSet> {
     }
     while (low < high) {
       int middle = (low + high) >>> 1;
-      int order = Block.compareMember(seek(middle), middle - blockStart(), data, offset, length);
+      int order =
+          PackedMembers.compareMember(seek(middle), middle - blockStart(), data, offset, length);
       if (order < 0 || (order == 0 && orEqual)) {
         low = middle + 1;
       } else {
@@ -221,8 +223,8 @@ public final class ScoredSet implements Sketch<ScoredSet> {
     for (int rank = from; rank < to; ) {
       byte[] block = seek(rank);
       int start = blockStart();
-      for (int end = Math.min(to, start + Block.count(block)); rank < end; rank++) {
-        Block.visit(block, rank - start, visitor);
+      for (int end = Math.min(to, start + PackedMembers.count(block)); rank < end; rank++) {
+        PackedMembers.visit(block, rank - start, visitor);
       }
     }
   }
@@ -233,7 +235,7 @@ public final class ScoredSet implements Sketch<ScoredSet> {
     for (int rank = to - 1; rank >= from; ) {
       byte[] block = seek(rank);
       for (int start = blockStart(); rank >= Math.max(from, start); rank--) {
-        Block.visit(block, rank - start, visitor);
+        PackedMembers.visit(block, rank - start, visitor);
       }
     }
   }
@@ -262,20 +264,23 @@ public final class ScoredSet implements Sketch<ScoredSet> {
    * members can chance on more steps than this allows for.
    */
   public long estimateGrowth(int count, long memberBytes) {
-    if (large == null && Block.accepts(small, count, memberBytes)) {
-      int total = Block.memberBytes(small) + (int) memberBytes;
-      return Math.max(0, Block.sizeFor(size() + count, total) - Block.sizeInBytes(small));
+    if (large == null && PackedMembers.accepts(small, count, memberBytes)) {
+      int total = PackedMembers.memberBytes(small) + (int) memberBytes;
+      return Math.max(
+          0, PackedMembers.sizeFor(size() + count, total) - PackedMembers.sizeInBytes(small));
     }
     if (count > MAX_SIZE || memberBytes > (long) MAX_SIZE * MAX_MEMBER_LENGTH) {
       return Long.MAX_VALUE / 2;
     }
-    long step = large == null ? Block.sizeInBytes(small) : large.growthStep(count);
+    long step = large == null ? PackedMembers.sizeInBytes(small) : large.growthStep(count);
     return SMALL_STEP + step + (long) count * MEMBER_OVERHEAD + memberBytes + memberBytes / 2;
   }
 
   @Override
   public long sizeInBytes() {
-    return SHALLOW_SIZE + Block.sizeInBytes(small) + (large == null ? 0 : large.sizeInBytes());
+    return SHALLOW_SIZE
+        + PackedMembers.sizeInBytes(small)
+        + (large == null ? 0 : large.sizeInBytes());
   }
 
   /** Returns an independent copy. Of a large set, it duplicates about one byte for each member. */
@@ -299,12 +304,12 @@ public final class ScoredSet implements Sketch<ScoredSet> {
 
   private long find(int hash, byte[] data, int offset, int length) {
     return large == null
-        ? Block.indexOf(small, hash, data, offset, length)
+        ? PackedMembers.indexOf(small, hash, data, offset, length)
         : large.find(hash, data, offset, length);
   }
 
   private double scoreAt(long place) {
-    return large == null ? Block.score(small, (int) place) : large.scoreAt(place);
+    return large == null ? PackedMembers.score(small, (int) place) : large.scoreAt(place);
   }
 
   private int rankAt(long place) {
@@ -322,20 +327,20 @@ public final class ScoredSet implements Sketch<ScoredSet> {
   }
 
   private double scoreOfRank(int rank) {
-    return Block.score(seek(rank), rank - blockStart());
+    return PackedMembers.score(seek(rank), rank - blockStart());
   }
 
   private int countBefore(double score, byte[] data, int offset, int length) {
     byte[] block = large == null ? small : large.list().seek(score, data, offset, length);
-    return blockStart() + Block.countBefore(block, score, data, offset, length);
+    return blockStart() + PackedMembers.countBefore(block, score, data, offset, length);
   }
 
   private void insert(double score, int hash, byte[] data, int offset, int length) {
     if (large != null) {
       large.insert(score, hash, data, offset, length);
-    } else if (Block.accepts(small, 1, length)) {
-      int index = Block.countBefore(small, score, data, offset, length);
-      small = Block.insert(small, index, score, hash, data, offset, length);
+    } else if (PackedMembers.accepts(small, 1, length)) {
+      int index = PackedMembers.countBefore(small, score, data, offset, length);
+      small = PackedMembers.insert(small, index, score, hash, data, offset, length);
     } else {
       moveTo(IndexedBlocks.empty(seed), small);
       put(data, offset, length, score);
@@ -344,7 +349,7 @@ public final class ScoredSet implements Sketch<ScoredSet> {
 
   private void cut(int from, int to) {
     if (large == null) {
-      small = Block.remove(small, from, to);
+      small = PackedMembers.remove(small, from, to);
     } else {
       large.removeRange(from, to);
     }
@@ -353,9 +358,9 @@ public final class ScoredSet implements Sketch<ScoredSet> {
   /** Changes between the two layouts, with the one block that holds all the members. */
   private void moveTo(@Nullable IndexedBlocks layout, byte[] members) {
     large = layout;
-    small = Block.empty();
-    for (int i = 0; i < Block.count(members); i++) {
-      Block.visit(members, i, this::put);
+    small = PackedMembers.empty();
+    for (int i = 0; i < PackedMembers.count(members); i++) {
+      PackedMembers.visit(members, i, this::put);
     }
   }
 

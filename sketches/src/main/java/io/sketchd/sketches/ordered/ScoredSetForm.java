@@ -1,7 +1,7 @@
 package io.sketchd.sketches.ordered;
 
-import io.sketchd.sketches.internal.HashId;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;

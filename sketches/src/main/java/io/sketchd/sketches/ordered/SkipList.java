@@ -1,12 +1,13 @@
 package io.sketchd.sketches.ordered;
 
 import com.dynatrace.hash4j.hashing.Hashing;
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 import java.util.Arrays;
 
 /**
- * A skip list whose nodes each hold a {@link Block}, and whose links count the members they pass,
- * so that ranks cost O(log n). A seek chooses the <em>current</em> node, where all changes happen.
+ * A skip list whose nodes each hold a {@link PackedMembers}, and whose links count the members they
+ * pass, so that ranks cost O(log n). A seek chooses the <em>current</em> node, where all changes
+ * happen.
  */
 final class SkipList {
   /*
@@ -38,7 +39,7 @@ final class SkipList {
       Footprint.object(5, 2 * Long.BYTES + 6 * Integer.BYTES)
           + 2 * Footprint.array(MAX_HEIGHT, Integer.BYTES);
 
-  private static final byte[] NO_MEMBERS = Block.empty();
+  private static final byte[] NO_MEMBERS = PackedMembers.empty();
 
   private final long seed;
   private long[] pool;
@@ -190,7 +191,8 @@ final class SkipList {
   private boolean startsBy(int node, double score, byte[] data, int offset, int length) {
     double lowest = Double.longBitsToDouble(pool[node]);
     return lowest < score
-        || (lowest == score && Block.compareMember(block(node), 0, data, offset, length) <= 0);
+        || (lowest == score
+            && PackedMembers.compareMember(block(node), 0, data, offset, length) <= 0);
   }
 
   /** Returns the current block, to change and then {@link #store}. */
@@ -205,11 +207,11 @@ final class SkipList {
 
   /** Makes a block, which must have members, the current node's. */
   void store(byte[] block) {
-    recount(Block.count(block));
-    pool[current] = Double.doubleToRawLongBits(Block.score(block, 0));
+    recount(PackedMembers.count(block));
+    pool[current] = Double.doubleToRawLongBits(PackedMembers.score(block, 0));
     byte[] old = block(current);
     if (old != block) {
-      blockBytes += Block.sizeInBytes(block) - Block.sizeInBytes(old);
+      blockBytes += PackedMembers.sizeInBytes(block) - PackedMembers.sizeInBytes(old);
       blocks[slot(current)] = block;
     }
   }
@@ -230,9 +232,9 @@ final class SkipList {
       pathLinks[level] = link(node, level);
       pathRanks[level] = start;
     }
-    blocks[slot(node)] = Block.empty();
+    blocks[slot(node)] = PackedMembers.empty();
     shared[slot(node)] = false;
-    blockBytes += Block.sizeInBytes(block(node));
+    blockBytes += PackedMembers.sizeInBytes(block(node));
     blockCount++;
     current = node;
   }
@@ -245,7 +247,7 @@ final class SkipList {
     for (int level = 0; level < height(node); level++) {
       pool[pathLinks[level]] = pool[link(node, level)] + width(pool[pathLinks[level]]);
     }
-    blockBytes -= Block.sizeInBytes(block(node));
+    blockBytes -= PackedMembers.sizeInBytes(block(node));
     blocks[slot(node)] = NO_MEMBERS;
     blockCount--;
     pool[node] = firstFree;

@@ -2,11 +2,11 @@ package io.sketchd.sketches.quantile;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.HashId;
-import io.sketchd.sketches.internal.SliceKind;
-import io.sketchd.sketches.internal.SliceRing;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.HashId;
+import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.window.SliceKind;
+import io.sketchd.sketches.internal.window.SliceRing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Sliced;

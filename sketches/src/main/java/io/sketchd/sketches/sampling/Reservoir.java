@@ -7,11 +7,11 @@ import com.dynatrace.hash4j.hashing.Hashing;
 import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.Counts;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.HashId;
-import io.sketchd.sketches.internal.Ranges;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.HashId;
+import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.math.Ranges;
+import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -69,7 +69,7 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
 
   private final int size;
   private final NavigableSet<Draw> draws;
-  private Lineage lineage;
+  private MergedSeeds lineage;
   private long offered;
   private long randomsUsed;
   private long drawBytes;
@@ -77,7 +77,7 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
   /** No item whose {@code E / weight} is above this can enter the sample. */
   private double cutoff = Double.POSITIVE_INFINITY;
 
-  private Reservoir(int size, Lineage lineage, NavigableSet<Draw> draws) {
+  private Reservoir(int size, MergedSeeds lineage, NavigableSet<Draw> draws) {
     this.size = size;
     this.lineage = lineage;
     this.draws = draws;
@@ -91,12 +91,12 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
    */
   public static Reservoir withSize(int size, long seed) {
     Ranges.check("size", size, 1, MAX_SIZE);
-    return new Reservoir(size, Lineage.of(seed), new TreeSet<>(Draw.ORDER));
+    return new Reservoir(size, MergedSeeds.of(seed), new TreeSet<>(Draw.ORDER));
   }
 
   /** Reads what {@link #writeTo} wrote. */
   public static Reservoir readFrom(DataInput in, MemoryBudget budget) throws IOException {
-    Lineage lineage = Lineage.readFrom(in, budget, FORM);
+    MergedSeeds lineage = MergedSeeds.readFrom(in, budget, FORM);
     int size = in.readInt();
     FORM.check(size >= 1 && size <= MAX_SIZE, "size");
     budget.reserve(SHALLOW_SIZE);

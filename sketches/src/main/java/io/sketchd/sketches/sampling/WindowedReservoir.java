@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.HashId;
-import io.sketchd.sketches.internal.SliceKind;
-import io.sketchd.sketches.internal.SliceRing;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.HashId;
+import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.window.SliceKind;
+import io.sketchd.sketches.internal.window.SliceRing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Sliced;

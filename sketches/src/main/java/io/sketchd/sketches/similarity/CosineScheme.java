@@ -1,9 +1,9 @@
 package io.sketchd.sketches.similarity;
 
 import io.sketchd.sketches.Health;
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.Ranges;
-import io.sketchd.sketches.internal.SplitMix;
+import io.sketchd.sketches.internal.hash.SplitMix;
+import io.sketchd.sketches.internal.math.Ranges;
+import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;

@@ -1,8 +1,8 @@
 package io.sketchd.sketches.similarity;
 
 import io.sketchd.sketches.SketchFormatException;
-import io.sketchd.sketches.internal.HashId;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;

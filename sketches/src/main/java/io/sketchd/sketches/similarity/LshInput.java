@@ -2,7 +2,7 @@ package io.sketchd.sketches.similarity;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.sketchd.sketches.internal.SeededHash;
+import io.sketchd.sketches.internal.hash.SeededHash;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;

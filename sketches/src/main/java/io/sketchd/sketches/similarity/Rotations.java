@@ -1,7 +1,7 @@
 package io.sketchd.sketches.similarity;
 
-import io.sketchd.sketches.internal.Footprint;
-import io.sketchd.sketches.internal.SplitMix;
+import io.sketchd.sketches.internal.hash.SplitMix;
+import io.sketchd.sketches.internal.memory.Footprint;
 
 /**
  * Pads a vector to a power of two and turns it by pseudo-random rotations, each in time {@code d

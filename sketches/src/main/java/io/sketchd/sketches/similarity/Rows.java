@@ -1,6 +1,6 @@
 package io.sketchd.sketches.similarity;
 
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 import java.util.Arrays;
 import java.util.function.IntFunction;
 

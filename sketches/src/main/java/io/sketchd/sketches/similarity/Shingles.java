@@ -2,12 +2,12 @@ package io.sketchd.sketches.similarity;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.sketchd.sketches.internal.SeededHash;
-import io.sketchd.sketches.internal.SplitMix;
+import io.sketchd.sketches.internal.hash.SeededHash;
+import io.sketchd.sketches.internal.hash.SplitMix;
 import java.nio.ByteBuffer;
 
-/** Hashes each run of so many {@link Words} in a text. A shorter text is one shingle. */
-final class Shingles implements Words.Sink {
+/** Hashes each run of so many {@link Tokenizer} in a text. A shorter text is one shingle. */
+final class Shingles implements Tokenizer.Sink {
   private final SeededHash hasher;
   private final int size;
   private final Elements elements = new Elements();
@@ -26,7 +26,7 @@ final class Shingles implements Words.Sink {
 
   static Elements of(ByteBuffer text, SeededHash hasher, int size) {
     Shingles shingles = new Shingles(hasher, size);
-    Words.split(text, shingles);
+    Tokenizer.split(text, shingles);
     if (shingles.words == 0) {
       throw new IllegalArgumentException("the text has no words");
     }

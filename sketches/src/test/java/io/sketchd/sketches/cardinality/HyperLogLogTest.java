@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.sketchd.sketches.Items;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.Stored;
-import io.sketchd.sketches.internal.Murmur2;
+import io.sketchd.sketches.internal.hash.Murmur2;
 import java.io.ByteArrayInputStream;
 import java.io.DataInputStream;
 import java.io.IOException;

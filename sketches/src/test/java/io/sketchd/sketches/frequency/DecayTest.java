@@ -3,7 +3,7 @@ package io.sketchd.sketches.frequency;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.sketchd.sketches.internal.Counts;
+import io.sketchd.sketches.internal.math.Counts;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Items;
 import io.sketchd.sketches.Zipf;
-import io.sketchd.sketches.internal.Counts;
+import io.sketchd.sketches.internal.math.Counts;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.sketchd.sketches.Items;
 import io.sketchd.sketches.Stored;
-import io.sketchd.sketches.internal.Murmur2;
+import io.sketchd.sketches.internal.hash.Murmur2;
 import java.io.IOException;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;

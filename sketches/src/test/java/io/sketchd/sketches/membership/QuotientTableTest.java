@@ -3,8 +3,8 @@ package io.sketchd.sketches.membership;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.sketches.SketchFormatException;
-import io.sketchd.sketches.internal.HashId;
-import io.sketchd.sketches.internal.StoredForm;
+import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.hash.HashId;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;

@@ -13,7 +13,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import io.sketchd.sketches.Items;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.Stored;
-import io.sketchd.sketches.internal.Murmur2;
+import io.sketchd.sketches.internal.hash.Murmur2;
 import io.sketchd.sketches.membership.Filters.Refused;
 import io.sketchd.sketches.membership.ScalableBloomFilter.Layer;
 import java.io.IOException;

@@ -157,7 +157,8 @@ class ScoredSetTest {
       set.remove(member(i));
     }
     // The measurement of a large set also finds the empty block that all lists share.
-    long constants = added > Block.MAX_COUNT ? Block.sizeInBytes(Block.empty()) : 0;
+    long constants =
+        added > PackedMembers.MAX_COUNT ? PackedMembers.sizeInBytes(PackedMembers.empty()) : 0;
     assertThat(set.sizeInBytes())
         .isEqualTo(GraphLayout.parseInstance(set).totalSize() - constants)
         .isEqualTo(set.copy().sizeInBytes());

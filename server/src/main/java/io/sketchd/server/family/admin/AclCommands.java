@@ -7,10 +7,10 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
-import io.sketchd.server.access.Profile;
-import io.sketchd.server.access.RuleException;
-import io.sketchd.server.access.User;
-import io.sketchd.server.access.Users;
+import io.sketchd.server.acl.Profile;
+import io.sketchd.server.acl.RuleException;
+import io.sketchd.server.acl.User;
+import io.sketchd.server.acl.Users;
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.Clients;
 import io.sketchd.server.command.Command;

@@ -7,8 +7,8 @@ import static io.sketchd.server.command.Command.Flag.SECRET;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 
 import io.sketchd.protocol.ReplyWriter;
-import io.sketchd.server.access.User;
-import io.sketchd.server.access.Users;
+import io.sketchd.server.acl.User;
+import io.sketchd.server.acl.Users;
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;

@@ -8,7 +8,7 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.family.redis.RedisValues;
+import io.sketchd.server.family.rdbvalue.RedisValues;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.persistence.DumpPayload;

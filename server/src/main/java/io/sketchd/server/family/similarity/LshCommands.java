@@ -44,12 +44,12 @@ public final class LshCommands implements CommandFamily {
         LshCommands::create);
     table.write(
         "LSH.ADD",
-        "key id (" + Inputs.SYNTAX + ")",
+        "key id (" + LshArguments.SYNTAX + ")",
         "Adds or replaces an entry, and tells whether its id was new.",
         LshCommands::add);
     table.read(
         "LSH.QUERY",
-        "key [COUNT count] (ID id | " + Inputs.SYNTAX + ")",
+        "key [COUNT count] (ID id | " + LshArguments.SYNTAX + ")",
         "Returns the entries most like an input or another entry, with their similarities.",
         LshCommands::query);
     table
@@ -77,7 +77,7 @@ public final class LshCommands implements CommandFamily {
 
   private static void add(Call call) {
     LshIndex index = call.update(1, INDEX, NO_KEY);
-    LshInput input = Inputs.parse(call, 3, index.scheme(), "");
+    LshInput input = LshArguments.parse(call, 3, index.scheme(), "");
     try {
       call.reply().bool(index.add(call.bytes(2), input, call));
     } catch (IllegalArgumentException | IllegalStateException refused) {
@@ -102,10 +102,10 @@ public final class LshCommands implements CommandFamily {
   private static List<Neighbor> neighbors(Call call, int at, int count) {
     LshIndex index = call.read(1, INDEX, NO_KEY);
     if (call.is(at, "ID")) {
-      return index.neighborsOf(knownId(call, Inputs.onlyValue(call, at, "ID"), index), count);
+      return index.neighborsOf(knownId(call, LshArguments.onlyValue(call, at, "ID"), index), count);
     }
     try {
-      return index.query(Inputs.parse(call, at, index.scheme(), "ID, "), count);
+      return index.query(LshArguments.parse(call, at, index.scheme(), "ID, "), count);
     } catch (IllegalArgumentException refused) {
       throw CommandException.refusal(refused);
     }

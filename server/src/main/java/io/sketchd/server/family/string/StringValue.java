@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import io.sketchd.protocol.IntegerText;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
-import io.sketchd.sketches.internal.Footprint;
+import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;

@@ -1,8 +1,0 @@
-/**
- * Users and what each may do. Names, patterns and rules are bytes, held in strings a character
- * each, as a request's arguments are read.
- */
-@NullMarked
-package io.sketchd.server.access;
-
-import org.jspecify.annotations.NullMarked;

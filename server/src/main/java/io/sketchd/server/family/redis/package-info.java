@@ -1,5 +1,0 @@
-/** Turns the values that Redis stores into sketchd's, for RESTORE and for the import. */
-@NullMarked
-package io.sketchd.server.family.redis;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** Sorted sets. */
+@NullMarked
+package io.sketchd.server.family.sortedset;
+
+import org.jspecify.annotations.NullMarked;

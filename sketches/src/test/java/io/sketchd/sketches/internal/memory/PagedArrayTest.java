@@ -1,0 +1,105 @@
+package io.sketchd.sketches.internal.memory;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sketchd.sketches.memory.MemoryBudget;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.SplittableRandom;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.openjdk.jol.info.GraphLayout;
+
+class PagedArrayTest {
+  private final SplittableRandom random = new SplittableRandom(1);
+
+  private static byte[] contents(PagedArray array) {
+    byte[] bytes = new byte[(int) array.length()];
+    array.getBytes(0, bytes, 0, bytes.length);
+    return bytes;
+  }
+
+  private byte[] scribble(PagedArray array) {
+    ByteBuffer model = ByteBuffer.wrap(contents(array)).order(ByteOrder.LITTLE_ENDIAN);
+    for (int i = 0; i < 500; i++) {
+      long value = random.nextLong();
+      int at = random.nextInt(model.capacity());
+      assertThat(array.getByte(at)).isEqualTo(model.get(at));
+      assertThat(array.getShort(at / 2)).isEqualTo(model.getShort(at & ~1));
+      assertThat(array.getInt(at / 4)).isEqualTo(model.getInt(at & ~3));
+      assertThat(array.getLong(at / 8)).isEqualTo(model.getLong(at & ~7));
+      switch (i % 6) {
+        case 0 -> {
+          array.setByte(at, (byte) value);
+          model.put(at, (byte) value);
+        }
+        case 1 -> {
+          array.orByte(at, (int) value);
+          model.put(at, (byte) (model.get(at) | value));
+        }
+        case 2 -> {
+          array.setShort(at / 2, (short) value);
+          model.putShort(at & ~1, (short) value);
+        }
+        case 3 -> {
+          array.setInt(at / 4, (int) value);
+          model.putInt(at & ~3, (int) value);
+        }
+        case 4 -> {
+          array.setLong(at / 8, value);
+          model.putLong(at & ~7, value);
+        }
+        default -> {
+          byte[] run = new byte[random.nextInt(model.capacity() - at)];
+          random.nextBytes(run);
+          array.setBytes(at, run, 0, run.length);
+          model.put(at, run);
+        }
+      }
+    }
+    return model.array();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {8, 16_384, 16_392, 100_000})
+  void copiesBehaveAsSeparateArrays(int length) {
+    PagedArray original = PagedArray.ofBytes(length);
+    byte[] before = scribble(original);
+    PagedArray untouched = original.copy();
+    PagedArray changed = original.copy();
+    byte[] inOriginal = scribble(original);
+    byte[] inChanged = scribble(changed);
+
+    assertThat(contents(untouched)).isEqualTo(before);
+    assertThat(contents(original)).isEqualTo(inOriginal);
+    assertThat(contents(changed)).isEqualTo(inChanged);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {8, 16_384, 16_392, 100_000})
+  void readsWhatItWrote(int length) throws IOException {
+    PagedArray array = PagedArray.ofBytes(length);
+    byte[] expected = scribble(array);
+    ByteArrayOutputStream stored = new ByteArrayOutputStream();
+    array.writeTo(new DataOutputStream(stored));
+    DataInputStream in = new DataInputStream(new ByteArrayInputStream(stored.toByteArray()));
+
+    assertThat(contents(PagedArray.readFrom(in, length, MemoryBudget.UNLIMITED)))
+        .isEqualTo(expected);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 9, 16_384, 16_392, 100_000})
+  void knowsItsSize(int length) {
+    PagedArray array = PagedArray.ofBytes(length);
+    // The measurement also finds the one or two empty arrays that all instances share.
+    long constants = length <= 16_384 ? 32 : 16;
+    assertThat(array.sizeInBytes())
+        .isEqualTo(GraphLayout.parseInstance(array).totalSize() - constants);
+  }
+}
