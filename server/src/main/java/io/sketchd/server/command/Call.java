@@ -257,6 +257,12 @@ public final class Call extends Arguments implements MemoryBudget {
     }
   }
 
+  /**
+   * Says about how long the command's next steps take, in nanoseconds. Calls add up. As a long
+   * command is run again on another thread, call it before changing anything.
+   */
+  public void expectWork(long nanos) {}
+
   /** Returns the command's time, in Unix milliseconds. */
   public long now() {
     return access.now();

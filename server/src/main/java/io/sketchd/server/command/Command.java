@@ -30,6 +30,10 @@ public final class Command {
     ADDS,
     /** It takes constant or logarithmic time. */
     FAST,
+    /**
+     * Its time does not grow with its values' size, but for what it tells {@link Call#expectWork}.
+     */
+    METERED,
     /** A write that runs even when memory is full, as it frees memory or needs none. */
     FREES,
     /** It may block the client. */

@@ -4,6 +4,7 @@ import io.sketchd.server.config.Config;
 import io.sketchd.sketches.Diagnosable;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.memory.Savepoint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -34,6 +35,21 @@ public interface ValueType<T> {
 
   /** Returns a copy that later writes do not affect, and that another thread may read. */
   T copy(T value);
+
+  /** Returns the heap that {@link #copy} takes at once, without what it shares with the value. */
+  default long copySize(T value) {
+    return sizeInBytes(value);
+  }
+
+  /** Returns a way to undo the changes that the value is about to get. */
+  default Savepoint<T> savepoint(T value) {
+    return Savepoint.ofCopy(copy(value));
+  }
+
+  /** Returns the heap that {@link #savepoint} takes at once. */
+  default long savepointSize(T value) {
+    return copySize(value);
+  }
 
   /** Writes a value, starting with the version of its layout. */
   void write(T value, DataOutput out) throws IOException;
