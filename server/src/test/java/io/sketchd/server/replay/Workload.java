@@ -1,0 +1,53 @@
+package io.sketchd.server.replay;
+
+import static java.util.stream.Collectors.joining;
+
+import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import java.util.Locale;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+
+/**
+ * What a fixture's logs are recorded from. Each has a log of its own, so that one which cannot be
+ * replayed on some machine does not take the others with it.
+ */
+enum Workload {
+  EVERY_WRITE(server -> new RandomWrites(server).run()),
+  BLOOM_SIZES(server -> sizeBloomFilters(server.resp2()));
+
+  private final Consumer<TestServer> writes;
+
+  Workload(Consumer<TestServer> writes) {
+    this.writes = writes;
+  }
+
+  void run(TestServer server) {
+    writes.accept(server);
+  }
+
+  String folderName() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  /** Makes filters at rates whose logarithms differ from one processor to another. */
+  private static void sizeBloomFilters(TestClient client) {
+    for (int from = 0; from < 7000; from += 100) {
+      client.expect("BF.MADD default " + items(from, from + 100));
+    }
+
+    // The last bit of the logarithm decides this one's size, and only equal sizes can be merged.
+    client.expect("BF.RESERVE a 0.04688397504635475 1005 NONSCALING");
+    client.expect("BF.MADD a " + items(0, 100));
+    client.expect("RESTORE b 0 " + client.call("DUMP a"));
+    client.expect("BF.MADD b " + items(100, 200));
+    client.expect("BF.MERGE a 1 b");
+
+    // Here x86's Math.log is not the nearest number, so the first two versions of writes differ.
+    client.expect("BF.RESERVE misrounded 0.0573545 100 NONSCALING");
+  }
+
+  private static String items(int from, int to) {
+    return IntStream.range(from, to).mapToObj(i -> Integer.toString(i, 36)).collect(joining(" "));
+  }
+}
