@@ -23,7 +23,7 @@ final class Grisu2 {
 
   private static final long[] POWER_SIGNIFICANDS = new long[POWERS];
   private static final int[] POWER_EXPONENTS = new int[POWERS];
-  private static final double LOG10_OF_2 = Math.log10(2);
+  private static final double LOG10_OF_2 = StrictMath.log10(2);
 
   private static final int STORED_BITS = 52;
   private static final long HIDDEN_BIT = 1L << STORED_BITS;

@@ -22,8 +22,7 @@ final class Placeholders {
       Recorded.names().stream().filter(Recorded::isSupported).toList();
   private static final List<String> WORDS =
       List.of(
-          "the quick, brown Fox 42 Straße İstanbul ﬁancé ΟΔΟΣ Привет 東京 ภาษา ① 🙂 ｶﾞ"
-              .split(" "));
+          "the quick, brown Fox 42 Straße İstanbul ﬁancé ΟΔΟΣ Привет 東京 ภาษา ① 🙂 ｶﾞ".split(" "));
 
   private final Random random;
   private final TestServer server;

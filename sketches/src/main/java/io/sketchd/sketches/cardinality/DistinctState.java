@@ -118,7 +118,7 @@ final class DistinctState {
   /** Estimates the share of the registers that the items have reached. */
   double fill() {
     if (registers == null) {
-      return -Math.expm1(-(double) tokens().count() / (1 << precision));
+      return -StrictMath.expm1(-(double) tokens().count() / (1 << precision));
     }
     byte[] bytes = registers.getState();
     int sampled = Math.min(bytes.length, FILL_SAMPLE);

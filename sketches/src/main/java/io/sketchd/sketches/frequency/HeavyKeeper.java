@@ -117,7 +117,7 @@ final class HeavyKeeper {
    * Returns how many hits a new item typically spends before it wins the weakest of its buckets.
    */
   double hitsLostOnEntry(CellSample counts) {
-    long weakest = counts.quantile(1 - Math.pow(0.5, 1.0 / depth()));
+    long weakest = counts.quantile(1 - StrictMath.pow(0.5, 1.0 / depth()));
     return Math.max(0, decay.hitsToEmpty(weakest) - 1);
   }
 

@@ -31,9 +31,8 @@ record BloomShape(
   /** Items with this many different probes, or more, add next to nothing to the error. */
   private static final int FEW_PROBES = 12;
 
-  // Cut to 15 digits as in Redis, since the last digits decide some filters' sizes.
+  // Cut to 15 digits as in Redis, since the last digits decide some filters' hashes.
   private static final double LN_2 = 0.693147180559945;
-  private static final double LN_2_SQUARED = 0.480453013918201;
 
   // Threads race for the slots. That is harmless: shapes are immutable, and a loss costs one
   // object.
@@ -41,8 +40,7 @@ record BloomShape(
 
   /** Returns the shape that Redis gives such a filter, or null if none can be built. */
   static @Nullable BloomShape optimal(long capacity, double errorRate) {
-    // StrictMath.log differs from C's in the last bit for one rate in fifty, and dumps show it.
-    double bitsPerItem = -Math.log(errorRate) / LN_2_SQUARED;
+    double bitsPerItem = BitsPerItem.at(errorRate);
     double bits = Math.max(1, (double) capacity * bitsPerItem);
     if (capacity > MAX_ITEMS || bits > (double) MAX_ITEMS) {
       return null;
@@ -78,10 +76,10 @@ record BloomShape(
   double errorAt(double fill) {
     // With double hashing, a few items' probes fall on only d different bits, or on the bits of
     // another item. In a small filter these are much of the error.
-    double independent = Math.pow(fill, hashes);
+    double independent = StrictMath.pow(fill, hashes);
     double error = independent + chanceOfSharedProbes(fill);
     for (int d = 1; d < Math.min(hashes, FEW_PROBES); d++) {
-      error += chanceOfOnly(d) * (Math.pow(fill, d) - independent);
+      error += chanceOfOnly(d) * (StrictMath.pow(fill, d) - independent);
     }
     return Math.min(1, error);
   }
@@ -104,7 +102,7 @@ record BloomShape(
   private double chanceOfOnly(int bits) {
     if (Long.bitCount(range) != 1) {
       // By simulation: a probe that wraps round 2^64 breaks most cycles.
-      return Math.pow(bits, 1.8) / ((double) range * (hashes - 1));
+      return StrictMath.pow(bits, 1.8) / ((double) range * (hashes - 1));
     }
     return Integer.bitCount(bits) == 1 ? Math.max(1, bits / 2.0) / (double) range : 0;
   }
@@ -116,7 +114,7 @@ record BloomShape(
     }
     double starts = 1;
     for (int shift = 1; shift < Math.min(hashes - 2, FEW_PROBES); shift++) {
-      starts += 2 * Math.pow(fill, shift);
+      starts += 2 * StrictMath.pow(fill, shift);
     }
     return 2 * starts * (double) itemsAt(fill) / (double) range / (double) range;
   }

@@ -176,7 +176,7 @@ public final class CountingBloomFilter
   public Health health() {
     double fill = share(word -> word | word >>> 1 | word >>> 2 | word >>> 3);
     double stuck = share(word -> word & word >>> 1 & word >>> 2 & word >>> 3);
-    double error = Math.pow(fill, hashes);
+    double error = StrictMath.pow(fill, hashes);
     return Health.builder(Health.ErrorKind.FALSE_POSITIVES, items)
         .hash(FORM.hash().label())
         .errorTarget(errorRate)

@@ -47,7 +47,7 @@ record CuckooHeader(
 
   /** Returns a table's number of buckets, which is meaningful if the table before is possible. */
   long bucketsIn(int table) {
-    return buckets * (long) Math.pow(expansion, table);
+    return buckets * (long) StrictMath.pow(expansion, table);
   }
 
   byte[] toBytes() {

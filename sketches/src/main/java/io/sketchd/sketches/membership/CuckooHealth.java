@@ -90,7 +90,7 @@ final class CuckooHealth {
     }
     // With too few samples, the matches are taken to be independent.
     return samples < LEAST_SAMPLES
-        ? -Math.expm1(-matches)
+        ? -StrictMath.expm1(-matches)
         : Math.min(1, matches * weights / samples);
   }
 
@@ -101,10 +101,11 @@ final class CuckooHealth {
    */
   private static double refusalFill(CuckooChain chain) {
     CuckooTable table = chain.table(chain.length() - 1);
-    double inARow = 1.3 * Math.pow(chain.maxKicks() + 2, 0.8) * Math.pow(table.bucketSize(), 0.7);
+    double inARow =
+        1.3 * StrictMath.pow(chain.maxKicks() + 2, 0.8) * StrictMath.pow(table.bucketSize(), 0.7);
     double limit = 1 - 0.65 / (table.bucketSize() * table.bucketSize());
     double slots = (double) table.slotCount();
     double smallTablesVary = 0.6 / Math.sqrt(slots);
-    return Math.min(limit, Math.pow(0.1 / slots, 1 / inARow)) - smallTablesVary;
+    return Math.min(limit, StrictMath.pow(0.1 / slots, 1 / inARow)) - smallTablesVary;
   }
 }

@@ -338,7 +338,7 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
     }
     if (held() == size) {
       // Below the least normal number, rounding would use up the margin.
-      cutoff = Math.max(Double.MIN_NORMAL, Math.exp(draws.last().key + CUTOFF_MARGIN));
+      cutoff = Math.max(Double.MIN_NORMAL, StrictMath.exp(draws.last().key + CUTOFF_MARGIN));
     }
     return true;
   }

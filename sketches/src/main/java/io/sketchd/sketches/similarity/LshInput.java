@@ -48,8 +48,7 @@ public abstract class LshInput {
    * and spaces part the words do not matter. In a script written without spaces each character is a
    * word, and a shingle has at least two.
    *
-   * <p>The JDK's Unicode tables say what is a letter, so a text with characters newer than Unicode
-   * 13 may have other shingles on Java 17 than on later releases.
+   * <p>Unicode 13 says what is a letter, on every JDK. Each newer character is a word by itself.
    */
   public static LshInput text(byte[] data, int offset, int length) {
     return new LshInput() {
