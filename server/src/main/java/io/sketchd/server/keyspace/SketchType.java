@@ -1,6 +1,10 @@
 package io.sketchd.server.keyspace;
 
 import io.sketchd.sketches.Sketch;
+import io.sketchd.sketches.internal.memory.CopyCost;
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
+import io.sketchd.sketches.internal.memory.Journal;
+import io.sketchd.sketches.internal.memory.Savepoint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -36,6 +40,21 @@ public class SketchType<S extends Sketch<S>> implements ValueType<S> {
   @Override
   public final S copy(S value) {
     return value.copy();
+  }
+
+  @Override
+  public final long copySize(S value) {
+    return CopyCost.of(value, Purpose.SNAPSHOT);
+  }
+
+  @Override
+  public final Savepoint<S> savepoint(S value) {
+    return Savepoint.of(value);
+  }
+
+  @Override
+  public final long savepointSize(S value) {
+    return Journal.EMPTY_SIZE + CopyCost.of(value, Purpose.SAVEPOINT);
   }
 
   @Override

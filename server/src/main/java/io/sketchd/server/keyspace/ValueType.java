@@ -36,9 +36,25 @@ public interface ValueType<T> {
   /** Returns a copy that later writes do not affect, and that another thread may read. */
   T copy(T value);
 
-  /** Returns the heap that {@link #copy} takes at once, without what it shares with the value. */
+  /**
+   * Returns the heap that {@link #copy} takes at once inside a {@code PageLease}, without what it
+   * shares with the value. Any other copy may take up to {@link #sizeInBytes}.
+   */
   default long copySize(T value) {
     return sizeInBytes(value);
+  }
+
+  /**
+   * Returns the heap that the first write after a copy duplicates at one stroke, or 0 if writes
+   * duplicate a little at a time.
+   */
+  default long firstWriteSize(T value) {
+    return 0;
+  }
+
+  /** Tells whether the next write would duplicate {@link #firstWriteSize}, for an earlier copy. */
+  default boolean isSharedWhole(T value) {
+    return false;
   }
 
   /** Returns a way to undo the changes that the value is about to get. */

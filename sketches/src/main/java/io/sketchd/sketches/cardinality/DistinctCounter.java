@@ -10,6 +10,7 @@ import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.hash.SeededHash;
 import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Shareable;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -30,7 +31,7 @@ import java.io.IOException;
  * reach.estimateCount(); // 1
  * }</pre>
  */
-public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosable {
+public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosable, Shareable {
   /** The lowest precision: 16 bytes, and a standard error of 19%. */
   public static final int MIN_PRECISION = 4;
 
@@ -217,6 +218,16 @@ public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosab
     DistinctCounter copy = new DistinctCounter(hash, errorTarget, state.copy());
     copy.cachedCount = cachedCount;
     return copy;
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return SHALLOW_SIZE + state.copyCost(purpose);
+  }
+
+  @Override
+  public void discard() {
+    state.discard();
   }
 
   /**

@@ -2,6 +2,7 @@ package io.sketchd.sketches.cardinality;
 
 import com.dynatrace.hash4j.distinctcount.UltraLogLog;
 import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.memory.CopyOnWrite;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * take no more room than an UltraLogLog's registers, and then the registers. Either way it depends
  * only on the precision and the set of hashes, not on the order of adds and merges.
  */
-final class DistinctState {
+final class DistinctState extends CopyOnWrite {
   /** Ertl's "UltraLogLog" (arXiv 2308.16862) gives this for the maximum-likelihood estimator. */
   private static final double ERROR_FACTOR = 0.7609;
 
@@ -23,7 +24,7 @@ final class DistinctState {
   private static final int DENSE = -1;
 
   private static final int FILL_SAMPLE = 1 << 13;
-  private static final long SHALLOW_SIZE = Footprint.object(2, Integer.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(2 + REFERENCES, Integer.BYTES);
 
   private int precision;
 
@@ -76,15 +77,19 @@ final class DistinctState {
 
   /** Tells whether that changed anything. */
   boolean add(long hash) {
+    if (isGuarded()) {
+      beforeAdd(hash);
+    }
     if (registers == null) {
       return addToken(UltraLogLog.computeToken(hash));
     }
-    int index = (int) (hash >>> (Long.SIZE - precision));
+    int index = registerOf(hash);
     byte before = registers.getState()[index];
     return registers.add(hash).getState()[index] != before;
   }
 
   void merge(DistinctState other) {
+    beforeChange();
     int lowest = Math.min(precision, other.precision);
     if (lowest < precision) {
       precision = lowest;
@@ -129,7 +134,8 @@ final class DistinctState {
     return (double) used / sampled;
   }
 
-  long sizeInBytes() {
+  @Override
+  public long sizeInBytes() {
     return registers == null ? SHALLOW_SIZE + tokens().sizeInBytes() : denseSize(precision);
   }
 
@@ -147,9 +153,23 @@ final class DistinctState {
   }
 
   DistinctState copy() {
-    return registers == null
-        ? new DistinctState(precision, tokens().copy(), null)
-        : new DistinctState(precision, null, registers.copy());
+    return joinSavepoint() ? this : share(new DistinctState(precision, tokens, registers));
+  }
+
+  @Override
+  protected void duplicate() {
+    tokens = tokens == null ? null : tokens.copy();
+    registers = registers == null ? null : registers.copy();
+  }
+
+  @Override
+  protected Runnable restorer() {
+    DistinctState twin = new DistinctState(precision, tokens, registers);
+    return () -> {
+      precision = twin.precision;
+      tokens = twin.tokens;
+      registers = twin.registers;
+    };
   }
 
   void writeTo(DataOutput out) throws IOException {
@@ -163,6 +183,30 @@ final class DistinctState {
     for (int token : tokens().sorted()) {
       out.writeInt(token);
     }
+  }
+
+  private void beforeAdd(long hash) {
+    if (registers != null) {
+      int index = registerOf(hash);
+      byte before = registers.getState()[index];
+      if (beforeSmallChange(0)) {
+        record(0, () -> makeDense().getState()[index] = before);
+      }
+      return;
+    }
+    int token = UltraLogLog.computeToken(hash);
+    if (tokens().contains(token)) {
+      return;
+    }
+    if (tokens().isFull() || tokens().count() >= maxTokens(precision)) {
+      beforeChange();
+    } else if (beforeSmallChange(0)) {
+      record(0, () -> tokens().takeBack(token));
+    }
+  }
+
+  private int registerOf(long hash) {
+    return (int) (hash >>> (Long.SIZE - precision));
   }
 
   private boolean addToken(int token) {

@@ -59,13 +59,24 @@ final class TokenSet {
 
   /** Adds a token that is not yet there. */
   void insert(int token) {
-    if (count == capacityOf(slots.length)) {
+    if (isFull()) {
       int[] old = slots;
       slots = freeSlots(2 * old.length);
       forEach(old, kept -> slots[find(kept)] = kept);
     }
     slots[find(token)] = token;
     count++;
+  }
+
+  /** Tells whether {@link #insert} would move the tokens to a longer table. */
+  boolean isFull() {
+    return count == capacityOf(slots.length);
+  }
+
+  /** Reverses the latest insert, which no other token can have probed past. */
+  void takeBack(int token) {
+    slots[find(token)] = FREE;
+    count--;
   }
 
   int count() {

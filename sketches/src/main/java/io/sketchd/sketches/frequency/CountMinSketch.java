@@ -10,6 +10,7 @@ import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.math.Counts;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.PagedArray;
+import io.sketchd.sketches.internal.memory.Shareable;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -27,7 +28,7 @@ import java.util.stream.LongStream;
  * 2^-depth}, unless the items were crafted to collide. The cost is four bytes for each of {@code
  * width * depth} counters, and an operation visits {@code depth} of them.
  */
-public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable {
+public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable, Shareable {
   /*
    * Cormode and Muthukrishnan, "An Improved Data Stream Summary" (2005). An item adds to one
    * counter in each row. Other items can only raise those, so the least is the best estimate.
@@ -268,6 +269,16 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
     copy.total = total;
     copy.highestCounter = highestCounter;
     return copy;
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - counters.savedByCopy(purpose);
+  }
+
+  @Override
+  public void discard() {
+    counters.discard();
   }
 
   @Override

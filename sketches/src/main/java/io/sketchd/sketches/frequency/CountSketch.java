@@ -10,6 +10,7 @@ import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.hash.SeededHash;
 import io.sketchd.sketches.internal.hash.SplitMix;
 import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.PagedArray;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -27,7 +28,7 @@ import java.util.Arrays;
  * is eight bytes for each of {@code width * depth} counters, and an operation visits {@code depth}
  * of them. A counter stops at plus or minus {@link #MAX_COUNT}, and {@link #health} then says so.
  */
-public final class CountSketch implements Sketch<CountSketch>, Diagnosable {
+public final class CountSketch implements Sketch<CountSketch>, Diagnosable, CopyCost {
   /*
    * Charikar, Chen and Farach-Colton, "Finding Frequent Items in Data Streams" (2002). In each row
    * an item adds to one counter, with a sign of its own, so that other items cancel on average. The
@@ -244,6 +245,11 @@ public final class CountSketch implements Sketch<CountSketch>, Diagnosable {
     copy.volume = volume;
     copy.peak = peak;
     return copy;
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - counters.savedByCopy(purpose);
   }
 
   @Override

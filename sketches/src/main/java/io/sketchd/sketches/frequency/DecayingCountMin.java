@@ -5,6 +5,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.PagedArray;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -26,7 +27,7 @@ import java.util.Map;
  * and sticks only at the largest long. It has no window, so a read takes only the time from its
  * {@link Span}.
  */
-public final class DecayingCountMin implements Sketch<DecayingCountMin>, TimedCountMin {
+public final class DecayingCountMin implements Sketch<DecayingCountMin>, TimedCountMin, CopyCost {
   /*
    * Cormode et al., "Forward Decay" (2009). Nothing is ever lowered. Instead a write weighs more the
    * later it is, doubling with each half-life since a landmark, and a read divides by the weight of
@@ -225,6 +226,11 @@ public final class DecayingCountMin implements Sketch<DecayingCountMin>, TimedCo
     copy.total = total;
     copy.highest = highest;
     return copy;
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - counters.savedByCopy(purpose);
   }
 
   /**

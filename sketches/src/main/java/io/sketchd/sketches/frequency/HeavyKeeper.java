@@ -3,6 +3,7 @@ package io.sketchd.sketches.frequency;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.Murmur2;
 import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.PagedArray;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -123,6 +124,14 @@ final class HeavyKeeper {
 
   HeavyKeeper copy() {
     return new HeavyKeeper(grid.copy(), decay.copy(), buckets.copy());
+  }
+
+  long savedByCopy(Purpose purpose) {
+    return buckets.savedByCopy(purpose);
+  }
+
+  void discard() {
+    buckets.discard();
   }
 
   void writeTo(DataOutput out) throws IOException {

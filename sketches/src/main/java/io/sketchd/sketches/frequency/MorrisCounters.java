@@ -7,6 +7,7 @@ import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.hash.SplitMix;
 import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.PagedArray;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -23,7 +24,7 @@ import java.util.Objects;
  * are exact up to 3,790, and then within 1.15%. An add takes at most {@code O(bits)} time, whatever
  * its amount.
  */
-public final class MorrisCounters implements Sketch<MorrisCounters>, Diagnosable {
+public final class MorrisCounters implements Sketch<MorrisCounters>, Diagnosable, CopyCost {
   /** The most counters that an array can have. */
   public static final long MAX_SLOTS = 1L << 40;
 
@@ -163,6 +164,11 @@ public final class MorrisCounters implements Sketch<MorrisCounters>, Diagnosable
     copy.total = total;
     copy.highestLevel = highestLevel;
     return copy;
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - levels.savedByCopy(purpose);
   }
 
   @Override

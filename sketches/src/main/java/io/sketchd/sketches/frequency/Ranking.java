@@ -4,6 +4,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.math.Counts;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Shareable;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -11,7 +12,7 @@ import java.io.IOException;
 import java.util.List;
 
 /** The candidates of several slices of a {@link WindowedTopK}, and the best {@code k} of them. */
-final class Ranking implements Sketch<Ranking> {
+final class Ranking implements Sketch<Ranking>, Shareable {
   private static final long SHALLOW_SIZE = Footprint.object(2, 0);
 
   private final TopItemsHeap candidates;
@@ -81,6 +82,17 @@ final class Ranking implements Sketch<Ranking> {
   @Override
   public Ranking copy() {
     return new Ranking(candidates.copy(), best.copy());
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - candidates.savedByCopy(purpose) - best.savedByCopy(purpose);
+  }
+
+  @Override
+  public void discard() {
+    candidates.discard();
+    best.discard();
   }
 
   @Override

@@ -4,7 +4,11 @@ import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Journal;
+import io.sketchd.sketches.internal.memory.PageLease;
+import io.sketchd.sketches.internal.memory.Sharing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -29,6 +33,9 @@ final class TopItemsHeap {
    * On flat data most adds expel an item. The newcomer then takes over its node, and its buffer if
    * that has the right size. The size follows from the item's length alone, so that a reloaded list
    * takes as much memory as the original.
+   *
+   * A snapshot's copy of a long list is Frozen: it shares the buffers, and has no nodes unless it
+   * is searched. While one is open, a newcomer gets a new buffer.
    */
 
   /** What {@link #raise} answers if the item needs no new place. */
@@ -42,12 +49,27 @@ final class TopItemsHeap {
   /** The stored count of a place that holds no item. */
   private static final long UNUSED = -1;
 
-  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(5, Long.BYTES);
   private static final long NODE_SIZE = Footprint.object(2, Long.BYTES + 3 * Integer.BYTES);
 
-  private final @Nullable Node[] heap;
-  private final @Nullable Node[] table;
+  private static final Node[] NO_NODES = {};
+
+  private @Nullable Node[] heap;
+  private @Nullable Node[] table;
   private long itemsSize;
+  private @Nullable Frozen frozen;
+  private @Nullable Sharing sharing;
+  private @Nullable Journal journal;
+
+  /** The count, buffer and item length of each place. */
+  @SuppressWarnings("ArrayRecordComponent")
+  private record Frozen(long[] counts, byte[][] buffers, int[] lengths) {
+    static long sizeFor(int places) {
+      return Footprint.array(places, Long.BYTES)
+          + Footprint.array(places, Footprint.REFERENCE)
+          + Footprint.array(places, Integer.BYTES);
+    }
+  }
 
   private static final class Node {
     byte[] buffer;
@@ -81,6 +103,13 @@ final class TopItemsHeap {
   TopItemsHeap(int places) {
     heap = new Node[places];
     table = new Node[tableLength(places)];
+  }
+
+  private TopItemsHeap(Frozen frozen, long itemsSize) {
+    heap = NO_NODES;
+    table = NO_NODES;
+    this.frozen = frozen;
+    this.itemsSize = itemsSize;
   }
 
   static TopItemsHeap readFrom(DataInput in, int places, StoredForm form, MemoryBudget budget)
@@ -118,7 +147,7 @@ final class TopItemsHeap {
   }
 
   int places() {
-    return heap.length;
+    return frozen == null ? heap.length : frozen.counts.length;
   }
 
   /** Returns the heap that the items take, on top of {@link #sizeFor}. */
@@ -138,6 +167,7 @@ final class TopItemsHeap {
 
   /** Returns the count that an item must reach to get a place. */
   long lowestCount() {
+    thaw();
     return countAt(0);
   }
 
@@ -171,6 +201,9 @@ final class TopItemsHeap {
   }
 
   private long lift(Node node, long amount, long estimate) {
+    if (journal != null) {
+      recordLift(journal, node);
+    }
     node.count = Math.max(Counts.saturatedSum(node.count, amount), estimate);
     sink(node);
     return node.count;
@@ -178,12 +211,14 @@ final class TopItemsHeap {
 
   /** Returns a copy of the item in the lowest place, or null if that is unused. */
   byte @Nullable [] lowestItem() {
+    thaw();
     Node lowest = heap[0];
     return lowest == null ? null : lowest.item();
   }
 
   /** Writes the item in the lowest place, and tells whether there is one. */
   <T> boolean writeLowest(T target, ItemWriter<T> writer) {
+    thaw();
     Node lowest = heap[0];
     if (lowest != null) {
       writer.write(target, lowest.buffer, 0, lowest.length);
@@ -193,10 +228,17 @@ final class TopItemsHeap {
 
   /** Gives the lowest place to an item that has none. */
   void replaceLowest(byte[] data, int offset, int length, long count) {
+    thaw();
     Node node = heap[0];
     if (node == null) {
       node = new Node(length);
+      if (journal != null) {
+        recordFirstUse(journal, node);
+      }
     } else {
+      if (journal != null || sharing != null) {
+        leaveBuffer(node, length);
+      }
       forget(node);
     }
     insert(0, node.hold(data, offset, length, count));
@@ -205,6 +247,7 @@ final class TopItemsHeap {
 
   /** Returns the items whose count is not zero, highest first. */
   List<HeavyHitter> list() {
+    thaw();
     return Arrays.stream(heap)
         .filter(Objects::nonNull)
         .filter(node -> node.count > 0)
@@ -214,6 +257,14 @@ final class TopItemsHeap {
   }
 
   TopItemsHeap copy() {
+    thaw();
+    if (Journal.isOpening()) {
+      journal = Journal.join(journal, () -> journal = null);
+      return this;
+    }
+    if (PageLease.isCopying() && isWorthFreezing()) {
+      return freeze();
+    }
     TopItemsHeap copy = new TopItemsHeap(heap.length);
     for (Node node : heap) {
       if (node != null) {
@@ -224,16 +275,151 @@ final class TopItemsHeap {
     return copy;
   }
 
+  long savedByCopy(Purpose purpose) {
+    if (purpose == Purpose.SAVEPOINT) {
+      return sizeInBytes() - Journal.STEP_SIZE;
+    }
+    return isWorthFreezing() ? sizeInBytes() - SHALLOW_SIZE - Frozen.sizeFor(places()) : 0;
+  }
+
+  /** As {@link io.sketchd.sketches.internal.memory.Discardable#discard}. */
+  void discard() {
+    if (sharing != null) {
+      sharing = sharing.chargeAll();
+    }
+    if (journal != null) {
+      journal.hold(sizeInBytes());
+    }
+  }
+
   void writeTo(DataOutput out) throws IOException {
+    for (int place = 0; frozen != null && place < places(); place++) {
+      writePlace(out, frozen.counts[place], frozen.buffers[place], frozen.lengths[place]);
+    }
     for (Node node : heap) {
       if (node == null) {
         out.writeLong(UNUSED);
       } else {
-        out.writeLong(node.count);
-        out.writeInt(node.length);
-        out.write(node.buffer, 0, node.length);
+        writePlace(out, node.count, node.buffer, node.length);
       }
     }
+  }
+
+  private static void writePlace(DataOutput out, long count, byte[] buffer, int length)
+      throws IOException {
+    out.writeLong(count);
+    if (count != UNUSED) {
+      out.writeInt(length);
+      out.write(buffer, 0, length);
+    }
+  }
+
+  private boolean isWorthFreezing() {
+    return sizeInBytes() > Sharing.CLONED_BYTES;
+  }
+
+  private TopItemsHeap freeze() {
+    int places = places();
+    Frozen items = new Frozen(new long[places], new byte[places][], new int[places]);
+    long bufferBytes = itemsSize;
+    for (int place = 0; place < places; place++) {
+      Node node = heap[place];
+      items.counts[place] = node == null ? UNUSED : node.count;
+      if (node != null) {
+        items.buffers[place] = node.buffer;
+        items.lengths[place] = node.length;
+        bufferBytes -= NODE_SIZE;
+      }
+    }
+    sharing = Sharing.lend(sharing, 1, bufferBytes);
+    return new TopItemsHeap(items, itemsSize);
+  }
+
+  private void thaw() {
+    if (frozen != null) {
+      thaw(frozen);
+    }
+  }
+
+  private void thaw(Frozen items) {
+    heap = new Node[items.counts.length];
+    table = new Node[tableLength(heap.length)];
+    itemsSize = 0;
+    frozen = null;
+    for (int place = 0; place < heap.length; place++) {
+      if (items.counts[place] != UNUSED) {
+        int length = items.lengths[place];
+        insert(place, new Node(length).hold(items.buffers[place], 0, length, items.counts[place]));
+      }
+    }
+  }
+
+  /** Gives the lowest node a new buffer, if a snapshot or a savepoint needs its item. */
+  private void leaveBuffer(Node node, int newLength) {
+    long size = Footprint.array(node.buffer.length, 1);
+    if (sharing != null) {
+      sharing = sharing.charge(size);
+    }
+    if (journal != null) {
+      recordExpulsion(journal, node, size);
+    }
+    if (sharing != null || journal != null) {
+      node.buffer = new byte[bufferSize(newLength)];
+    }
+  }
+
+  private void recordLift(Journal steps, Node node) {
+    int place = node.place;
+    long count = node.count;
+    steps.record(
+        0,
+        () -> {
+          rise(node, place);
+          node.count = count;
+        });
+  }
+
+  private void recordFirstUse(Journal steps, Node node) {
+    steps.record(
+        0,
+        () -> {
+          takeBack(node);
+          heap[0] = null;
+        });
+  }
+
+  private void recordExpulsion(Journal steps, Node node, long bufferSize) {
+    byte[] buffer = node.buffer;
+    int length = node.length;
+    int hash = node.hash;
+    long count = node.count;
+    steps.record(
+        bufferSize,
+        () -> {
+          takeBack(node);
+          node.buffer = buffer;
+          node.length = length;
+          node.hash = hash;
+          node.count = count;
+          insert(0, node);
+        });
+  }
+
+  /** Returns a newcomer to the lowest place, and takes it out of the table. */
+  private void takeBack(Node node) {
+    rise(node, 0);
+    forget(node);
+    if (sharing != null) {
+      sharing = sharing.charge(Footprint.array(node.buffer.length, 1));
+    }
+  }
+
+  /** Reverses the {@link #sink} that took a node from a place. */
+  private void rise(Node node, int from) {
+    for (int place = node.place; place != from; place = (place - 1) / 2) {
+      moveTo(place, heap[(place - 1) / 2]);
+    }
+    moveTo(from, node);
   }
 
   /**
@@ -274,6 +460,7 @@ final class TopItemsHeap {
   }
 
   private @Nullable Node find(int hash, byte[] data, int offset, int length) {
+    thaw();
     for (Node node = table[slot(hash)]; node != null; node = node.next) {
       if (node.hash == hash
           && Arrays.equals(node.buffer, 0, node.length, data, offset, offset + length)) {

@@ -10,6 +10,7 @@ import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.math.Counts;
 import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Shareable;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -32,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  * Items are kept in buffers sized in steps of 32 bytes, and one that enters the list reuses the
  * buffer of the one it expels if the sizes agree.
  */
-public final class TopK implements Sketch<TopK>, Diagnosable {
+public final class TopK implements Sketch<TopK>, Diagnosable, Shareable {
   /** The longest list. */
   public static final int MAX_K = 1 << 24;
 
@@ -286,6 +287,17 @@ public final class TopK implements Sketch<TopK>, Diagnosable {
   @Override
   public TopK copy() {
     return new TopK(keeper.copy(), leaders.copy(), total);
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - keeper.savedByCopy(purpose) - leaders.savedByCopy(purpose);
+  }
+
+  @Override
+  public void discard() {
+    keeper.discard();
+    leaders.discard();
   }
 
   @Override

@@ -5,6 +5,7 @@ import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.PagedArray;
 import io.sketchd.sketches.internal.memory.Prefetchable;
@@ -22,7 +23,8 @@ import java.util.List;
  * ScalableBloomFilter} when their number is unknown. It costs 4.8 bits an item for each factor of
  * ten in the error rate: 9.6 bits at 1%.
  */
-public final class BloomFilter implements MembershipFilter, Diagnosable, Sketch<BloomFilter> {
+public final class BloomFilter
+    implements MembershipFilter, Diagnosable, Sketch<BloomFilter>, CopyCost {
   /*
    * Bloom, "Space/time trade-offs in hash coding with allowable errors" (1970), with the double
    * hashing of Kirsch and Mitzenmacher (2006). Bit x is mask 1 << (x % 8) of byte x / 8.
@@ -139,6 +141,11 @@ public final class BloomFilter implements MembershipFilter, Diagnosable, Sketch<
   @Override
   public BloomFilter copy() {
     return new BloomFilter(shape, bits.copy(), items);
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - bits.savedByCopy(purpose);
   }
 
   @Override

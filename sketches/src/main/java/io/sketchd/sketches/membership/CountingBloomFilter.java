@@ -8,6 +8,7 @@ import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.hash.SeededHash;
 import io.sketchd.sketches.internal.hash.SplitMix;
 import io.sketchd.sketches.internal.math.Counts;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.PagedArray;
 import io.sketchd.sketches.internal.memory.Prefetchable;
@@ -27,7 +28,7 @@ import java.util.function.LongUnaryOperator;
  * 1%.
  */
 public final class CountingBloomFilter
-    implements CountingFilter, Diagnosable, Sketch<CountingBloomFilter>, Prefetchable {
+    implements CountingFilter, Diagnosable, Sketch<CountingBloomFilter>, Prefetchable, CopyCost {
   /*
    * Fan et al., "Summary Cache" (2000). Counter x is the low half of byte x / 2 if x is even, else
    * the high half. Each probe is mixed anew from the item's hash: double hashing would keep a small
@@ -222,6 +223,11 @@ public final class CountingBloomFilter
   @Override
   public CountingBloomFilter copy() {
     return new CountingBloomFilter(capacity, errorRate, hasher, counters.copy(), items);
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - counters.savedByCopy(purpose);
   }
 
   @Override

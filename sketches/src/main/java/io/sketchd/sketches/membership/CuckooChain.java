@@ -1,5 +1,6 @@
 package io.sketchd.sketches.membership;
 
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.util.Arrays;
@@ -172,6 +173,10 @@ final class CuckooChain {
     return new CuckooChain(maxKicks, expansion, swept, copies);
   }
 
+  long savedByCopy(Purpose purpose) {
+    return Arrays.stream(tables).mapToLong(table -> table.savedByCopy(purpose)).sum();
+  }
+
   /** Looks for a free slot in the first {@code count} tables, newest first, then kicks in that. */
   private boolean placeInOldest(
       int count, long hash, int fingerprint, int kicks, @Nullable Deque<Runnable> undo) {
@@ -223,6 +228,7 @@ final class CuckooChain {
   private void dropNewest() {
     int count = tables.length;
     sizeInBytes -= newest().sizeInBytes() + overhead(count) - overhead(count - 1);
+    newest().discard();
     tables = Arrays.copyOf(tables, count - 1);
   }
 

@@ -10,6 +10,7 @@ import io.sketchd.sketches.internal.hash.Modulus;
 import io.sketchd.sketches.internal.hash.Murmur2;
 import io.sketchd.sketches.internal.math.Counts;
 import io.sketchd.sketches.internal.math.Ranges;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -30,7 +31,12 @@ import org.jspecify.annotations.Nullable;
  * filter. A slot costs one byte. An item added twice takes two slots, and needs two removals.
  */
 public final class CuckooFilter
-    implements CountingFilter, ChunkedDump, Diagnosable, Sketch<CuckooFilter>, Prefetchable {
+    implements CountingFilter,
+        ChunkedDump,
+        Diagnosable,
+        Sketch<CuckooFilter>,
+        Prefetchable,
+        CopyCost {
   /*
    * Fan et al., "Cuckoo Filter: Practically Better Than Bloom" (2014). CuckooTable holds the
    * buckets and the kicking, and CuckooChain the growth and the compaction.
@@ -280,6 +286,11 @@ public final class CuckooFilter
   @Override
   public CuckooFilter copy() {
     return new CuckooFilter(chain.copy(), items, deletes);
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - chain.savedByCopy(purpose);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.sketchd.sketches.membership;
 
 import io.sketchd.sketches.internal.hash.SplitMix;
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.PagedArray;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -151,6 +152,14 @@ final class CuckooTable {
 
   CuckooTable copy() {
     return new CuckooTable(slots.copy(), buckets(), bucketSize);
+  }
+
+  long savedByCopy(Purpose purpose) {
+    return slots.savedByCopy(purpose);
+  }
+
+  void discard() {
+    slots.discard();
   }
 
   /** Returns the placement: the slot that was free, and the number of kicks that led to it. */

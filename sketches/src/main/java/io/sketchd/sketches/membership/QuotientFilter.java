@@ -6,6 +6,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.hash.SeededHash;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -23,7 +24,7 @@ import java.io.IOException;
  * {@code 4 + log2(maxCapacity / slots / errorRate)} bits.
  */
 public final class QuotientFilter
-    implements CountingFilter, Diagnosable, Sketch<QuotientFilter>, Prefetchable {
+    implements CountingFilter, Diagnosable, Sketch<QuotientFilter>, Prefetchable, CopyCost {
   /*
    * Bender et al., "Don't Thrash: How to Cache Your Hash on Flash" (2012). An item is the top bits
    * of its hash, and QuotientTable holds those exactly. Doubling moves one bit of each from the
@@ -134,7 +135,7 @@ public final class QuotientFilter
       return false;
     }
     if (!fits(items + count, table.slots().slotBits())) {
-      table = QuotientBuilder.resized(table.slots(), reserveSlots(items + count, budget));
+      replaceTable(QuotientBuilder.resized(table.slots(), reserveSlots(items + count, budget)));
     }
     return true;
   }
@@ -169,7 +170,8 @@ public final class QuotientFilter
       throw new IllegalArgumentException(
           "the merge would hold " + total + " items, and MAXCAPACITY is " + maxCapacity);
     }
-    table = QuotientBuilder.union(table.slots(), other.table.slots(), reserveSlots(total, budget));
+    replaceTable(
+        QuotientBuilder.union(table.slots(), other.table.slots(), reserveSlots(total, budget)));
     items = total;
   }
 
@@ -247,6 +249,11 @@ public final class QuotientFilter
   }
 
   @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - table.slots().words().savedByCopy(purpose);
+  }
+
+  @Override
   public void writeTo(DataOutput out) throws IOException {
     FORM.writeHeader(out, hasher.seed());
     out.writeDouble(errorRate);
@@ -270,6 +277,11 @@ public final class QuotientFilter
     int slotBits = slotBitsFor(total);
     budget.reserve(QuotientSlots.sizeFor(slotBits, fingerprintBits - slotBits));
     return slotBits;
+  }
+
+  private void replaceTable(QuotientTable rebuilt) {
+    table.slots().words().discard();
+    table = rebuilt;
   }
 
   /** At nine tenths an add moves some 50 slots, and beyond that the number soars. */

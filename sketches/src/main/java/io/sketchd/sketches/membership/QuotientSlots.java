@@ -165,6 +165,10 @@ final class QuotientSlots {
     return new QuotientSlots(words.copy(), slotBits(), valueBits);
   }
 
+  PagedArray words() {
+    return words;
+  }
+
   void writeTo(DataOutput out) throws IOException {
     words.writeTo(out);
   }

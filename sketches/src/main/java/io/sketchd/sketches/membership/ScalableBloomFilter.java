@@ -7,6 +7,7 @@ import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.math.Ranges;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -30,7 +31,8 @@ public final class ScalableBloomFilter
         ChunkedDump,
         Diagnosable,
         Sketch<ScalableBloomFilter>,
-        Prefetchable {
+        Prefetchable,
+        CopyCost {
   /*
    * Almeida et al., "Scalable Bloom Filters" (2007). The layers' error rates are e/2, e/4, ...,
    * which sum to less than e.
@@ -287,6 +289,12 @@ public final class ScalableBloomFilter
   public ScalableBloomFilter copy() {
     return new ScalableBloomFilter(
         options, expansion, allLayers().map(BloomFilter::copy).toArray(BloomFilter[]::new));
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes()
+        - allLayers().mapToLong(layer -> layer.sizeInBytes() - layer.copyCost(purpose)).sum();
   }
 
   @Override

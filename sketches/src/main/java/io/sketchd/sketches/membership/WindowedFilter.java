@@ -8,6 +8,7 @@ import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.hash.SeededHash;
 import io.sketchd.sketches.internal.math.Ranges;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
 import io.sketchd.sketches.internal.window.SliceClock;
@@ -38,7 +39,8 @@ import org.jspecify.annotations.Nullable;
  * seen.mightContain("event:1", Span.at(now + 3_600_000)); // true, always
  * }</pre>
  */
-public final class WindowedFilter implements Sketch<WindowedFilter>, Windowed, Prefetchable {
+public final class WindowedFilter
+    implements Sketch<WindowedFilter>, Windowed, Prefetchable, CopyCost {
   /*
    * An item has one entry, however often it recurs: a ring of Bloom filters would need a copy in
    * each slice, and a lookup in each. Past its capacity the filter adds tables as a scalable Bloom
@@ -263,6 +265,12 @@ public final class WindowedFilter implements Sketch<WindowedFilter>, Windowed, P
     return new WindowedFilter(plan, copiedClock, copies);
   }
 
+  @Override
+  public long copyCost(Purpose purpose) {
+    return size
+        - Arrays.stream(tables).mapToLong(table -> table.slots().savedByCopy(purpose)).sum();
+  }
+
   /**
    * Writes the header, {@code u64 capacity, f64 error, u16 expansion}, the clock, {@code u16
    * tables}, and each table's packed slots.
@@ -342,6 +350,11 @@ public final class WindowedFilter implements Sketch<WindowedFilter>, Windowed, P
   }
 
   private void resize(TaggedTable[] newTables) {
+    for (TaggedTable table : tables) {
+      if (!Arrays.asList(newTables).contains(table)) {
+        table.slots().discard();
+      }
+    }
     tables = newTables;
     size = sizeOf(newTables);
   }

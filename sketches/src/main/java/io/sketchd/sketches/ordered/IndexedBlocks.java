@@ -38,6 +38,16 @@ final class IndexedBlocks {
     return new IndexedBlocks(hasher, list.copy(), table.copy(), peakSize);
   }
 
+  long copyCost() {
+    return FIXED_SIZE - HASHER_SIZE + list.copyCost() + table.copyCost();
+  }
+
+  /** Charges what the snapshots keep, when the set stops using this layout. */
+  void discard() {
+    list.discard();
+    table.discard();
+  }
+
   /** Returns the list, to read. Writes may replace it. */
   SkipList list() {
     return list;
@@ -187,6 +197,7 @@ final class IndexedBlocks {
 
   private void compact() {
     list = list.compacted();
+    table.discard();
     table = new MemberTable();
     peakSize = list.size();
     for (int node = list.next(HEAD); node != HEAD; node = list.next(node)) {

@@ -1,7 +1,9 @@
 package io.sketchd.sketches.ordered;
 
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Sharing;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Tells, from the hash of a member, which nodes of the {@link SkipList} may hold it. It keeps one
@@ -34,32 +36,46 @@ final class MemberTable {
   private static final int MAX_DEPTH = 21;
 
   private static final long HASH_SPACE = 1L << Integer.SIZE;
-  private static final long SHALLOW_SIZE = Footprint.object(1, 2 * Long.BYTES + Integer.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES + 2 * Integer.BYTES);
 
   /** A segment fills all the adjacent entries whose numbers start with its own bits. */
   private Segment[] directory;
 
   private int depth;
 
-  /** Counts copies. Segments from an earlier epoch are shared, and must not be written. */
-  private long epoch;
+  /** Segments are numbered from 0. One that replaces another takes its number. */
+  private int segments = 1;
 
+  private @Nullable Sharing sharing;
   private long segmentBytes;
 
   MemberTable() {
-    directory = new Segment[] {new Segment(new long[MIN_SLOTS], 0, 0, epoch)};
+    directory = new Segment[] {new Segment(new long[MIN_SLOTS], 0, 0, 0)};
     segmentBytes = directory[0].sizeInBytes();
   }
 
   private MemberTable(MemberTable original) {
     directory = original.directory.clone();
     depth = original.depth;
-    epoch = ++original.epoch;
+    segments = original.segments;
     segmentBytes = original.segmentBytes;
+    sharing = Sharing.borrow(segments);
+    original.sharing = Sharing.lend(original.sharing, segments, segmentBytes);
   }
 
   MemberTable copy() {
     return new MemberTable(this);
+  }
+
+  long copyCost() {
+    return sizeInBytes() - segmentBytes + 2 * Sharing.SIZE;
+  }
+
+  /** Charges the segments to the snapshots that keep them, when the table is dropped. */
+  void discard() {
+    if (sharing != null) {
+      sharing = sharing.chargeAll();
+    }
   }
 
   long sizeInBytes() {
@@ -147,11 +163,15 @@ final class MemberTable {
     Segment old = directory[entry(hash)];
     int first = firstEntry(hash, old);
     for (int at = first; at < first + entries(old); at += entries(directory[at])) {
-      Segment segment = new Segment(new long[slots], newDepth, 0, epoch);
+      int number = at == first ? old.number : segments++;
+      Segment segment = new Segment(new long[slots], newDepth, 0, number);
       Arrays.fill(directory, at, at + entries(segment), segment);
       segmentBytes += segment.sizeInBytes();
     }
     segmentBytes -= old.sizeInBytes();
+    if (sharing != null) {
+      sharing = sharing.release(old.number, old.sizeInBytes());
+    }
     for (long pair : old.slots) {
       if (pair != 0) {
         directory[entry(hash(pair))].add(pair);
@@ -161,11 +181,17 @@ final class MemberTable {
 
   private Segment own(int hash) {
     Segment segment = directory[entry(hash)];
-    if (segment.epoch != epoch) {
-      segment = new Segment(segment.slots.clone(), segment.depth, segment.count, epoch);
+    return sharing != null && sharing.covers(segment.number) ? unshare(sharing, hash) : segment;
+  }
+
+  private Segment unshare(Sharing holders, int hash) {
+    Segment segment = directory[entry(hash)];
+    if (holders.isHeld(segment.number)) {
+      segment = new Segment(segment.slots.clone(), segment.depth, segment.count, segment.number);
       int first = firstEntry(hash, segment);
       Arrays.fill(directory, first, first + entries(segment), segment);
     }
+    sharing = holders.release(segment.number, segment.sizeInBytes());
     return segment;
   }
 
@@ -197,19 +223,18 @@ final class MemberTable {
   private static final class Segment {
     final long[] slots;
     final int depth;
-    final long epoch;
+    final int number;
     int count;
 
-    Segment(long[] slots, int depth, int count, long epoch) {
+    Segment(long[] slots, int depth, int count, int number) {
       this.slots = slots;
       this.depth = depth;
       this.count = count;
-      this.epoch = epoch;
+      this.number = number;
     }
 
     static long sizeFor(int slots) {
-      return Footprint.object(1, Long.BYTES + 2 * Integer.BYTES)
-          + Footprint.array(slots, Long.BYTES);
+      return Footprint.object(1, 3 * Integer.BYTES) + Footprint.array(slots, Long.BYTES);
     }
 
     long sizeInBytes() {

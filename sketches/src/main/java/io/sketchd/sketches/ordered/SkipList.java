@@ -2,7 +2,9 @@ package io.sketchd.sketches.ordered;
 
 import com.dynatrace.hash4j.hashing.Hashing;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Sharing;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A skip list whose nodes each hold a {@link PackedMembers}, and whose links count the members they
@@ -21,7 +23,7 @@ final class SkipList {
    * by its top link, so links are stored top first, and going down a level is going to the next
    * word. The pool takes under a byte a member, and so stays in cache when the blocks do not.
    *
-   * Without references between nodes, copy() is three array copies. The blocks are shared, and
+   * Without references between nodes, copy() is two array copies. The blocks are shared, and
    * whichever side writes to one clones it first.
    */
 
@@ -44,7 +46,7 @@ final class SkipList {
   private final long seed;
   private long[] pool;
   private byte[][] blocks;
-  private boolean[] shared;
+  private @Nullable Sharing sharing;
   private int usedWords = HEAD_WORDS;
 
   /** Unlinked nodes, chained through their first words. They keep their heights for reuse. */
@@ -68,15 +70,14 @@ final class SkipList {
     pool[HEAD + HEIGHT_WORD] = MAX_HEIGHT;
     blocks = new byte[slot(pool.length)][];
     blocks[slot(HEAD)] = NO_MEMBERS;
-    shared = new boolean[blocks.length];
   }
 
   private SkipList(SkipList original) {
-    Arrays.fill(original.shared, true);
     seed = original.seed;
     pool = original.pool.clone();
     blocks = original.blocks.clone();
-    shared = original.shared.clone();
+    sharing = Sharing.borrow(blocks.length);
+    original.sharing = Sharing.lend(original.sharing, blocks.length, original.blockBytes);
     usedWords = original.usedWords;
     firstFree = original.firstFree;
     levels = original.levels;
@@ -89,14 +90,24 @@ final class SkipList {
     return new SkipList(this);
   }
 
+  long copyCost() {
+    return sizeInBytes() - blockBytes + 2 * Sharing.SIZE;
+  }
+
+  /** Charges the blocks to the snapshots that keep them, when the list is dropped. */
+  void discard() {
+    if (sharing != null) {
+      sharing = sharing.chargeAll();
+    }
+  }
+
   /** Returns a list of the same blocks without the unlinked nodes. This one must not be used. */
   SkipList compacted() {
     SkipList list = new SkipList(seed);
     for (int node = next(HEAD); node != HEAD; node = next(node)) {
       list.seekRank(list.size - 1);
       list.linkAfterCurrent();
-      list.store(block(node));
-      list.shared[slot(list.current)] = shared[slot(node)];
+      list.store(own(node));
     }
     return list;
   }
@@ -197,12 +208,7 @@ final class SkipList {
 
   /** Returns the current block, to change and then {@link #store}. */
   byte[] edit() {
-    int slot = slot(current);
-    if (shared[slot]) {
-      blocks[slot] = blocks[slot].clone();
-      shared[slot] = false;
-    }
-    return blocks[slot];
+    return own(current);
   }
 
   /** Makes a block, which must have members, the current node's. */
@@ -233,7 +239,7 @@ final class SkipList {
       pathRanks[level] = start;
     }
     blocks[slot(node)] = PackedMembers.empty();
-    shared[slot(node)] = false;
+    release(node, 0);
     blockBytes += PackedMembers.sizeInBytes(block(node));
     blockCount++;
     current = node;
@@ -248,10 +254,28 @@ final class SkipList {
       pool[pathLinks[level]] = pool[link(node, level)] + width(pool[pathLinks[level]]);
     }
     blockBytes -= PackedMembers.sizeInBytes(block(node));
+    release(node, PackedMembers.sizeInBytes(block(node)));
     blocks[slot(node)] = NO_MEMBERS;
     blockCount--;
     pool[node] = firstFree;
     firstFree = node;
+  }
+
+  private byte[] own(int node) {
+    int slot = slot(node);
+    if (sharing != null && sharing.covers(slot)) {
+      if (sharing.isHeld(slot)) {
+        blocks[slot] = blocks[slot].clone();
+      }
+      release(node, PackedMembers.sizeInBytes(blocks[slot]));
+    }
+    return blocks[slot];
+  }
+
+  private void release(int node, long bytes) {
+    if (sharing != null) {
+      sharing = sharing.release(slot(node), bytes);
+    }
   }
 
   /** Corrects the links that pass over the current node, which now has {@code count} members. */
@@ -275,7 +299,6 @@ final class SkipList {
     if (usedWords > pool.length) {
       pool = Arrays.copyOf(pool, grownPoolLength());
       blocks = Arrays.copyOf(blocks, slot(pool.length));
-      shared = Arrays.copyOf(shared, blocks.length);
     }
     pool[node + HEIGHT_WORD] = height;
     return node;
@@ -317,8 +340,6 @@ final class SkipList {
   }
 
   private static long poolSize(int words) {
-    return Footprint.array(words, Long.BYTES)
-        + Footprint.array(slot(words), Footprint.REFERENCE)
-        + Footprint.array(slot(words), 1);
+    return Footprint.array(words, Long.BYTES) + Footprint.array(slot(words), Footprint.REFERENCE);
   }
 }

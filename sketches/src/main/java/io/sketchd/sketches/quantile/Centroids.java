@@ -1,6 +1,7 @@
 package io.sketchd.sketches.quantile;
 
 import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.memory.CopyOnWrite;
 import io.sketchd.sketches.internal.memory.Footprint;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -10,8 +11,9 @@ import java.io.IOException;
  * Centroids in order of their means, read as if they were the sorted values they stand for. A
  * centroid is <em>exact</em> if all its values are equal, and otherwise <em>mixed</em>.
  */
-final class Centroids {
-  private static final long SHALLOW_SIZE = Footprint.object(2, Integer.BYTES + 2 * Double.BYTES);
+final class Centroids extends CopyOnWrite {
+  private static final long SHALLOW_SIZE =
+      Footprint.object(2 + REFERENCES, Integer.BYTES + 2 * Double.BYTES);
   private static final long MIXED = Long.MIN_VALUE;
   private static final double[] NO_MEANS = {};
   private static final long[] NO_ENDS = {};
@@ -29,13 +31,14 @@ final class Centroids {
     return SHALLOW_SIZE + (capacity == 0 ? 0 : 2 * Footprint.array(capacity, Long.BYTES));
   }
 
-  long sizeInBytes() {
+  @Override
+  public long sizeInBytes() {
     return sizeFor(means.length);
   }
 
   /** Empties the list, to be filled with centroids of values from {@code min} to {@code max}. */
   void restart(int capacity, double min, double max) {
-    if (capacity != means.length) {
+    if (leaveArrays() || capacity != means.length) {
       means = capacity == 0 ? NO_MEANS : new double[capacity];
       ends = capacity == 0 ? NO_ENDS : new long[capacity];
     }
@@ -81,12 +84,35 @@ final class Centroids {
   }
 
   Centroids copy() {
-    Centroids copy = new Centroids();
-    copy.restart(means.length, min, max);
-    System.arraycopy(means, 0, copy.means, 0, size);
-    System.arraycopy(ends, 0, copy.ends, 0, size);
-    copy.size = size;
-    return copy;
+    return joinSavepoint() ? this : share(twin());
+  }
+
+  @Override
+  protected void duplicate() {
+    if (means.length > 0) {
+      means = means.clone();
+      ends = ends.clone();
+    }
+  }
+
+  @Override
+  protected Runnable restorer() {
+    Centroids twin = twin();
+    return () -> become(twin);
+  }
+
+  private Centroids twin() {
+    Centroids twin = new Centroids();
+    twin.become(this);
+    return twin;
+  }
+
+  private void become(Centroids other) {
+    means = other.means;
+    ends = other.ends;
+    size = other.size;
+    min = other.min;
+    max = other.max;
   }
 
   int size() {

@@ -11,6 +11,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Shareable;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -28,7 +29,7 @@ import java.util.Arrays;
  *
  * <p>Memory grows with the data, up to about {@code 57 * compression} bytes.
  */
-public final class TDigest extends SortedValues implements Sketch<TDigest>, Diagnosable {
+public final class TDigest extends SortedValues implements Sketch<TDigest>, Diagnosable, Shareable {
   /*
    * A merging t-digest (Dunning and Ertl, "Computing Extremely Accurate Quantiles Using
    * t-Digests", 2019). New values wait in a buffer, and are compressed into the centroids when it
@@ -169,6 +170,7 @@ public final class TDigest extends SortedValues implements Sketch<TDigest>, Diag
 
   /** Forgets every value, and gives back the memory. */
   public void clear() {
+    centroids.discard();
     centroids = new Centroids();
     buffered = 0;
     compressions = 0;
@@ -287,6 +289,16 @@ public final class TDigest extends SortedValues implements Sketch<TDigest>, Diag
     copy.buffered = buffered;
     copy.compressions = compressions;
     return copy;
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return sizeInBytes() - centroids.sizeInBytes() + centroids.copyCost(purpose);
+  }
+
+  @Override
+  public void discard() {
+    centroids.discard();
   }
 
   @Override

@@ -10,8 +10,11 @@ final class Draw {
   static final Comparator<Draw> ORDER =
       (a, b) -> a.key != b.key ? Double.compare(a.key, b.key) : Arrays.compare(a.item, b.item);
 
-  /** The draw itself, and its node in a {@link java.util.TreeSet}. */
-  static final long OVERHEAD = Footprint.object(1, Double.BYTES) + Footprint.object(5, 1);
+  /** A draw's node in a {@link java.util.TreeSet}. */
+  static final long NODE_SIZE = Footprint.object(5, 1);
+
+  /** The draw itself, and its node. */
+  static final long OVERHEAD = Footprint.object(1, Double.BYTES) + NODE_SIZE;
 
   final double key;
   final byte[] item;

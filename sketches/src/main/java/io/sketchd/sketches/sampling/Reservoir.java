@@ -12,15 +12,14 @@ import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.math.Counts;
 import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Shareable;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
-import java.util.NavigableSet;
 import java.util.Objects;
-import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * traces.sample(10);
  * }</pre>
  */
-public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
+public final class Reservoir implements Sketch<Reservoir>, Diagnosable, Shareable {
   /*
    * Efraimidis and Spirakis, "Weighted random sampling with a reservoir" (2006): give each item the
    * key E / weight, where E is exponentially distributed. The items in ascending order of key are
@@ -61,23 +60,19 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
   /** Far more than the rounding error of a key, so that {@link #cutoff} never changes a result. */
   private static final double CUTOFF_MARGIN = 1e-9;
 
-  /** This object, its tree set, the map inside that, and the view of its keys that it caches. */
   private static final long SHALLOW_SIZE =
-      Footprint.object(2, Integer.BYTES + 3 * Long.BYTES + Double.BYTES)
-          + 2 * Footprint.object(1, 0)
-          + Footprint.object(7, 2 * Integer.BYTES);
+      Footprint.object(2, Integer.BYTES + 2 * Long.BYTES + Double.BYTES) + Draws.EMPTY_SIZE;
 
   private final int size;
-  private final NavigableSet<Draw> draws;
+  private final Draws draws;
   private MergedSeeds lineage;
   private long offered;
   private long randomsUsed;
-  private long drawBytes;
 
   /** No item whose {@code E / weight} is above this can enter the sample. */
   private double cutoff = Double.POSITIVE_INFINITY;
 
-  private Reservoir(int size, MergedSeeds lineage, NavigableSet<Draw> draws) {
+  private Reservoir(int size, MergedSeeds lineage, Draws draws) {
     this.size = size;
     this.lineage = lineage;
     this.draws = draws;
@@ -91,7 +86,7 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
    */
   public static Reservoir withSize(int size, long seed) {
     Ranges.check("size", size, 1, MAX_SIZE);
-    return new Reservoir(size, MergedSeeds.of(seed), new TreeSet<>(Draw.ORDER));
+    return new Reservoir(size, MergedSeeds.of(seed), new Draws());
   }
 
   /** Reads what {@link #writeTo} wrote. */
@@ -100,7 +95,7 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
     int size = in.readInt();
     FORM.check(size >= 1 && size <= MAX_SIZE, "size");
     budget.reserve(SHALLOW_SIZE);
-    Reservoir reservoir = new Reservoir(size, lineage, new TreeSet<>(Draw.ORDER));
+    Reservoir reservoir = new Reservoir(size, lineage, new Draws());
     reservoir.offered = in.readLong();
     reservoir.randomsUsed = in.readLong();
     int held = in.readInt();
@@ -206,7 +201,7 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
   /** Returns the most that merging {@code other} can add to {@link #sizeInBytes}. */
   public long maxGrowth(Reservoir other) {
     long growth = lineage.growthWith(other.lineage);
-    for (Draw draw : held() < size ? other.draws : other.draws.headSet(draws.last())) {
+    for (Draw draw : held() < size ? other.draws : other.draws.before(draws.last())) {
       growth += draw.sizeInBytes();
     }
     return growth;
@@ -225,17 +220,26 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
 
   @Override
   public long sizeInBytes() {
-    return SHALLOW_SIZE + lineage.sizeInBytes() + drawBytes;
+    return SHALLOW_SIZE + lineage.sizeInBytes() + draws.bytes();
   }
 
   @Override
   public Reservoir copy() {
-    Reservoir copy = new Reservoir(size, lineage, new TreeSet<>(draws));
+    Reservoir copy = new Reservoir(size, lineage, draws.copy());
     copy.offered = offered;
     copy.randomsUsed = randomsUsed;
-    copy.drawBytes = drawBytes;
     copy.cutoff = cutoff;
     return copy;
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return SHALLOW_SIZE - Draws.EMPTY_SIZE + draws.copyCost(purpose);
+  }
+
+  @Override
+  public void discard() {
+    draws.discard();
   }
 
   /**
@@ -330,11 +334,9 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable {
     if (comesTooLate(draw)) {
       return false;
     }
-    if (draws.add(draw)) {
-      drawBytes += draw.sizeInBytes();
-    }
+    draws.add(draw);
     if (held() > size) {
-      drawBytes -= Objects.requireNonNull(draws.pollLast()).sizeInBytes();
+      draws.removeLast();
     }
     if (held() == size) {
       // Below the least normal number, rounding would use up the margin.

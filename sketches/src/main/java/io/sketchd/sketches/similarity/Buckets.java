@@ -154,6 +154,14 @@ final class Buckets {
     return new Buckets(tables, rows.copy());
   }
 
+  void discard() {
+    rows.discard();
+  }
+
+  long copyCost() {
+    return SHALLOW_SIZE + rows.copyCost();
+  }
+
   long sizeFor(int entries) {
     return SHALLOW_SIZE + rows.sizeFor(entries);
   }

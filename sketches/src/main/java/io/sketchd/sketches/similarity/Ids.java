@@ -3,12 +3,15 @@ package io.sketchd.sketches.similarity;
 import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.PageLease;
+import io.sketchd.sketches.internal.memory.Sharing;
 import java.security.SecureRandom;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** The ids of an index's entries, which are numbered as in {@link Buckets}. */
 final class Ids {
-  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(3, Long.BYTES);
 
   static final long EMPTY_SIZE = SHALLOW_SIZE + Rows.EMPTY_SIZE + Buckets.EMPTY_SIZE;
 
@@ -18,6 +21,9 @@ final class Ids {
   private final Rows<byte[][]> ids;
   private final Buckets byHash;
   private long idBytes;
+
+  /** Ids are never written, so this only tells a snapshot of those that it is left with. */
+  private @Nullable Sharing sharing;
 
   Ids() {
     this(Rows.ofByteArrays(), new Buckets(1), 0);
@@ -57,13 +63,36 @@ final class Ids {
 
   /** Removes an entry, whose number the last entry takes over. */
   void remove(int entry) {
-    idBytes -= sizeOf(get(entry));
+    uncount(get(entry));
     ids.remove(entry);
     byHash.remove(entry);
   }
 
+  /** Gives an entry an id that is not there yet, and keeps the array. */
+  void rename(int entry, byte[] id) {
+    uncount(get(entry));
+    ids.ownPage(entry)[ids.offset(entry)] = id;
+    byHash.replace(entry, new int[] {HASHER.hashBytesToInt(id)});
+    idBytes += sizeOf(id);
+  }
+
   Ids copy() {
+    if (PageLease.isCopying()) {
+      sharing = Sharing.lend(sharing, 1, idBytes);
+    }
     return new Ids(ids.copy(), byHash.copy(), idBytes);
+  }
+
+  void discard() {
+    ids.discard();
+    byHash.discard();
+    if (sharing != null) {
+      sharing = sharing.chargeAll();
+    }
+  }
+
+  long copyCost() {
+    return SHALLOW_SIZE + Sharing.SIZE + ids.copyCost() + byHash.copyCost();
   }
 
   /** Returns the heap taken by the present ids, and by room for this many. */
@@ -73,5 +102,12 @@ final class Ids {
 
   static long sizeOf(byte[] id) {
     return Footprint.array(id.length, 1);
+  }
+
+  private void uncount(byte[] id) {
+    idBytes -= sizeOf(id);
+    if (sharing != null) {
+      sharing = sharing.charge(sizeOf(id));
+    }
   }
 }

@@ -8,6 +8,8 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.hash.SplitMix;
 import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Journal;
+import io.sketchd.sketches.internal.memory.Shareable;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -16,6 +18,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.PriorityQueue;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the entries that are most like a set, a text or a vector, by locality-sensitive hashing: it
@@ -32,11 +35,11 @@ import java.util.PriorityQueue;
  * proportion to the entries that it compares. An input that the scheme cannot take is refused with
  * an {@link IllegalArgumentException} that names the cause, and changes nothing.
  */
-public final class LshIndex implements Sketch<LshIndex>, Diagnosable {
+public final class LshIndex implements Sketch<LshIndex>, Diagnosable, Shareable {
   /** The most entries in an index. */
   public static final int MAX_SIZE = 1 << 28;
 
-  private static final long SHALLOW_SIZE = Footprint.object(4, 0);
+  private static final long SHALLOW_SIZE = Footprint.object(5, 0);
 
   /** The heap that an empty index holds, beside that of its scheme. */
   public static final long EMPTY_SIZE =
@@ -55,6 +58,9 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable {
   private final Ids ids;
   private final Rows<int[]> signatures;
   private final Buckets buckets;
+
+  /** Changes are undone by their opposites, since no answer depends on the order in a bucket. */
+  private @Nullable Journal journal;
 
   private LshIndex(LshScheme scheme, Ids ids, Rows<int[]> signatures, Buckets buckets) {
     this.scheme = scheme;
@@ -104,8 +110,11 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable {
     int[] signature = scheme.sign(input);
     int entry = ids.find(id);
     if (entry != Buckets.NONE) {
-      buckets.replace(entry, scheme.keys(signature));
-      setSignature(entry, signature);
+      if (journal != null) {
+        int[] earlier = signature(entry);
+        journal.record(sizeOf(earlier), () -> refile(entry, earlier));
+      }
+      refile(entry, signature);
       return false;
     }
     if (size() == MAX_SIZE) {
@@ -113,6 +122,9 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable {
     }
     budget.reserve(Ids.sizeOf(id) + growthStep());
     append(id.clone(), signature);
+    if (journal != null) {
+      journal.record(0, () -> removeEntry(size() - 1));
+    }
     return true;
   }
 
@@ -127,9 +139,12 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable {
     if (entry == Buckets.NONE) {
       return false;
     }
-    ids.remove(entry);
-    signatures.remove(entry);
-    buckets.remove(entry);
+    if (journal != null) {
+      byte[] kept = ids.get(entry);
+      int[] signature = signature(entry);
+      journal.record(Ids.sizeOf(kept) + sizeOf(signature), () -> putBack(entry, kept, signature));
+    }
+    removeEntry(entry);
     return true;
   }
 
@@ -220,7 +235,28 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable {
 
   @Override
   public LshIndex copy() {
+    if (Journal.isOpening()) {
+      journal = Journal.join(journal, () -> journal = null);
+      return this;
+    }
     return new LshIndex(scheme, ids.copy(), signatures.copy(), buckets.copy());
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return purpose == Purpose.SAVEPOINT
+        ? Journal.STEP_SIZE
+        : SHALLOW_SIZE + ids.copyCost() + signatures.copyCost() + buckets.copyCost();
+  }
+
+  @Override
+  public void discard() {
+    ids.discard();
+    signatures.discard();
+    buckets.discard();
+    if (journal != null) {
+      journal.hold(sizeInBytes());
+    }
   }
 
   @Override
@@ -280,6 +316,29 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable {
     return scheme.similarity(signature, signatures.page(entry), signatures.offset(entry));
   }
 
+  private void removeEntry(int entry) {
+    ids.remove(entry);
+    signatures.remove(entry);
+    buckets.remove(entry);
+  }
+
+  /** Reverses {@link #removeEntry}, down to the entries' numbers, which order the stored form. */
+  private void putBack(int entry, byte[] id, int[] signature) {
+    if (entry == size()) {
+      append(id, signature);
+      return;
+    }
+    byte[] movedId = ids.get(entry);
+    ids.rename(entry, id);
+    append(movedId, signature(entry));
+    refile(entry, signature);
+  }
+
+  private void refile(int entry, int[] signature) {
+    buckets.replace(entry, scheme.keys(signature));
+    setSignature(entry, signature);
+  }
+
   private void setSignature(int entry, int[] signature) {
     System.arraycopy(
         signature, 0, signatures.ownPage(entry), signatures.offset(entry), signature.length);
@@ -295,6 +354,10 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable {
 
   private long sizeWithRoomFor(int entries) {
     return ids.sizeFor(entries) + signatures.sizeFor(entries) + buckets.sizeFor(entries);
+  }
+
+  private static long sizeOf(int[] signature) {
+    return Footprint.array(signature.length, Integer.BYTES);
   }
 
   private static boolean shareABucket(int[] keys, int[] otherKeys) {

@@ -1,8 +1,10 @@
 package io.sketchd.sketches.similarity;
 
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Sharing;
 import java.util.Arrays;
 import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Rows of equal width, added and removed at the end. A row lies within one page, and a copy shares
@@ -16,14 +18,14 @@ final class Rows<P> {
 
   private static final long SHALLOW_SIZE = Footprint.object(3, 4 * Integer.BYTES);
 
-  static final long EMPTY_SIZE = SHALLOW_SIZE + 2 * Footprint.array(0, 1);
+  static final long EMPTY_SIZE = SHALLOW_SIZE + Footprint.array(0, 1);
 
   private final IntFunction<P> newPage;
   private final int elementBytes;
   private final int width;
   private final int pageShift;
   private P[] pages;
-  private boolean[] shared;
+  private @Nullable Sharing sharing;
   private int count;
 
   private Rows(IntFunction<P> newPage, int elementBytes, int width, P[] pages) {
@@ -33,7 +35,6 @@ final class Rows<P> {
     this.pageShift =
         Integer.numberOfTrailingZeros(Integer.highestOneBit(Math.max(1, PAGE_ELEMENTS / width)));
     this.pages = pages;
-    this.shared = new boolean[pages.length];
   }
 
   static Rows<int[]> ofInts(int width) {
@@ -57,9 +58,8 @@ final class Rows<P> {
   /** Returns the page that holds a row, for writing. */
   P ownPage(int row) {
     int number = row >>> pageShift;
-    if (shared[number]) {
-      int rows = rowsInPage(count);
-      replacePage(number, rows, rows);
+    if (sharing != null && sharing.covers(number)) {
+      unshare(sharing, number);
     }
     return pages[number];
   }
@@ -89,9 +89,20 @@ final class Rows<P> {
   Rows<P> copy() {
     Rows<P> copy = new Rows<>(newPage, elementBytes, width, pages.clone());
     copy.count = count;
-    Arrays.fill(shared, true);
-    Arrays.fill(copy.shared, true);
+    int pageCount = pageCount(count);
+    copy.sharing = Sharing.borrow(pageCount);
+    sharing = Sharing.lend(sharing, pageCount, pageCount * pageSize(count));
     return copy;
+  }
+
+  void discard() {
+    if (sharing != null) {
+      sharing = sharing.chargeAll();
+    }
+  }
+
+  long copyCost() {
+    return sizeFor(count) - pageCount(count) * pageSize(count) + 2 * Sharing.SIZE;
   }
 
   /** Returns the heap taken with this many rows, counting shared pages in full. */
@@ -100,8 +111,7 @@ final class Rows<P> {
     int directory = ceilingPowerOfTwo(pageCount);
     return SHALLOW_SIZE
         + Footprint.array(directory, Footprint.REFERENCE)
-        + Footprint.array(directory, 1)
-        + pageCount * Footprint.array((long) rowsInPage(rows) * width, elementBytes);
+        + pageCount * pageSize(rows);
   }
 
   private void resize(int rows) {
@@ -110,13 +120,12 @@ final class Rows<P> {
     int directory = ceilingPowerOfTwo(pagesAfter);
     if (directory != pages.length) {
       pages = Arrays.copyOf(pages, directory);
-      shared = Arrays.copyOf(shared, directory);
     }
     if (pagesAfter > pagesBefore) {
       pages[pagesBefore] = newPage.apply(rowsInPage(rows) * width);
-      shared[pagesBefore] = false;
     } else if (pagesAfter < pagesBefore) {
       Arrays.fill(pages, pagesAfter, directory, null);
+      release(pagesAfter);
     } else if (rowsInPage(rows) != rowsInPage(count)) {
       replacePage(0, rowsInPage(rows), Math.min(rows, count));
     }
@@ -127,7 +136,25 @@ final class Rows<P> {
     P page = newPage.apply(capacity * width);
     System.arraycopy(pages[number], 0, page, 0, rowsKept * width);
     pages[number] = page;
-    shared[number] = false;
+    release(number);
+  }
+
+  private void unshare(Sharing holders, int number) {
+    if (holders.isHeld(number)) {
+      replacePage(number, rowsInPage(count), rowsInPage(count));
+    } else {
+      release(number);
+    }
+  }
+
+  private void release(int number) {
+    if (sharing != null) {
+      sharing = sharing.release(number, pageSize(count));
+    }
+  }
+
+  private long pageSize(int rows) {
+    return Footprint.array((long) rowsInPage(rows) * width, elementBytes);
   }
 
   private int pageCount(int rows) {

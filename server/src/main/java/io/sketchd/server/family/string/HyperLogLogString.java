@@ -5,7 +5,9 @@ import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.cardinality.HyperLogLog;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Journal;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -17,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * A HyperLogLog that came as a string. It is decoded once, so that counting it is quick, and still
  * gives back the very bytes that it came as. It never changes.
  */
-final class HyperLogLogString implements Sketch<HyperLogLogString>, Diagnosable {
+final class HyperLogLogString implements Sketch<HyperLogLogString>, Diagnosable, CopyCost {
   private static final int HEADER_LENGTH = 16;
 
   /** Shorter strings are so quick to decode that a second form would only waste memory. */
@@ -85,8 +87,16 @@ final class HyperLogLogString implements Sketch<HyperLogLogString>, Diagnosable 
 
   @Override
   public HyperLogLogString copy() {
+    if (Journal.isOpening()) {
+      return this;
+    }
     // Even counting writes to a sketch, so two threads cannot share one.
     return new HyperLogLogString(kept, sketch.copy());
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return purpose == Purpose.SAVEPOINT ? 0 : SHALLOW_SIZE + sketch.sizeInBytes();
   }
 
   @Override

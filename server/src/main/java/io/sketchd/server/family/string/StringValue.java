@@ -5,7 +5,9 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import io.sketchd.protocol.IntegerText;
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Sharing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -14,7 +16,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** A string of bytes that can be overwritten and extended in place. */
-final class StringValue implements Sketch<StringValue> {
+final class StringValue implements Sketch<StringValue>, CopyCost {
   /** The longest string, whatever {@code proto-max-bulk-len} says. */
   static final int MAX_LENGTH = 1 << 30;
 
@@ -28,19 +30,20 @@ final class StringValue implements Sketch<StringValue> {
   private static final int MAX_EMBEDDED = 41;
 
   private static final int VERSION = 1;
-  private static final long SHALLOW_SIZE = Footprint.object(1, Integer.BYTES + 3);
+  private static final long SHALLOW_SIZE = Footprint.object(1, Integer.BYTES + 2);
 
-  // Beyond the length there are only zeros, since a string never shrinks.
-  private byte[] bytes;
+  /**
+   * A {@code byte[]} or {@link SharedBytes}, in one field because a second would add eight bytes to
+   * every string. Beyond the length there are only zeros, since a string never shrinks.
+   */
+  private Object content;
+
   private int length;
   private byte encoding;
   private boolean hasGrown;
 
-  /** Whether a copy may hold the same array, which must then be cloned before a write. */
-  private boolean shared;
-
-  private StringValue(byte[] bytes, int length, byte encoding, boolean hasGrown) {
-    this.bytes = bytes;
+  private StringValue(Object content, int length, byte encoding, boolean hasGrown) {
+    this.content = content;
     this.length = length;
     this.encoding = encoding;
     this.hasGrown = hasGrown;
@@ -91,7 +94,7 @@ final class StringValue implements Sketch<StringValue> {
 
   /** Returns an array that starts with the string, and that the caller must not change. */
   byte[] array() {
-    return bytes;
+    return content instanceof byte[] bytes ? bytes : ((SharedBytes) content).array();
   }
 
   int length() {
@@ -108,32 +111,53 @@ final class StringValue implements Sketch<StringValue> {
    */
   void write(int position, byte[] source, int offset, int count, MemoryBudget budget) {
     int end = position + count;
-    if (end > length && (!hasGrown || end > bytes.length)) {
+    if (end > length && (!hasGrown || end > array().length)) {
       int capacity = withRoomToGrow(end);
       budget.reserve(Footprint.array(capacity, 1));
-      bytes = Arrays.copyOf(bytes, capacity);
+      if (content instanceof SharedBytes shared) {
+        shared.grow(capacity);
+      } else {
+        content = Arrays.copyOf(array(), capacity);
+      }
       hasGrown = true;
-    } else if (shared) {
-      // Not reserved, as each copy is already counted in full.
-      bytes = bytes.clone();
     }
-    shared = false;
-    System.arraycopy(source, offset, bytes, position, count);
+    if (content instanceof SharedBytes shared) {
+      // A clone is not reserved: it is charged to the copy that makes it necessary.
+      shared.write(position, source, offset, count);
+    } else {
+      System.arraycopy(source, offset, array(), position, count);
+    }
     length = Math.max(length, end);
     encoding = RAW;
   }
 
   @Override
   public long sizeInBytes() {
-    return sizeFor(bytes.length);
+    return sizeFor(array().length);
   }
 
   @Override
   public StringValue copy() {
-    StringValue copy = new StringValue(bytes, length, encoding, hasGrown);
-    copy.shared = true;
-    shared = true;
-    return copy;
+    if (isLong() && content instanceof byte[] bytes) {
+      content = new SharedBytes(bytes);
+    }
+    Object copied = content instanceof SharedBytes shared ? shared.copy() : array().clone();
+    return new StringValue(copied, length, encoding, hasGrown);
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return isLong() ? SHALLOW_SIZE + 3 * Sharing.SIZE : sizeInBytes();
+  }
+
+  /** Returns the heap that the first write after a copy duplicates. */
+  long firstWriteSize() {
+    return isLong() ? Footprint.array(array().length, 1) : 0;
+  }
+
+  /** Tells whether a copy holds the same array. */
+  boolean isShared() {
+    return content instanceof SharedBytes shared && shared.isShared();
   }
 
   @Override
@@ -142,7 +166,11 @@ final class StringValue implements Sketch<StringValue> {
     out.writeByte(encoding);
     out.writeBoolean(hasGrown);
     out.writeInt(length);
-    out.write(bytes, 0, length);
+    out.write(array(), 0, length);
+  }
+
+  private boolean isLong() {
+    return array().length > Sharing.CLONED_BYTES;
   }
 
   /** Rounds up by at most an eighth: geometric growth that follows from the length alone. */

@@ -1,6 +1,7 @@
 package io.sketchd.sketches.internal.memory;
 
 import io.sketchd.sketches.SketchFormatException;
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -10,16 +11,17 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A zero-filled array of fixed length, read as bytes or as little-endian shorts, ints or longs. An
  * index counts elements of the size being read.
  */
-public final class PagedArray {
+public final class PagedArray implements Discardable {
   /*
-   * Pages lift the 2 GB limit of a Java array, and let copy() share the contents: both sides mark
-   * every page as shared, and whichever writes to one clones it first. A shared page is therefore
-   * never written, and another thread may read it.
+   * Pages lift the 2 GB limit of a Java array, and let copy() share the contents: whichever side
+   * writes to a shared page clones it first. A shared page is therefore never written, and another
+   * thread may read it.
    *
    * 16 KiB keeps that clone to about a microsecond, while the page headers, which every bounds
    * check reads, still fit in cache. An array of one page has no page table, to keep small
@@ -40,16 +42,17 @@ public final class PagedArray {
 
   private static final byte[] NO_BYTES = {};
   private static final byte[][] NO_PAGES = {};
-  private static final boolean[] NO_FLAGS = {};
 
   private final byte[] onlyPage;
   private final byte[][] pages;
-  private final boolean[] shared;
+  private @Nullable Guard guard;
 
-  private PagedArray(byte[] onlyPage, byte[][] pages, boolean[] shared) {
+  /** What a write must see to first. An array that has neither has no guard. */
+  private record Guard(@Nullable Sharing sharing, @Nullable PageJournal journal) {}
+
+  private PagedArray(byte[] onlyPage, byte[][] pages) {
     this.onlyPage = onlyPage;
     this.pages = pages;
-    this.shared = shared;
   }
 
   /** Returns an array of {@code length} zero bytes. */
@@ -58,11 +61,11 @@ public final class PagedArray {
       throw new IllegalArgumentException("length must be from 0 to " + MAX_LENGTH + ": " + length);
     }
     if (length <= PAGE_SIZE) {
-      return new PagedArray(new byte[(int) length], NO_PAGES, NO_FLAGS);
+      return new PagedArray(new byte[(int) length], NO_PAGES);
     }
     byte[][] pages = new byte[(int) pageCount(length)][];
     Arrays.setAll(pages, i -> new byte[(int) Math.min(PAGE_SIZE, length - (long) i * PAGE_SIZE)]);
-    return new PagedArray(NO_BYTES, pages, new boolean[pages.length]);
+    return new PagedArray(NO_BYTES, pages);
   }
 
   /** Reads {@code length} bytes, as {@link #writeTo} wrote them. */
@@ -88,7 +91,6 @@ public final class PagedArray {
     long count = pageCount(length);
     return SHALLOW_SIZE
         + Footprint.array(count, Footprint.REFERENCE)
-        + Footprint.array(count, 1)
         + (count - 1) * Footprint.array(PAGE_SIZE, 1)
         + Footprint.array(length - (count - 1) * PAGE_SIZE, 1);
   }
@@ -171,21 +173,57 @@ public final class PagedArray {
   /** Overwrites {@code count} bytes from {@code index} on. */
   public void setBytes(long index, byte[] source, int offset, int count) {
     Objects.checkFromIndexSize(index, count, length());
+    PageJournal journal = journal();
     for (int done = 0; done < count; ) {
       long at = index + done;
       int step = Math.min(count - done, PAGE_SIZE - within(at));
+      if (journal != null) {
+        journal.beforePage(pageOf(at));
+      }
       System.arraycopy(source, offset + done, ownPage(at), within(at), step);
       done += step;
     }
   }
 
-  /** Returns an independent copy, in time proportional to the number of pages. */
+  /**
+   * Returns an independent copy, in time proportional to the number of pages; or, for a savepoint,
+   * this array.
+   */
   public PagedArray copy() {
-    if (pages.length == 0) {
-      return new PagedArray(onlyPage.clone(), NO_PAGES, NO_FLAGS);
+    if (Journal.isOpening()) {
+      PageJournal present = journal();
+      Journal joined =
+          Journal.join(present == null ? null : present.journal(), () -> guard(sharing(), null));
+      guard(sharing(), new PageJournal(this, joined));
+      return this;
     }
-    Arrays.fill(shared, true);
-    return new PagedArray(NO_BYTES, pages.clone(), shared.clone());
+    if (pages.length == 0) {
+      return new PagedArray(onlyPage.clone(), NO_PAGES);
+    }
+    PagedArray copy = new PagedArray(NO_BYTES, pages.clone());
+    copy.guard(Sharing.borrow(pages.length), null);
+    guard(Sharing.lend(sharing(), pages.length, sizeInBytes() - tableSize()), journal());
+    return copy;
+  }
+
+  /** Returns by how much a copy allocates less than {@link #sizeInBytes}. It can be negative. */
+  public long savedByCopy(Purpose purpose) {
+    if (purpose == Purpose.SAVEPOINT) {
+      return sizeInBytes() - PageJournal.SIZE;
+    }
+    return pages.length == 0 ? 0 : sizeInBytes() - tableSize() - 2 * Sharing.SIZE;
+  }
+
+  @Override
+  public void discard() {
+    Sharing sharing = sharing();
+    PageJournal journal = journal();
+    if (sharing != null) {
+      guard(sharing.chargeAll(), journal);
+    }
+    if (journal != null) {
+      journal.journal().hold(sizeInBytes());
+    }
   }
 
   /** Writes the bytes, without their length. */
@@ -196,20 +234,63 @@ public final class PagedArray {
     }
   }
 
+  static int pageOf(long byteIndex) {
+    return (int) (byteIndex >>> PAGE_SHIFT);
+  }
+
+  static long startOf(int page) {
+    return (long) page << PAGE_SHIFT;
+  }
+
+  int pageCount() {
+    return Math.max(1, pages.length);
+  }
+
+  byte[] clonePage(int number) {
+    return page(startOf(number)).clone();
+  }
+
   private byte[] page(long byteIndex) {
-    return pages.length == 0 ? onlyPage : pages[(int) (byteIndex >>> PAGE_SHIFT)];
+    return pages.length == 0 ? onlyPage : pages[pageOf(byteIndex)];
   }
 
   private byte[] ownPage(long byteIndex) {
-    if (pages.length == 0) {
-      return onlyPage;
+    if (guard != null) {
+      beforeWrite(guard, byteIndex);
     }
-    int number = (int) (byteIndex >>> PAGE_SHIFT);
-    if (shared[number]) {
+    return page(byteIndex);
+  }
+
+  private void beforeWrite(Guard present, long byteIndex) {
+    if (present.journal != null) {
+      present.journal.beforeWord(byteIndex);
+    }
+    if (present.sharing != null && present.sharing.covers(pageOf(byteIndex))) {
+      unshare(present.sharing, pageOf(byteIndex));
+    }
+  }
+
+  private void unshare(Sharing sharing, int number) {
+    if (sharing.isHeld(number)) {
       pages[number] = pages[number].clone();
-      shared[number] = false;
     }
-    return pages[number];
+    guard(sharing.release(number, Footprint.array(pages[number].length, 1)), journal());
+  }
+
+  private @Nullable Sharing sharing() {
+    return guard == null ? null : guard.sharing;
+  }
+
+  private @Nullable PageJournal journal() {
+    return guard == null ? null : guard.journal;
+  }
+
+  private void guard(@Nullable Sharing sharing, @Nullable PageJournal journal) {
+    guard = sharing == null && journal == null ? null : new Guard(sharing, journal);
+  }
+
+  private long tableSize() {
+    return SHALLOW_SIZE + Footprint.array(pages.length, Footprint.REFERENCE);
   }
 
   private static int within(long byteIndex) {

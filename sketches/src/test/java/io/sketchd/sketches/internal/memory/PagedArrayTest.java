@@ -97,8 +97,8 @@ class PagedArrayTest {
   @ValueSource(ints = {0, 9, 16_384, 16_392, 100_000})
   void knowsItsSize(int length) {
     PagedArray array = PagedArray.ofBytes(length);
-    // The measurement also finds the one or two empty arrays that all instances share.
-    long constants = length <= 16_384 ? 32 : 16;
+    // The measurement also finds the empty array that all instances share.
+    long constants = 16;
     assertThat(array.sizeInBytes())
         .isEqualTo(GraphLayout.parseInstance(array).totalSize() - constants);
   }
