@@ -44,19 +44,6 @@ public interface ValueType<T> {
     return sizeInBytes(value);
   }
 
-  /**
-   * Returns the heap that the first write after a copy duplicates at one stroke, or 0 if writes
-   * duplicate a little at a time.
-   */
-  default long firstWriteSize(T value) {
-    return 0;
-  }
-
-  /** Tells whether the next write would duplicate {@link #firstWriteSize}, for an earlier copy. */
-  default boolean isSharedWhole(T value) {
-    return false;
-  }
-
   /** Returns a way to undo the changes that the value is about to get. */
   default Savepoint<T> savepoint(T value) {
     return Savepoint.ofCopy(copy(value));

@@ -38,14 +38,19 @@ final class DenseRegisters {
     return new long[WORDS];
   }
 
-  /** Raises a register to {@code value}, and returns whether it was lower. */
-  static boolean raise(long[] words, int index, int value) {
+  static int get(long[] words, int index) {
     int block = (index >>> 6) * BITS;
     int lane = index & 63;
-    int old = 0;
+    int value = 0;
     for (int bit = 0; bit < BITS; bit++) {
-      old |= (int) ((words[block + bit] >>> lane) & 1) << bit;
+      value |= (int) ((words[block + bit] >>> lane) & 1) << bit;
     }
+    return value;
+  }
+
+  /** Raises a register to {@code value}, and returns whether it was lower. */
+  static boolean raise(long[] words, int index, int value) {
+    int old = get(words, index);
     if (old >= value) {
       return false;
     }

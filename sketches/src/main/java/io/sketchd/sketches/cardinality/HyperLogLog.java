@@ -10,7 +10,9 @@ import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.hash.Murmur2;
+import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Journal;
 import io.sketchd.sketches.internal.memory.Prefetchable;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -35,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  * visitors.estimateCount(); // 1
  * }</pre>
  */
-public final class HyperLogLog implements Sketch<HyperLogLog>, Diagnosable, Prefetchable {
+public final class HyperLogLog implements Sketch<HyperLogLog>, Diagnosable, Prefetchable, CopyCost {
   private static final long SEED = 0xadc83b19L;
 
   private static final double STANDARD_ERROR = 1.04 / Math.sqrt(DenseRegisters.COUNT);
@@ -57,7 +59,7 @@ public final class HyperLogLog implements Sketch<HyperLogLog>, Diagnosable, Pref
   private static final int MAX_SPARSE_STRING = 3000;
 
   private static final StoredForm FORM = new StoredForm("HyperLogLog", 1, HashId.MURMUR2_64A);
-  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(3, Long.BYTES);
   private static final long UNKNOWN = -1;
   private static final char[] NO_ENTRIES = {};
 
@@ -66,6 +68,9 @@ public final class HyperLogLog implements Sketch<HyperLogLog>, Diagnosable, Pref
 
   private long @Nullable [] dense;
   private long cachedCount = UNKNOWN;
+
+  /** Only a dense sketch records its changes: a sparse one is as quick to copy as to add to. */
+  private @Nullable Journal journal;
 
   private HyperLogLog(char[] sparse, long @Nullable [] dense) {
     this.sparse = sparse;
@@ -181,6 +186,9 @@ public final class HyperLogLog implements Sketch<HyperLogLog>, Diagnosable, Pref
     if (other.dense == null) {
       SparseRegisters.forEach(other.sparse, this::raise);
     } else {
+      if (journal != null) {
+        recordRegisters(journal);
+      }
       other.mergeInto(makeDense());
       cachedCount = UNKNOWN;
     }
@@ -236,9 +244,18 @@ public final class HyperLogLog implements Sketch<HyperLogLog>, Diagnosable, Pref
 
   @Override
   public HyperLogLog copy() {
+    if (dense != null && Journal.isOpening()) {
+      journal = Journal.join(journal, () -> journal = null);
+      return this;
+    }
     return dense == null
         ? new HyperLogLog(sparse.clone(), null)
         : new HyperLogLog(NO_ENTRIES, dense.clone());
+  }
+
+  @Override
+  public long copyCost(Purpose purpose) {
+    return dense != null && purpose == Purpose.SAVEPOINT ? Journal.STEP_SIZE : sizeInBytes();
   }
 
   /** Writes the header, {@code u8 encoding, u16 length}, and the registers as Redis codes them. */
@@ -264,12 +281,43 @@ public final class HyperLogLog implements Sketch<HyperLogLog>, Diagnosable, Pref
   }
 
   private boolean raise(int index, int value) {
+    if (journal != null) {
+      recordRaise(journal, index, value);
+    }
     boolean raised =
         dense == null ? raiseSparse(index, value) : DenseRegisters.raise(dense, index, value);
     if (raised) {
       cachedCount = UNKNOWN;
     }
     return raised;
+  }
+
+  private void recordRaise(Journal steps, int index, int value) {
+    int before = DenseRegisters.get(denseRegisters(), index);
+    if (value <= before) {
+      return;
+    }
+    if (steps.bytes() > DenseRegisters.SIZE / 8) {
+      recordRegisters(steps);
+      return;
+    }
+    steps.record(
+        0,
+        () -> {
+          DenseRegisters.flip(denseRegisters(), index, value ^ before);
+          cachedCount = UNKNOWN;
+        });
+  }
+
+  private void recordRegisters(Journal steps) {
+    long[] before = denseRegisters().clone();
+    steps.record(
+        DenseRegisters.SIZE,
+        () -> {
+          dense = before;
+          cachedCount = UNKNOWN;
+        });
+    journal = null;
   }
 
   private boolean raiseSparse(int index, int value) {

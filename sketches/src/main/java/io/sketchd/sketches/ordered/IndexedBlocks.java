@@ -4,6 +4,7 @@ import static io.sketchd.sketches.ordered.SkipList.HEAD;
 
 import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Footprint;
 
 /**
@@ -38,11 +39,11 @@ final class IndexedBlocks {
     return new IndexedBlocks(hasher, list.copy(), table.copy(), peakSize);
   }
 
-  long copyCost() {
-    return FIXED_SIZE - HASHER_SIZE + list.copyCost() + table.copyCost();
+  long copyCost(Purpose purpose) {
+    return FIXED_SIZE - HASHER_SIZE + list.copyCost(purpose) + table.copyCost(purpose);
   }
 
-  /** Charges what the snapshots keep, when the set stops using this layout. */
+  /** Charges what snapshots and a savepoint keep, when the set stops using this layout. */
   void discard() {
     list.discard();
     table.discard();
@@ -196,8 +197,9 @@ final class IndexedBlocks {
   }
 
   private void compact() {
-    list = list.compacted();
-    table.discard();
+    SkipList compacted = list.compacted();
+    discard();
+    list = compacted;
     table = new MemberTable();
     peakSize = list.size();
     for (int node = list.next(HEAD); node != HEAD; node = list.next(node)) {

@@ -1,6 +1,8 @@
 package io.sketchd.sketches.ordered;
 
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Journal;
 import io.sketchd.sketches.internal.memory.Sharing;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +19,9 @@ final class MemberTable {
    *
    * Homes are thus in the order of their hashes whatever the table's size, which lets a scan use a
    * hash as its cursor.
+   *
+   * A savepoint records the opposite of each change, and keeps each segment that is rebuilt. Once
+   * the steps take an eighth of the table's size, it takes a copy instead.
    */
 
   /** Is shown the pairs that a scan meets. */
@@ -36,7 +41,7 @@ final class MemberTable {
   private static final int MAX_DEPTH = 21;
 
   private static final long HASH_SPACE = 1L << Integer.SIZE;
-  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES + 2 * Integer.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(3, 2 * Long.BYTES + 2 * Integer.BYTES);
 
   /** A segment fills all the adjacent entries whose numbers start with its own bits. */
   private Segment[] directory;
@@ -47,6 +52,8 @@ final class MemberTable {
   private int segments = 1;
 
   private @Nullable Sharing sharing;
+  private @Nullable Journal journal;
+  private long roomForSteps;
   private long segmentBytes;
 
   MemberTable() {
@@ -64,17 +71,27 @@ final class MemberTable {
   }
 
   MemberTable copy() {
-    return new MemberTable(this);
+    if (!Journal.isOpening()) {
+      return new MemberTable(this);
+    }
+    journal = Journal.join(journal, () -> journal = null);
+    roomForSteps = sizeInBytes() / 8;
+    return this;
   }
 
-  long copyCost() {
-    return sizeInBytes() - segmentBytes + 2 * Sharing.SIZE;
+  long copyCost(Purpose purpose) {
+    return purpose == Purpose.SAVEPOINT
+        ? Journal.STEP_SIZE
+        : sizeInBytes() - segmentBytes + 2 * Sharing.SIZE;
   }
 
-  /** Charges the segments to the snapshots that keep them, when the table is dropped. */
+  /** As {@link io.sketchd.sketches.internal.memory.Discardable#discard}. */
   void discard() {
     if (sharing != null) {
       sharing = sharing.chargeAll();
+    }
+    if (journal != null) {
+      journal.hold(sizeInBytes());
     }
   }
 
@@ -103,15 +120,24 @@ final class MemberTable {
     while (directory[entry(hash)].isFull()) {
       grow(hash);
     }
+    if (journal != null) {
+      record(journal, 0, () -> own(hash).remove(pair(hash, node)));
+    }
     own(hash).add(pair(hash, node));
   }
 
   void move(int hash, int from, int to) {
+    if (journal != null) {
+      record(journal, 0, () -> move(hash, to, from));
+    }
     Segment segment = own(hash);
     segment.slots[segment.slotOf(pair(hash, from))] = pair(hash, to);
   }
 
   void remove(int hash, int node) {
+    if (journal != null) {
+      record(journal, 0, () -> own(hash).add(pair(hash, node)));
+    }
     Segment segment = own(hash);
     segment.remove(pair(hash, node));
     if (segment.isSparse()) {
@@ -150,6 +176,9 @@ final class MemberTable {
       return;
     }
     if (full.depth == depth) {
+      if (journal != null) {
+        recordCopy(journal);
+      }
       Segment[] old = directory;
       directory = new Segment[2 * old.length];
       Arrays.setAll(directory, i -> old[i / 2]);
@@ -161,6 +190,9 @@ final class MemberTable {
   /** Moves the pairs of a hash's segment to one new segment, or to two of the next depth. */
   private void rebuild(int hash, int slots, int newDepth) {
     Segment old = directory[entry(hash)];
+    if (journal != null) {
+      record(journal, old.sizeInBytes(), () -> putBack(hash, old));
+    }
     int first = firstEntry(hash, old);
     for (int at = first; at < first + entries(old); at += entries(directory[at])) {
       int number = at == first ? old.number : segments++;
@@ -168,15 +200,54 @@ final class MemberTable {
       Arrays.fill(directory, at, at + entries(segment), segment);
       segmentBytes += segment.sizeInBytes();
     }
-    segmentBytes -= old.sizeInBytes();
-    if (sharing != null) {
-      sharing = sharing.release(old.number, old.sizeInBytes());
-    }
+    drop(old);
     for (long pair : old.slots) {
       if (pair != 0) {
         directory[entry(hash(pair))].add(pair);
       }
     }
+  }
+
+  /** Reverses {@link #rebuild}. */
+  private void putBack(int hash, Segment old) {
+    int first = firstEntry(hash, old);
+    for (int at = first; at < first + entries(old); at += entries(directory[at])) {
+      segments -= at == first ? 0 : 1;
+      drop(directory[at]);
+    }
+    // A snapshot may still be reading the old one.
+    Arrays.fill(directory, first, first + entries(old), old.copy());
+    segmentBytes += old.sizeInBytes();
+  }
+
+  private void drop(Segment segment) {
+    segmentBytes -= segment.sizeInBytes();
+    if (sharing != null) {
+      sharing = sharing.release(segment.number, segment.sizeInBytes());
+    }
+  }
+
+  private void record(Journal steps, long heldBytes, Runnable undo) {
+    roomForSteps -= Journal.STEP_SIZE + heldBytes;
+    if (roomForSteps < 0) {
+      recordCopy(steps);
+    } else {
+      steps.record(heldBytes, undo);
+    }
+  }
+
+  private void recordCopy(Journal steps) {
+    steps.recordCopy(
+        copyCost(Purpose.SNAPSHOT),
+        () -> new MemberTable(this),
+        copy -> {
+          directory = copy.directory;
+          depth = copy.depth;
+          segments = copy.segments;
+          segmentBytes = copy.segmentBytes;
+          sharing = Sharing.takeBack(sharing, segments);
+        });
+    journal = null;
   }
 
   private Segment own(int hash) {
@@ -187,7 +258,7 @@ final class MemberTable {
   private Segment unshare(Sharing holders, int hash) {
     Segment segment = directory[entry(hash)];
     if (holders.isHeld(segment.number)) {
-      segment = new Segment(segment.slots.clone(), segment.depth, segment.count, segment.number);
+      segment = segment.copy();
       int first = firstEntry(hash, segment);
       Arrays.fill(directory, first, first + entries(segment), segment);
     }
@@ -231,6 +302,10 @@ final class MemberTable {
       this.depth = depth;
       this.count = count;
       this.number = number;
+    }
+
+    Segment copy() {
+      return new Segment(slots.clone(), depth, count, number);
     }
 
     static long sizeFor(int slots) {

@@ -153,11 +153,6 @@ final class PackedMembers {
     return grown;
   }
 
-  /** Returns a new block of the members from index {@code from} up to {@code to}. */
-  static byte[] slice(byte[] block, int from, int to) {
-    return remove(append(empty(), block, from), to - from, count(block) - from);
-  }
-
   /** Opens a gap before {@code index}, or closes one if the amounts are negative. */
   private static void shiftTail(byte[] block, int index, int rows, int bytes) {
     int count = count(block);

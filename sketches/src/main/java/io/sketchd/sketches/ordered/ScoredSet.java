@@ -6,12 +6,10 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.hash.Murmur2;
 import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
-import io.sketchd.sketches.internal.memory.Journal;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +37,7 @@ public final class ScoredSet implements Sketch<ScoredSet>, CopyCost {
   /** Covers the change from one block to many, and one block's split. */
   private static final int SMALL_STEP = 4096;
 
-  private static final long SHALLOW_SIZE = Footprint.object(3, Long.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(2, Long.BYTES);
   private static final byte[] NO_BYTES = {};
 
   private final long seed;
@@ -48,9 +46,6 @@ public final class ScoredSet implements Sketch<ScoredSet>, CopyCost {
   private byte[] small;
 
   private @Nullable IndexedBlocks large;
-
-  /** Changes are undone by their opposites, since no answer depends on the layout. */
-  private @Nullable Journal journal;
 
   private ScoredSet(long seed, byte[] small, @Nullable IndexedBlocks large) {
     this.seed = seed;
@@ -125,14 +120,6 @@ public final class ScoredSet implements Sketch<ScoredSet>, CopyCost {
     if (length > MAX_MEMBER_LENGTH) {
       throw new IllegalArgumentException("a member has at most " + MAX_MEMBER_LENGTH + " bytes");
     }
-    double earlier = store(data, offset, length, score);
-    if (journal != null && earlier != score) {
-      recordPut(journal, Arrays.copyOfRange(data, offset, offset + length), earlier);
-    }
-    return earlier;
-  }
-
-  private double store(byte[] data, int offset, int length, double score) {
     int hash = hash(data, offset, length);
     long place = find(hash, data, offset, length);
     double earlier = place == PackedMembers.ABSENT ? Double.NaN : scoreAt(place);
@@ -182,9 +169,6 @@ public final class ScoredSet implements Sketch<ScoredSet>, CopyCost {
   /** Removes a range of ranks. */
   public void removeRange(int from, int to) {
     Objects.checkFromToIndex(from, to, size());
-    if (journal != null) {
-      recordRemoval(journal, from, to);
-    }
     cut(from, to);
     if (large != null && large.list().blockCount() <= 1) {
       byte[] last = large.list().seekRank(0);
@@ -304,47 +288,17 @@ public final class ScoredSet implements Sketch<ScoredSet>, CopyCost {
   /** Returns an independent copy. Of a large set, it duplicates about one byte for each member. */
   @Override
   public ScoredSet copy() {
-    if (large != null && Journal.isOpening()) {
-      journal = Journal.join(journal, () -> journal = null);
-      return this;
-    }
     return new ScoredSet(seed, small.clone(), large == null ? null : large.copy());
   }
 
   @Override
   public long copyCost(Purpose purpose) {
-    if (large == null) {
-      return sizeInBytes();
-    }
-    return purpose == Purpose.SAVEPOINT
-        ? Journal.STEP_SIZE
-        : sizeInBytes() - large.sizeInBytes() + large.copyCost();
+    return sizeInBytes() - (large == null ? 0 : large.sizeInBytes() - large.copyCost(purpose));
   }
 
   @Override
   public void writeTo(DataOutput out) throws IOException {
     ScoredSetForm.write(this, out);
-  }
-
-  private void recordPut(Journal steps, byte[] member, double earlier) {
-    steps.record(
-        Footprint.array(member.length, 1),
-        Double.isNaN(earlier) ? () -> remove(member) : () -> put(member, earlier));
-  }
-
-  private void recordRemoval(Journal steps, int from, int to) {
-    for (int rank = from; rank < to; ) {
-      byte[] block = seek(rank);
-      int first = rank - blockStart();
-      int count = Math.min(to - rank, PackedMembers.count(block) - first);
-      // A large set drops a whole block without writing to it.
-      byte[] removed =
-          large != null && count == PackedMembers.count(block)
-              ? block
-              : PackedMembers.slice(block, first, first + count);
-      steps.record(PackedMembers.sizeInBytes(removed), () -> storeAll(removed));
-      rank += count;
-    }
   }
 
   private int hash(byte[] data, int offset, int length) {
@@ -396,7 +350,7 @@ public final class ScoredSet implements Sketch<ScoredSet>, CopyCost {
       small = PackedMembers.insert(small, index, score, hash, data, offset, length);
     } else {
       moveTo(IndexedBlocks.empty(seed), small);
-      store(data, offset, length, score);
+      put(data, offset, length, score);
     }
   }
 
@@ -412,12 +366,8 @@ public final class ScoredSet implements Sketch<ScoredSet>, CopyCost {
   private void moveTo(@Nullable IndexedBlocks layout, byte[] members) {
     large = layout;
     small = PackedMembers.empty();
-    storeAll(members);
-  }
-
-  private void storeAll(byte[] members) {
     for (int i = 0; i < PackedMembers.count(members); i++) {
-      PackedMembers.visit(members, i, this::store);
+      PackedMembers.visit(members, i, this::put);
     }
   }
 

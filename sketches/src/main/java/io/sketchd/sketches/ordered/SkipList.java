@@ -1,9 +1,12 @@
 package io.sketchd.sketches.ordered;
 
 import com.dynatrace.hash4j.hashing.Hashing;
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Journal;
 import io.sketchd.sketches.internal.memory.Sharing;
 import java.util.Arrays;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +28,9 @@ final class SkipList {
    *
    * Without references between nodes, copy() is two array copies. The blocks are shared, and
    * whichever side writes to one clones it first.
+   *
+   * A savepoint records each word and block before it changes, and so restores the layout and the
+   * size too. Once that has cost as much as a copy, it takes a copy instead.
    */
 
   /** The node before all others, whose block is always empty. As a next node, it ends the list. */
@@ -38,7 +44,7 @@ final class SkipList {
   private static final int HEAD_WORDS = TOP_LINK + MAX_HEIGHT;
 
   private static final long FIXED_SIZE =
-      Footprint.object(5, 2 * Long.BYTES + 6 * Integer.BYTES)
+      Footprint.object(6, 2 * Long.BYTES + 6 * Integer.BYTES)
           + 2 * Footprint.array(MAX_HEIGHT, Integer.BYTES);
 
   private static final byte[] NO_MEMBERS = PackedMembers.empty();
@@ -47,6 +53,7 @@ final class SkipList {
   private long[] pool;
   private byte[][] blocks;
   private @Nullable Sharing sharing;
+  private @Nullable Journal journal;
   private int usedWords = HEAD_WORDS;
 
   /** Unlinked nodes, chained through their first words. They keep their heights for reuse. */
@@ -87,17 +94,27 @@ final class SkipList {
   }
 
   SkipList copy() {
-    return new SkipList(this);
+    if (!Journal.isOpening()) {
+      return new SkipList(this);
+    }
+    journal = Journal.join(journal, () -> journal = null);
+    journal.record(0, countsRestorer());
+    return this;
   }
 
-  long copyCost() {
-    return sizeInBytes() - blockBytes + 2 * Sharing.SIZE;
+  long copyCost(Purpose purpose) {
+    return purpose == Purpose.SAVEPOINT
+        ? Journal.STEP_SIZE
+        : sizeInBytes() - blockBytes + 2 * Sharing.SIZE;
   }
 
-  /** Charges the blocks to the snapshots that keep them, when the list is dropped. */
+  /** As {@link io.sketchd.sketches.internal.memory.Discardable#discard}. */
   void discard() {
     if (sharing != null) {
       sharing = sharing.chargeAll();
+    }
+    if (journal != null) {
+      journal.hold(sizeInBytes());
     }
   }
 
@@ -214,7 +231,7 @@ final class SkipList {
   /** Makes a block, which must have members, the current node's. */
   void store(byte[] block) {
     recount(PackedMembers.count(block));
-    pool[current] = Double.doubleToRawLongBits(PackedMembers.score(block, 0));
+    set(current, Double.doubleToRawLongBits(PackedMembers.score(block, 0)));
     byte[] old = block(current);
     if (old != block) {
       blockBytes += PackedMembers.sizeInBytes(block) - PackedMembers.sizeInBytes(old);
@@ -229,15 +246,16 @@ final class SkipList {
     for (; levels < height(node); levels++) {
       pathLinks[levels] = link(HEAD, levels);
       pathRanks[levels] = 0;
-      pool[pathLinks[levels]] = linkTo(HEAD, size);
+      set(pathLinks[levels], linkTo(HEAD, size));
     }
     for (int level = 0; level < height(node); level++) {
       int passed = start - pathRanks[level];
-      pool[link(node, level)] = pool[pathLinks[level]] - passed;
-      pool[pathLinks[level]] = linkTo(node, passed);
+      set(link(node, level), pool[pathLinks[level]] - passed);
+      set(pathLinks[level], linkTo(node, passed));
       pathLinks[level] = link(node, level);
       pathRanks[level] = start;
     }
+    beforeBlockChange(node);
     blocks[slot(node)] = PackedMembers.empty();
     release(node, 0);
     blockBytes += PackedMembers.sizeInBytes(block(node));
@@ -251,17 +269,19 @@ final class SkipList {
     recount(0);
     seekRank(currentStart() - 1);
     for (int level = 0; level < height(node); level++) {
-      pool[pathLinks[level]] = pool[link(node, level)] + width(pool[pathLinks[level]]);
+      set(pathLinks[level], pool[link(node, level)] + width(pool[pathLinks[level]]));
     }
+    beforeBlockChange(node);
     blockBytes -= PackedMembers.sizeInBytes(block(node));
     release(node, PackedMembers.sizeInBytes(block(node)));
     blocks[slot(node)] = NO_MEMBERS;
     blockCount--;
-    pool[node] = firstFree;
+    set(node, firstFree);
     firstFree = node;
   }
 
   private byte[] own(int node) {
+    beforeBlockChange(node);
     int slot = slot(node);
     if (sharing != null && sharing.covers(slot)) {
       if (sharing.isHeld(slot)) {
@@ -278,11 +298,69 @@ final class SkipList {
     }
   }
 
+  private void set(int at, long word) {
+    if (journal != null) {
+      long before = pool[at];
+      record(journal, 0, () -> pool[at] = before);
+    }
+    pool[at] = word;
+  }
+
+  private void beforeBlockChange(int node) {
+    if (journal != null) {
+      // A slot that no node has used yet is null.
+      byte[] before = Objects.requireNonNullElse(block(node), NO_MEMBERS).clone();
+      record(journal, PackedMembers.sizeInBytes(before), () -> putBack(node, before));
+    }
+  }
+
+  private void putBack(int node, byte[] block) {
+    release(node, PackedMembers.sizeInBytes(block(node)));
+    blocks[slot(node)] = PackedMembers.count(block) == 0 ? NO_MEMBERS : block;
+  }
+
+  private void record(Journal steps, long heldBytes, Runnable undo) {
+    if (steps.bytes() + heldBytes > copyCost(Purpose.SNAPSHOT)) {
+      recordCopy(steps);
+    } else {
+      steps.record(heldBytes, undo);
+    }
+  }
+
+  private void recordCopy(Journal steps) {
+    steps.recordCopy(
+        copyCost(Purpose.SNAPSHOT),
+        () -> new SkipList(this),
+        copy -> {
+          pool = copy.pool;
+          blocks = copy.blocks;
+          sharing = Sharing.takeBack(sharing, blocks.length);
+        });
+    journal = null;
+  }
+
+  private Runnable countsRestorer() {
+    int oldUsedWords = usedWords;
+    int oldFirstFree = firstFree;
+    int oldLevels = levels;
+    int oldSize = size;
+    int oldBlockCount = blockCount;
+    long oldBlockBytes = blockBytes;
+    return () -> {
+      usedWords = oldUsedWords;
+      firstFree = oldFirstFree;
+      levels = oldLevels;
+      size = oldSize;
+      blockCount = oldBlockCount;
+      blockBytes = oldBlockBytes;
+    };
+  }
+
   /** Corrects the links that pass over the current node, which now has {@code count} members. */
   private void recount(int count) {
     int change = count - width(pool[pathLinks[0]]);
     for (int level = 0; level < levels; level++) {
-      pool[pathLinks[level]] += change;
+      set(pathLinks[level], pool[pathLinks[level]] + change);
     }
     size += change;
   }
@@ -297,10 +375,13 @@ final class SkipList {
     int height = drawHeight(node);
     usedWords += TOP_LINK + height;
     if (usedWords > pool.length) {
+      if (journal != null) {
+        recordCopy(journal);
+      }
       pool = Arrays.copyOf(pool, grownPoolLength());
       blocks = Arrays.copyOf(blocks, slot(pool.length));
     }
-    pool[node + HEIGHT_WORD] = height;
+    set(node + HEIGHT_WORD, height);
     return node;
   }
 

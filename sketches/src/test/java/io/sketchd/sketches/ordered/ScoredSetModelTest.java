@@ -3,6 +3,7 @@ package io.sketchd.sketches.ordered;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
+import io.sketchd.sketches.internal.memory.Savepoint;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -65,6 +66,7 @@ class ScoredSetModelTest {
           }
         }
         removeRange(growing ? model.size() / 20 : model.size() / 2);
+        changeAndRollBack(workload);
         compare(workload);
         ScoredSet copy = set.copy();
         leftBehind.put(round % 2 == 0 ? copy : set, List.copyOf(model));
@@ -75,6 +77,23 @@ class ScoredSetModelTest {
       }
     }
     leftBehind.forEach(ScoredSetModelTest::assertHolds);
+  }
+
+  private void changeAndRollBack(Workload workload) {
+    long size = set.sizeInBytes();
+    Savepoint<ScoredSet> savepoint = Savepoint.of(set);
+    for (int left = 1 << random.nextInt(11); left > 0; left--) {
+      Entry entry = draw(workload);
+      if (random.nextInt(100) == 0) {
+        set.removeRange(random.nextInt(Math.min(3, set.size()) + 1), set.size());
+      } else if (random.nextInt(3) == 0) {
+        set.remove(entry.bytes());
+      } else {
+        set.put(entry.bytes(), entry.score());
+      }
+    }
+    set = savepoint.rollBack();
+    assertEquals(size, set.sizeInBytes());
   }
 
   private Entry draw(Workload workload) {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sizes;
 import io.sketchd.sketches.Stored;
+import io.sketchd.sketches.internal.memory.Savepoint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.similarity.CosineScheme.Method;
 import java.io.IOException;
@@ -52,6 +53,18 @@ class LshIndexTest {
     }
   }
 
+  private static LshIndex changedAndRolledBack(LshIndex index, Kind kind, SplittableRandom random) {
+    byte[] before = Stored.bytes(index);
+    Savepoint<LshIndex> savepoint = Savepoint.of(index);
+    for (int left = random.nextInt(100); left > 0; left--) {
+      index.remove("id" + random.nextInt(600));
+      index.add("id" + random.nextInt(600), kind.input(random.nextInt(10), 0));
+    }
+    LshIndex restored = savepoint.rollBack();
+    assertThat(Stored.bytes(restored)).isEqualTo(before);
+    return restored;
+  }
+
   @ParameterizedTest
   @EnumSource
   void answersDependOnlyOnWhatItHolds(Kind kind) throws IOException {
@@ -59,6 +72,9 @@ class LshIndexTest {
     LshIndex index = kind.newIndex(3);
     Map<String, LshInput> model = new TreeMap<>();
     for (int step = 0; step < 3000; step++) {
+      if (step % 50 == 0) {
+        index = changedAndRolledBack(index, kind, random);
+      }
       String id = "id" + random.nextInt(600);
       if (random.nextInt(3) == 0) {
         assertThat(index.remove(id)).isEqualTo(model.remove(id) != null);

@@ -7,6 +7,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Journal;
 import io.sketchd.sketches.internal.memory.Sharing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -28,6 +29,9 @@ final class StringValue implements Sketch<StringValue>, CopyCost {
 
   /** The most bytes, of key and value together, that Redis 8.8 calls {@code embstr}. */
   private static final int MAX_EMBEDDED = 41;
+
+  /** A savepoint clones this much as quickly as it records a change. */
+  private static final int MAX_SAVED_WHOLE = 2048;
 
   private static final int VERSION = 1;
   private static final long SHALLOW_SIZE = Footprint.object(1, Integer.BYTES + 2);
@@ -138,7 +142,8 @@ final class StringValue implements Sketch<StringValue>, CopyCost {
 
   @Override
   public StringValue copy() {
-    if (isLong() && content instanceof byte[] bytes) {
+    Purpose purpose = Journal.isOpening() ? Purpose.SAVEPOINT : Purpose.SNAPSHOT;
+    if (!isClonedFor(purpose) && content instanceof byte[] bytes) {
       content = new SharedBytes(bytes);
     }
     Object copied = content instanceof SharedBytes shared ? shared.copy() : array().clone();
@@ -147,15 +152,10 @@ final class StringValue implements Sketch<StringValue>, CopyCost {
 
   @Override
   public long copyCost(Purpose purpose) {
-    return isLong() ? SHALLOW_SIZE + 3 * Sharing.SIZE : sizeInBytes();
+    return isClonedFor(purpose) ? sizeInBytes() : SHALLOW_SIZE + 3 * Sharing.SIZE;
   }
 
-  /** Returns the heap that the first write after a copy duplicates. */
-  long firstWriteSize() {
-    return isLong() ? Footprint.array(array().length, 1) : 0;
-  }
-
-  /** Tells whether a copy holds the same array. */
+  /** Tells whether a copy holds the same array, which the next write must then clone. */
   boolean isShared() {
     return content instanceof SharedBytes shared && shared.isShared();
   }
@@ -169,8 +169,9 @@ final class StringValue implements Sketch<StringValue>, CopyCost {
     out.write(array(), 0, length);
   }
 
-  private boolean isLong() {
-    return array().length > Sharing.CLONED_BYTES;
+  private boolean isClonedFor(Purpose purpose) {
+    return array().length
+        <= (purpose == Purpose.SAVEPOINT ? MAX_SAVED_WHOLE : Sharing.CLONED_BYTES);
   }
 
   /** Rounds up by at most an eighth: geometric growth that follows from the length alone. */

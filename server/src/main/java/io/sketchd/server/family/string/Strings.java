@@ -31,16 +31,6 @@ public final class Strings {
         }
 
         @Override
-        public long firstWriteSize(StringValue value) {
-          return value.firstWriteSize();
-        }
-
-        @Override
-        public boolean isSharedWhole(StringValue value) {
-          return value.isShared();
-        }
-
-        @Override
         public String kind(StringValue value) {
           return isHyperLogLog(value) ? HYPERLOGLOG.tag() : tag();
         }

@@ -94,6 +94,12 @@ public final class SubstringCommands implements CommandFamily {
       throw new CommandException("ERR string exceeds maximum allowed size (proto-max-bulk-len)");
     }
     boolean inPlace = call.updateIfType(1, Strings.PLAIN) != null;
+    if (string.isShared()) {
+      // Only now is it known that the write clones the string, at about two bytes a nanosecond. The
+      // second update waits, if a snapshot has no room for that much work.
+      call.expectWork(string.length() / 2);
+      call.updateIfType(1, Strings.PLAIN);
+    }
     string.write((int) position, call.data(), call.offset(argument), call.length(argument), call);
     if (!inPlace) {
       call.replace(1, Strings.PLAIN, string);

@@ -2,6 +2,7 @@ package io.sketchd.sketches.internal.memory;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -73,12 +74,26 @@ public final class Journal {
     bytes += STEP_SIZE + heldBytes;
   }
 
+  /**
+   * Records one step that goes back to a copy, for a part that would rather stop recording. What
+   * the copy shares is counted as writes duplicate it.
+   *
+   * @param copyBytes what the copy allocates at once
+   */
+  public <T> void recordCopy(long copyBytes, Supplier<T> copier, Consumer<T> restore) {
+    PageLease lease = new PageLease(this::hold);
+    T copy = lease.copy(copier);
+    leavers.add(lease::close);
+    record(copyBytes, () -> restore.accept(copy));
+  }
+
   /** Counts more heap that only the savepoint keeps alive. */
   public void hold(long heldBytes) {
     bytes += heldBytes;
   }
 
-  long bytes() {
+  /** Returns the heap that the savepoint has taken so far. */
+  public long bytes() {
     return bytes;
   }
 

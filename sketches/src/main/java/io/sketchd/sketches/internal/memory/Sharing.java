@@ -46,6 +46,14 @@ public final class Sharing {
     return new Sharing(null, chunks, 0, null);
   }
 
+  /**
+   * Returns the side of a structure that has gone back to earlier chunks. Any copy may hold those,
+   * and whatever the leases held they may now hold alone.
+   */
+  public static Sharing takeBack(@Nullable Sharing present, int chunks) {
+    return new Sharing(null, chunks, 0, present == null ? null : pruned(present.chargeAll(), true));
+  }
+
   /** Tells, quickly, whether a chunk is yet to be released. */
   public boolean covers(int chunk) {
     for (Sharing node = this; node != null; node = node.next) {

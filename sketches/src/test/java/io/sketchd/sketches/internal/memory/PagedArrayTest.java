@@ -1,6 +1,7 @@
 package io.sketchd.sketches.internal.memory;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.ByteArrayInputStream;
@@ -10,7 +11,10 @@ import java.io.DataOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.SplittableRandom;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.openjdk.jol.info.GraphLayout;
@@ -91,6 +95,69 @@ class PagedArrayTest {
 
     assertThat(contents(PagedArray.readFrom(in, length, MemoryBudget.UNLIMITED)))
         .isEqualTo(expected);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {9, 2001, 16_384, 16_395, 1_000_003})
+  void rollsBackAnyWritesWhileCopiesKeepTheirBytes(int length) {
+    PagedArray array = PagedArray.ofBytes(length);
+    byte[] model = new byte[length];
+    for (int round = 0; round < 100; round++) {
+      byte[] saved = model.clone();
+      PageLease lease = new PageLease(bytes -> {});
+      PagedArray earlier = lease.copy(array::copy);
+      Savepoint<PagedArray> savepoint = Journal.open(array::copy);
+      writeSome(array, model);
+      byte[] halfway = model.clone();
+      PagedArray later = round % 10 == 0 ? array.copy() : lease.copy(array::copy);
+      writeSome(array, model);
+      assertThat(savepoint.recordedBytes()).isLessThan(array.sizeInBytes() * 9 / 8 + 256);
+
+      if (random.nextBoolean()) {
+        array = savepoint.rollBack();
+        model = saved.clone();
+      } else {
+        savepoint.release();
+      }
+      assertArrayEquals(model, contents(array));
+      assertArrayEquals(saved, contents(earlier));
+      assertArrayEquals(halfway, contents(later));
+      lease.close();
+    }
+  }
+
+  @Test
+  void aLeaseHearsOfEachPageOnceUntilItIsClosed() {
+    PagedArray array = PagedArray.ofBytes(10 * 16_384);
+    List<Long> heard = new ArrayList<>();
+    PageLease lease = new PageLease(heard::add);
+    PagedArray copy = lease.copy(array::copy);
+    array.setByte(0, (byte) 1);
+    array.setBytes(16_383, new byte[] {1, 1}, 0, 2);
+    long page = Footprint.array(16_384, 1);
+    assertThat(heard).containsExactly(page, page);
+    assertThat(contents(copy)).containsOnly(0);
+
+    lease.close();
+    array.setByte(50_000, (byte) 1);
+    assertThat(heard).hasSize(2);
+    assertThat(copy.getByte(50_000)).as("a write in place, which the copy sees").isOne();
+  }
+
+  private void writeSome(PagedArray array, byte[] model) {
+    for (int left = random.nextInt(1 << random.nextInt(15)); left > 0; left--) {
+      // The last bytes are not a whole word.
+      int at = random.nextInt(100) == 0 ? model.length - 1 : random.nextInt(model.length);
+      if (random.nextInt(500) == 0) {
+        byte[] run = new byte[random.nextInt(Math.min(40_000, model.length - at) + 1)];
+        random.nextBytes(run);
+        System.arraycopy(run, 0, model, at, run.length);
+        array.setBytes(at, run, 0, run.length);
+      } else {
+        model[at] = (byte) random.nextInt();
+        array.setByte(at, model[at]);
+      }
+    }
   }
 
   @ParameterizedTest
