@@ -220,6 +220,35 @@
         </plugins>
       </build>
     </profile>
+    <!-- Replays the recorded logs again, with the Math.log of another processor. Only x86 has the flag. -->
+    <profile>
+      <id>other-processor</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>other-processor</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <test>io.sketchd.server.replay.ReplayTest</test>
+                  <argLine>-Xmx1g -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockDiagnosticVMOptions -XX:-UseLibmIntrinsic</argLine>
+                  <reportNameSuffix>other-processor</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- For .ci/fuzz: adds Jazzer, and writes out the test class path. -->
     <profile>
       <id>fuzz</id>

@@ -1,6 +1,7 @@
 package io.sketchd.server.replay;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.server.TestClient;
 import java.security.MessageDigest;
@@ -30,6 +31,16 @@ final class Digests {
     }
     client.expect("SELECT 0");
     return lines;
+  }
+
+  /** Names only the keys that differ, as there may be over a thousand. */
+  static void assertSame(List<String> actual, List<String> expected) {
+    assertThat(expected)
+        .isNotEmpty()
+        .filteredOn(line -> !actual.contains(line))
+        .as("keys that are missing or changed")
+        .isEmpty();
+    assertThat(actual).filteredOn(line -> !expected.contains(line)).as("extra keys").isEmpty();
   }
 
   /** Returns the strings of an array reply, sorted. */

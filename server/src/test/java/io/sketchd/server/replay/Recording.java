@@ -29,11 +29,15 @@ record Recording(Path folder) {
     }
   }
 
+  static Recording ofFirstRelease(Workload workload) {
+    return new Recording(FIXTURES.resolve("4cd5f36").resolve(workload.folderName()));
+  }
+
   /** Records every workload in a new fixture. */
   static void record(String name) throws IOException {
     Path fixture = Files.createDirectory(FIXTURES.resolve(name));
     for (Workload workload : Workload.values()) {
-      record(workload, Files.createDirectory(fixture.resolve(workload.folderName())));
+      of(workload, Files.createDirectory(fixture.resolve(workload.folderName())));
     }
   }
 
@@ -72,7 +76,8 @@ record Recording(Path folder) {
     return FIXTURES.relativize(folder).toString();
   }
 
-  private static void record(Workload workload, Path folder) throws IOException {
+  /** Runs a workload on a server of its own, and records it in an empty folder. */
+  static Recording of(Workload workload, Path folder) throws IOException {
     try (TestServer server = new TestServer()) {
       workload.run(server);
       Files.write(folder.resolve(DIGESTS), Digests.of(server.resp2()));
@@ -85,6 +90,7 @@ record Recording(Path folder) {
         }
       }
     }
+    return new Recording(folder);
   }
 
   private static List<Path> list(Path folder, String regex) throws IOException {

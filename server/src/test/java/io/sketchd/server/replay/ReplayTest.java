@@ -3,8 +3,11 @@ package io.sketchd.server.replay;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -19,6 +22,11 @@ import org.junit.jupiter.params.provider.MethodSource;
  * {@code -Dfixture=NAME} adds a folder; none is ever rewritten.
  */
 class ReplayTest {
+  // Places in the header that BF.SCANDUMP gives. A layer's bits an item follow its error rate.
+  private static final int LAYER_COUNT_AT = 8;
+  private static final int FIRST_RATE_AT = 44;
+  private static final int LAYER_BYTES = 53;
+
   @RegisterExtension final TestServer server = new TestServer();
 
   @BeforeAll
@@ -64,14 +72,24 @@ class ReplayTest {
     assertThat(writes.idleLines()).as("lines of replay/writes.txt that never ran").isEmpty();
   }
 
-  /** Names only the keys that differ, as there are over a thousand. */
+  /** Where {@link Math#log} is not the nearest number, this shows which version replayed it. */
+  @Test
+  void theFirstReleasesLogSizesLayersByThisMachinesLogarithm() throws IOException {
+    Recording.ofFirstRelease(Workload.BLOOM_LAYERS).install(server);
+
+    String reply = server.resp2().call("BF.SCANDUMP default 0");
+    byte[] header =
+        TestClient.split(reply.substring(reply.indexOf('"'), reply.length() - 1)).get(0);
+    ByteBuffer fields = ByteBuffer.wrap(header).order(ByteOrder.LITTLE_ENDIAN);
+    assertThat(fields.getInt(LAYER_COUNT_AT)).isEqualTo(7);
+    for (int at = FIRST_RATE_AT; at < header.length; at += LAYER_BYTES) {
+      assertThat(fields.getDouble(at + Double.BYTES))
+          .as("bits an item at an error of %s", fields.getDouble(at))
+          .isEqualTo(-Math.log(fields.getDouble(at)) / 0.480453013918201);
+    }
+  }
+
   private void assertHolds(List<String> expected) {
-    List<String> actual = Digests.of(server.resp2());
-    assertThat(expected)
-        .isNotEmpty()
-        .filteredOn(line -> !actual.contains(line))
-        .as("keys that are missing or changed")
-        .isEmpty();
-    assertThat(actual).filteredOn(line -> !expected.contains(line)).as("extra keys").isEmpty();
+    Digests.assertSame(Digests.of(server.resp2()), expected);
   }
 }

@@ -14,7 +14,8 @@ import java.util.stream.IntStream;
  */
 enum Workload {
   EVERY_WRITE(server -> new RandomWrites(server).run()),
-  BLOOM_SIZES(server -> sizeBloomFilters(server.resp2()));
+  BLOOM_LAYERS(server -> growDefaultFilter(server.resp2())),
+  BLOOM_MERGE(server -> mergeBorderlineFilters(server.resp2()));
 
   private final Consumer<TestServer> writes;
 
@@ -30,21 +31,20 @@ enum Workload {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
-  /** Makes filters at rates whose logarithms differ from one processor to another. */
-  private static void sizeBloomFilters(TestClient client) {
+  /** The fifth layer's error rate has a logarithm that differs from one processor to another. */
+  private static void growDefaultFilter(TestClient client) {
     for (int from = 0; from < 7000; from += 100) {
       client.expect("BF.MADD default " + items(from, from + 100));
     }
+  }
 
-    // The last bit of the logarithm decides this one's size, and only equal sizes can be merged.
+  /** The last bit of the logarithm decides this one's size, and only equal sizes can be merged. */
+  private static void mergeBorderlineFilters(TestClient client) {
     client.expect("BF.RESERVE a 0.04688397504635475 1005 NONSCALING");
     client.expect("BF.MADD a " + items(0, 100));
     client.expect("RESTORE b 0 " + client.call("DUMP a"));
     client.expect("BF.MADD b " + items(100, 200));
     client.expect("BF.MERGE a 1 b");
-
-    // Here x86's Math.log is not the nearest number, so the first two versions of writes differ.
-    client.expect("BF.RESERVE misrounded 0.0573545 100 NONSCALING");
   }
 
   private static String items(int from, int to) {

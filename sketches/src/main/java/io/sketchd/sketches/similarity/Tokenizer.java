@@ -103,9 +103,15 @@ final class Tokenizer {
         take('s');
         take('s');
       } else {
-        take(Character.toLowerCase(Character.toUpperCase(c)));
+        take(folded(c));
       }
     }
+  }
+
+  /** A later Unicode may give an old capital a new small letter. */
+  private int folded(int c) {
+    int small = Character.toLowerCase(Character.toUpperCase(c));
+    return small != c && kinds.apply(small) == CharacterKind.UNKNOWN ? c : small;
   }
 
   private void take(int c) {
