@@ -106,7 +106,7 @@ public final class BloomFilter
 
   /** Returns the chance of claiming an item that was not added, as of now. It reads every bit. */
   public double falsePositiveRate() {
-    return shape.errorAt(fill(shape.bytes()));
+    return new BloomError().add(this, fill(shape.bytes())).rate();
   }
 
   /**

@@ -72,7 +72,7 @@ record BloomShape(
     return Modulus.reduce(probe, range, reciprocal);
   }
 
-  /** Returns the rate of false positives when this share of the bits is set. */
+  /** Returns the mean rate of false positives of filters with this share of the bits set. */
   double errorAt(double fill) {
     // With double hashing, a few items' probes fall on only d different bits, or on the bits of
     // another item. In a small filter these are much of the error.
@@ -86,7 +86,6 @@ record BloomShape(
 
   /** Returns how many items set this share of the bits, on average; for all, the largest long. */
   long itemsAt(double fill) {
-    // The result is stored, so it must be the same on every machine.
     return Math.round(-StrictMath.log1p(-fill) * (double) range / hashes);
   }
 
@@ -100,11 +99,16 @@ record BloomShape(
 
   /** Returns the chance that an item's probes fall on only so many different bits. */
   private double chanceOfOnly(int bits) {
-    if (Long.bitCount(range) != 1) {
-      // By simulation: a probe that wraps round 2^64 breaks most cycles.
-      return StrictMath.pow(bits, 1.8) / ((double) range * (hashes - 1));
+    // A step that is a multiple of the range's power of two keeps to as many bits as its odd part.
+    // One with a factor of two fewer keeps to twice as many, and so on.
+    long oddPart = range >>> Long.numberOfTrailingZeros(range);
+    boolean isCycle = bits % oddPart == 0 && Long.bitCount(bits / oddPart) == 1;
+    double steps = isCycle ? Math.max((double) oddPart, bits / 2.0) : 0;
+    if (bits < oddPart) {
+      // By simulation: a probe that wraps round 2^64 breaks most shorter cycles.
+      steps = StrictMath.pow(bits, 1.8) / (hashes - 1);
     }
-    return Integer.bitCount(bits) == 1 ? Math.max(1, bits / 2.0) / (double) range : 0;
+    return steps / (double) range;
   }
 
   /** Returns the error from items that have an added one's step, either way, and a near start. */

@@ -208,7 +208,9 @@ public final class ScalableBloomFilter
 
   /** Returns the chance of claiming an item that was not added, as of now. It reads every bit. */
   public double falsePositiveRate() {
-    return allLayers().mapToDouble(BloomFilter::falsePositiveRate).reduce(0, BloomHealth::either);
+    BloomError error = new BloomError();
+    allLayers().forEach(layer -> error.add(layer, layer.fill(layer.shape().bytes())));
+    return error.rate();
   }
 
   /**

@@ -11,6 +11,7 @@ import java.util.Arrays;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class BloomHealthTest {
   @ParameterizedTest
@@ -39,10 +40,45 @@ class BloomHealthTest {
     assertThat(filter.health().advice().orElseThrow()).contains("capacity too small");
   }
 
+  @ParameterizedTest
+  @CsvSource({"40, 1e-9", "100, 1e-6", "19, 1e-6", "10, 1e-9", "5, 1e-6", "3, 1e-9", "2, 1e-12"})
+  void aFilterTooSmallForItsErrorIsDegradedAndKnowsItsError(int capacity, double errorRate) {
+    ScalableBloomFilter filter = ScalableBloomFilter.withCapacity(capacity, errorRate);
+    assertThat(filter.health().status()).isEqualTo(Status.OK);
+    Filters.filled(filter, Items.SEQUENTIAL, capacity);
+
+    Health health = filter.health();
+    assertThat(filter.layers()).hasSize(1);
+    Filters.assertErrorIsMeasured(filter, health);
+    assertThat(health.errorNow()).hasValue(filter.falsePositiveRate());
+    assertThat(health.status()).isEqualTo(Status.DEGRADED);
+    assertThat(health.advice().orElseThrow()).contains("QF");
+  }
+
+  /**
+   * Counting 200 false positives measures a rate to 7%, and the report is good to about a fifth. A
+   * factor of 1.6 is the fifth and four deviations.
+   */
+  @ParameterizedTest
+  @ValueSource(doubles = {0.01, 1e-4, 1e-9})
+  void everyTinyFilterKnowsItsError(double errorRate) {
+    for (int capacity = 1; capacity < 20; capacity++) {
+      ScalableBloomFilter filter = ScalableBloomFilter.withCapacity(capacity, errorRate);
+      Filters.filled(filter, Items.RANDOM, capacity);
+      double reported = filter.health().errorNow().orElseThrow();
+      int strangers = (int) Math.min(200 / reported, 20_000_000);
+
+      double measured =
+          (double) Filters.claimed(filter, Items.SEQUENTIAL, 0, strangers) / strangers;
+
+      assertThat(reported / measured).as("capacity %d", capacity).isBetween(1 / 1.6, 1.6);
+    }
+  }
+
   @Test
-  void noFilterUsedAsReservedIsDegraded() {
-    for (double errorRate : new double[] {0.5, 0.24, 0.1, 0.01, 1e-6}) {
-      for (int capacity = 1; capacity < 100; capacity++) {
+  void noFilterOfAHundredItemsOrMoreIsDegradedAtAUsualError() {
+    for (double errorRate : new double[] {0.5, 0.24, 0.1, 0.01, 0.001}) {
+      for (int capacity = 100; capacity < 200; capacity++) {
         BloomFilter fixed = BloomFilter.withCapacity(capacity, errorRate);
         ScalableBloomFilter scaling = ScalableBloomFilter.withCapacity(capacity, errorRate);
 
@@ -91,7 +127,7 @@ class BloomHealthTest {
     for (int n = 0; n < 12; n++) {
       Status before = filter.health().status();
       boolean refused = filter.add(Items.RANDOM.get(n)) == AddResult.FULL;
-      assertThat(before).isEqualTo(refused ? Status.FULL : Status.OK);
+      assertThat(before == Status.FULL).isEqualTo(refused);
     }
     assertThat(filter.health().status()).isEqualTo(Status.FULL);
     assertThat(filter.health().errorTarget()).hasValue(1e-6);
