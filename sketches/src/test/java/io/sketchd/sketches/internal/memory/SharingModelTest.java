@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Savepoints and copies, against a twin that gets only the writes that were kept. */
 class SharingModelTest {
   private static final String SUBJECTS = "io.sketchd.sketches.internal.memory.Subject#all";
-  private static final int ROUNDS = Integer.getInteger("sharing.rounds", 120);
+  private static final int ROUNDS = 120;
 
   /** A copy, with the bytes that it must keep until it is closed. */
   private static final class Held {
