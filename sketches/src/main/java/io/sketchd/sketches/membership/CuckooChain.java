@@ -2,6 +2,7 @@ package io.sketchd.sketches.membership;
 
 import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.work.MeteredBudget;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.util.Arrays;
 import java.util.Deque;
@@ -27,6 +28,8 @@ final class CuckooChain {
   private static final int TABLE_WORK = 8;
 
   private static final int MAX_COMPACTION_KICKS = 100;
+  private static final int FIRST_STAGE_KICKS = 32;
+  private static final int STAGE_GROWTH = 8;
   private static final long SHALLOW_SIZE = Footprint.object(2, 2 * Long.BYTES + 2 * Integer.BYTES);
 
   private final int maxKicks;
@@ -83,12 +86,14 @@ final class CuckooChain {
    * @param undo receives, at its front, the steps that reverse each change
    */
   boolean insert(long hash, int fingerprint, MemoryBudget budget, @Nullable Deque<Runnable> undo) {
-    if (isCompacting() && placeInOldest(tables.length - 1, hash, fingerprint, maxKicks, undo)) {
+    if (isCompacting()
+        && placeInOldest(tables.length - 1, hash, fingerprint, maxKicks, budget, undo)) {
       return true;
     }
     boolean placed =
-        placeInOldest(tables.length, hash, fingerprint, maxKicks, undo)
-            || (grow(budget, undo) && placeInOldest(tables.length, hash, fingerprint, 0, undo));
+        placeInOldest(tables.length, hash, fingerprint, maxKicks, budget, undo)
+            || (grow(budget, undo)
+                && placeInOldest(tables.length, hash, fingerprint, 0, budget, undo));
     if (placed && isCompacting()) {
       long before = swept;
       stopCompaction();
@@ -123,6 +128,11 @@ final class CuckooChain {
         moveToOlder(newest, swept);
       }
     }
+  }
+
+  /** Returns about how many nanoseconds it takes to look for a fingerprint in so many tables. */
+  long workToSearch(int count) {
+    return 3L * count * (TABLE_WORK + oldest.bucketSize());
   }
 
   void stopCompaction() {
@@ -179,14 +189,42 @@ final class CuckooChain {
 
   /** Looks for a free slot in the first {@code count} tables, newest first, then kicks in that. */
   private boolean placeInOldest(
-      int count, long hash, int fingerprint, int kicks, @Nullable Deque<Runnable> undo) {
+      int count,
+      long hash,
+      int fingerprint,
+      int kicks,
+      MemoryBudget budget,
+      @Nullable Deque<Runnable> undo) {
     for (int i = count - 1; i >= 0; i--) {
       if (succeeded(tables[i], hash, tables[i].place(hash, fingerprint), undo)) {
         return true;
       }
     }
     CuckooTable last = tables[count - 1];
-    return succeeded(last, hash, last.placeByKicking(hash, fingerprint, kicks), undo);
+    long placement =
+        budget instanceof MeteredBudget meter
+            ? kickInStages(last, hash, fingerprint, kicks, meter)
+            : last.placeByKicking(hash, fingerprint, kicks);
+    return succeeded(last, hash, placement, undo);
+  }
+
+  /**
+   * Most walks are short, so a long one is announced only when a shorter has failed, and left the
+   * table as it was. The longer starts with the same kicks, so the stages change no result.
+   */
+  private static long kickInStages(
+      CuckooTable table, long hash, int fingerprint, int mostKicks, MeteredBudget meter) {
+    int kicks = Math.min(mostKicks, FIRST_STAGE_KICKS);
+    long placement = table.placeByKicking(hash, fingerprint, kicks);
+    if (placement == CuckooTable.NONE) {
+      meter.expectWork(kicks * table.workToKick());
+    }
+    while (placement == CuckooTable.NONE && kicks < mostKicks) {
+      kicks = Math.min(mostKicks, STAGE_GROWTH * kicks);
+      meter.expectWork(kicks * table.workToKick());
+      placement = table.placeByKicking(hash, fingerprint, kicks);
+    }
+    return placement;
   }
 
   private static boolean succeeded(
@@ -199,7 +237,13 @@ final class CuckooChain {
 
   private void moveToOlder(CuckooTable newest, long slot) {
     int kicks = Math.min(maxKicks, MAX_COMPACTION_KICKS);
-    if (placeInOldest(tables.length - 1, newest.bucketOf(slot), newest.get(slot), kicks, null)) {
+    if (placeInOldest(
+        tables.length - 1,
+        newest.bucketOf(slot),
+        newest.get(slot),
+        kicks,
+        MemoryBudget.UNLIMITED,
+        null)) {
       newest.set(slot, CuckooTable.FREE);
     } else {
       stopCompaction();

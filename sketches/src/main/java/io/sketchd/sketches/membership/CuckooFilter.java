@@ -13,6 +13,8 @@ import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
+import io.sketchd.sketches.internal.work.ItemWork;
+import io.sketchd.sketches.internal.work.MeteredBudget;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -36,7 +38,8 @@ public final class CuckooFilter
         Diagnosable,
         Sketch<CuckooFilter>,
         Prefetchable,
-        CopyCost {
+        CopyCost,
+        ItemWork {
   /*
    * Fan et al., "Cuckoo Filter: Practically Better Than Bloom" (2014). CuckooTable holds the
    * buckets and the kicking, and CuckooChain the growth and the compaction.
@@ -274,6 +277,21 @@ public final class CuckooFilter
 
   /** For sketchd's server; not API. */
   @Override
+  public long workToFind(int items) {
+    return items * chain.workToSearch(chain.length());
+  }
+
+  /**
+   * For sketchd's server; not API. Kicks, and the tables that a batch adds, show only by trying.
+   * They are told to the budget, if that is a {@code MeteredBudget}.
+   */
+  @Override
+  public long workToAdd(int items) {
+    return workToFind(items);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
   public int touch(long[] places, int from, int to) {
     return chain.oldest().slots().touch(places, from, to);
   }
@@ -321,9 +339,13 @@ public final class CuckooFilter
     AddResult[] results = new AddResult[batch.size()];
     Deque<Runnable> undo = new ArrayDeque<>(results.length);
     long itemsBefore = items;
+    int tablesBefore = chain.length();
     try {
       for (int i = 0; i < results.length; i++) {
         long hash = hash(batch.array(i), batch.offset(i), batch.length(i));
+        if (chain.length() > tablesBefore) {
+          MeteredBudget.tell(budget, chain.workToSearch(chain.length() - tablesBefore));
+        }
         results[i] = insert(hash, onlyIfAbsent, budget, undo);
       }
     } catch (RuntimeException refused) {

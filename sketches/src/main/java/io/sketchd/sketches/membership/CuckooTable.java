@@ -21,6 +21,7 @@ final class CuckooTable {
 
   private static final long OTHER_BUCKET_MULTIPLIER = 0x5bd1e995L;
   private static final int KICK_BITS = 16;
+  private static final long CACHED_SLOTS = 4 << 20;
   private static final long SHALLOW_SIZE = Footprint.object(1, Long.BYTES + Integer.BYTES);
 
   private final PagedArray slots;
@@ -97,6 +98,11 @@ final class CuckooTable {
     }
     retrace(hash, bucket, homeless, maxKicks);
     return NONE;
+  }
+
+  /** Returns about how many nanoseconds it takes to make a kick and to take it back. */
+  long workToKick() {
+    return (slotCount() > CACHED_SLOTS ? 100 : 25) + bucketSize;
   }
 
   /** Reverses the latest placement. */

@@ -9,6 +9,7 @@ import io.sketchd.sketches.internal.hash.SeededHash;
 import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
+import io.sketchd.sketches.internal.work.MeteredBudget;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -33,6 +34,9 @@ public final class QuotientFilter
 
   /** The largest capacity, and maximum capacity. */
   public static final long MAX_CAPACITY = HashWidth.MAX_CAPACITY;
+
+  /** About how long it takes to move an item to a new table. */
+  private static final long LAYOUT_NANOS = 50;
 
   private static final int DEFAULT_GROWTH = 64;
   private static final StoredForm FORM = new StoredForm("a quotient filter", 1, HashId.XXH3_64);
@@ -109,6 +113,7 @@ public final class QuotientFilter
     budget.reserve(overhead(hasher));
     int valueBits = fingerprintBitsFor(maxCapacity, errorRate) - slotBits;
     QuotientSlots slots = QuotientSlots.readFrom(in, slotBits, valueBits, budget);
+    MeteredBudget.tell(budget, LAYOUT_NANOS * items);
     QuotientTable table = QuotientAudit.check(slots, items, FORM);
     return new QuotientFilter(capacity, maxCapacity, errorRate, hasher, table, items);
   }
@@ -135,6 +140,7 @@ public final class QuotientFilter
       return false;
     }
     if (!fits(items + count, table.slots().slotBits())) {
+      MeteredBudget.tell(budget, LAYOUT_NANOS * items);
       replaceTable(QuotientBuilder.resized(table.slots(), reserveSlots(items + count, budget)));
     }
     return true;
@@ -170,6 +176,8 @@ public final class QuotientFilter
       throw new IllegalArgumentException(
           "the merge would hold " + total + " items, and MAXCAPACITY is " + maxCapacity);
     }
+    // The whole table is laid out again, however little is added to it.
+    MeteredBudget.tell(budget, LAYOUT_NANOS * total + (sizeInBytes() + other.sizeInBytes()) / 2);
     replaceTable(
         QuotientBuilder.union(table.slots(), other.table.slots(), reserveSlots(total, budget)));
     items = total;

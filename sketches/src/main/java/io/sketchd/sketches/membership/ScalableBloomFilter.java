@@ -10,6 +10,7 @@ import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
+import io.sketchd.sketches.internal.work.ItemWork;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -32,7 +33,8 @@ public final class ScalableBloomFilter
         Diagnosable,
         Sketch<ScalableBloomFilter>,
         Prefetchable,
-        CopyCost {
+        CopyCost,
+        ItemWork {
   /*
    * Almeida et al., "Scalable Bloom Filters" (2007). The layers' error rates are e/2, e/4, ...,
    * which sum to less than e.
@@ -43,6 +45,9 @@ public final class ScalableBloomFilter
 
   /** How many items of a batch are tested together, and then set while their bits are in cache. */
   private static final int BLOCK = 128;
+
+  private static final long PROBE_NANOS = 5;
+  private static final int PROBES_PER_OLDER_LAYER = 4;
 
   private static final StoredForm FORM =
       new StoredForm("a scalable Bloom filter", 1, HashId.MURMUR2_64A);
@@ -278,6 +283,25 @@ public final class ScalableBloomFilter
 
   /** For sketchd's server; not API. */
   @Override
+  public long workToFind(int items) {
+    return items * workFor(layerCount());
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToAdd(int items) {
+    long homeless = items - Math.max(0, newest.room());
+    if (homeless <= 0 || !isScaling()) {
+      return workToFind(items);
+    }
+    // Layers that grow stay few. Equal ones may be many, and each new one lists all the others.
+    long added = expansion == 1 ? homeless / newest.capacity() + 1 : 1;
+    long layers = Math.min(layerCount() + added, ScalableBloomHeader.MAX_LAYERS);
+    return (items + 2 * (layers - layerCount())) * workFor(layers);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
   public int touch(long[] places, int from, int to) {
     return newest.bits().touch(places, from, to);
   }
@@ -374,6 +398,12 @@ public final class ScalableBloomFilter
     return isScaling() && layers < ScalableBloomHeader.MAX_LAYERS
         ? BloomShape.optimal(last.capacity() * expansion, last.errorRate() / 2)
         : null;
+  }
+
+  /** An item probes the newest layer in full, and the others until they rule it out. */
+  private long workFor(long layers) {
+    long hashes = newest.shape().hashes() + layers - layerCount();
+    return PROBE_NANOS * (hashes + PROBES_PER_OLDER_LAYER * (layers - 1));
   }
 
   private int layerCount() {

@@ -15,7 +15,7 @@ import java.io.IOException;
 record TaggedPlan(long capacity, double errorRate, int expansion) {
   static final long SIZE = Footprint.object(0, Long.BYTES + Double.BYTES + Integer.BYTES);
 
-  private static final int MAX_TABLES = 1000;
+  static final int MAX_TABLES = 1000;
 
   static TaggedPlan readFrom(DataInput in, StoredForm form) throws IOException {
     TaggedPlan plan = new TaggedPlan(in.readLong(), in.readDouble(), in.readUnsignedShort());

@@ -25,6 +25,9 @@ final class TaggedTable {
 
   static final long NONE = -1;
 
+  /** About how long it takes to look for a fingerprint. */
+  static final long SEARCH_NANOS = 30;
+
   private static final int MAX_KICKS = 200;
   private static final long SHALLOW_SIZE =
       Footprint.object(4, 2 * Long.BYTES + Integer.BYTES) + TaggedShape.SIZE;

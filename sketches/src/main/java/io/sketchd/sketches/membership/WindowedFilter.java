@@ -12,6 +12,7 @@ import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
 import io.sketchd.sketches.internal.window.SliceClock;
+import io.sketchd.sketches.internal.work.ItemWork;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Span;
@@ -40,7 +41,7 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class WindowedFilter
-    implements Sketch<WindowedFilter>, Windowed, Prefetchable, CopyCost {
+    implements Sketch<WindowedFilter>, Windowed, Prefetchable, CopyCost, ItemWork {
   /*
    * An item has one entry, however often it recurs: a ring of Bloom filters would need a copy in
    * each slice, and a lookup in each. Past its capacity the filter adds tables as a scalable Bloom
@@ -208,6 +209,22 @@ public final class WindowedFilter
   @Override
   public int locate(byte[] data, int offset, int length, long[] places, int from) {
     return first.locate(HASH.hash(data, offset, length), places, from);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToFind(int items) {
+    return TaggedTable.SEARCH_NANOS * items * tables.length;
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToAdd(int items) {
+    // Tables that grow stay few, but equal ones may be many.
+    long added = expansion() == 1 ? items / plan.capacity() : 0;
+    return TaggedTable.SEARCH_NANOS
+        * items
+        * Math.min(tables.length + added, TaggedPlan.MAX_TABLES);
   }
 
   /** For sketchd's server; not API. */

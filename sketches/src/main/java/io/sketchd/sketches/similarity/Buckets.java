@@ -3,6 +3,7 @@ package io.sketchd.sketches.similarity;
 import io.sketchd.sketches.internal.hash.SplitMix;
 import io.sketchd.sketches.internal.memory.Footprint;
 import java.security.SecureRandom;
+import java.util.function.LongConsumer;
 
 /**
  * Files entries, which are numbered from 0 without gaps, under one key in each of several tables.
@@ -31,6 +32,8 @@ final class Buckets {
   private static final int LINK = 3;
 
   private static final int FIELDS = 4;
+
+  private static final long STEP_NANOS = 20;
 
   /** Keeps crafted keys from sharing a chain. No answer and no stored byte depends on it. */
   private static final long SECRET = new SecureRandom().nextLong();
@@ -69,8 +72,10 @@ final class Buckets {
   /**
    * Returns the entries in the probed buckets, and uses the probes up. All the buckets are walked
    * in step, so that their cache misses overlap.
+   *
+   * @param work is told about how many nanoseconds each step of the walks takes
    */
-  Candidates collect(Probes probes) {
+  Candidates collect(Probes probes, LongConsumer work) {
     Candidates candidates = new Candidates();
     int[] inTable = probes.tables;
     int[] wanted = probes.keys;
@@ -81,6 +86,7 @@ final class Buckets {
       at[i] = get(chainOf(wanted[i]), inTable[i], CHAIN);
     }
     while (walks > 0) {
+      work.accept(STEP_NANOS * walks);
       int unfinished = 0;
       for (int i = 0; i < walks; i++) {
         inTable[unfinished] = inTable[i];

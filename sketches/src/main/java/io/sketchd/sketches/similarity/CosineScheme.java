@@ -4,6 +4,7 @@ import io.sketchd.sketches.Health;
 import io.sketchd.sketches.internal.hash.SplitMix;
 import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.work.MeteredBudget;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -28,6 +29,9 @@ public final class CosineScheme extends LshScheme {
   public static final int MAX_PROBES = 1024;
 
   static final int CODE = 3;
+
+  /** Every four bytes of a projection are a random number. */
+  private static final long CREATION_NANOS_A_BYTE = 3;
 
   private static final long SHALLOW_SIZE = Footprint.object(3, Long.BYTES + 3 * Integer.BYTES);
   private static final Polytopes SIDES = new Polytopes(1);
@@ -111,6 +115,7 @@ public final class CosineScheme extends LshScheme {
     int tables = in.readInt();
     int probes = in.readInt();
     budget.reserve(sizeFor(dimensions, method, tables));
+    MeteredBudget.tell(budget, CREATION_NANOS_A_BYTE * sizeFor(dimensions, method, tables));
     return of(dimensions, method, tables, probes, seed);
   }
 
@@ -199,6 +204,16 @@ public final class CosineScheme extends LshScheme {
         buckets.add(table, key);
       }
     }
+  }
+
+  @Override
+  long workForKeys() {
+    return projection.work();
+  }
+
+  @Override
+  long workToProbe() {
+    return workForKeys() + tables * polytopes.workForLikeliest(probes);
   }
 
   /** Dividing by both lengths here, not beforehand, makes equal vectors come out as exactly 1. */

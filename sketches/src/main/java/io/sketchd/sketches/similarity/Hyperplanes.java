@@ -35,6 +35,11 @@ final class Hyperplanes implements Projection {
     return image;
   }
 
+  @Override
+  public long work() {
+    return normals.length * (10L + normals[0].length / 4);
+  }
+
   private static void addMultiple(float[] sum, float[] row, float factor) {
     for (int i = 0; i < sum.length; i++) {
       sum[i] += factor * row[i];

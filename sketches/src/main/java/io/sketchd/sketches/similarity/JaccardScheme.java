@@ -118,6 +118,11 @@ public final class JaccardScheme extends LshScheme {
   }
 
   @Override
+  long workToSign() {
+    return 100L * hashes;
+  }
+
+  @Override
   int[] keys(int[] signature) {
     int[] keys = new int[tables()];
     for (int band = 0; band < keys.length; band++) {

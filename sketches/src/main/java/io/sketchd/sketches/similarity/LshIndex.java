@@ -10,6 +10,8 @@ import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Journal;
 import io.sketchd.sketches.internal.memory.Shareable;
+import io.sketchd.sketches.internal.work.MeteredBudget;
+import io.sketchd.sketches.internal.work.MeteredSearch;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -18,6 +20,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.PriorityQueue;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +38,8 @@ import org.jspecify.annotations.Nullable;
  * proportion to the entries that it compares. An input that the scheme cannot take is refused with
  * an {@link IllegalArgumentException} that names the cause, and changes nothing.
  */
-public final class LshIndex implements Sketch<LshIndex>, Diagnosable, Shareable {
+public final class LshIndex
+    implements Sketch<LshIndex>, Diagnosable, Shareable, MeteredSearch<LshInput, List<Neighbor>> {
   /** The most entries in an index. */
   public static final int MAX_SIZE = 1 << 28;
 
@@ -53,6 +57,12 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable, Shareable 
 
   /** Comparing this many entries is quick, whatever share of the index they are. */
   private static final int FEW_ENTRIES = 100;
+
+  // About how long it takes to file an entry in a table, to fetch a candidate, and to rank a
+  // result.
+  private static final long TABLE_NANOS = 100;
+  private static final long CANDIDATE_NANOS = 50;
+  private static final long RANKING_NANOS = 500;
 
   private final LshScheme scheme;
   private final Ids ids;
@@ -107,6 +117,7 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable, Shareable 
    * @throws IllegalStateException if the id is new and there are {@link #MAX_SIZE} entries
    */
   public boolean add(byte[] id, LshInput input, MemoryBudget budget) {
+    MeteredBudget.tell(budget, input.work() + scheme.workToSign() + workToFile());
     int[] signature = scheme.sign(input);
     int entry = ids.find(id);
     if (entry != Buckets.NONE) {
@@ -158,7 +169,14 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable, Shareable 
    * in the order of their ids' bytes.
    */
   public List<Neighbor> query(LshInput input, int count) {
-    return nearest(scheme.sign(input), count, Buckets.NONE);
+    return meteredQuery(input, count, nanos -> {});
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public List<Neighbor> meteredQuery(LshInput input, int count, LongConsumer work) {
+    work.accept(input.work() + scheme.workToSign());
+    return nearest(scheme.sign(input), count, Buckets.NONE, work);
   }
 
   /**
@@ -167,8 +185,14 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable, Shareable 
    * @throws NoSuchElementException if there is none
    */
   public List<Neighbor> neighborsOf(byte[] id, int count) {
+    return meteredNeighborsOf(id, count, nanos -> {});
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public List<Neighbor> meteredNeighborsOf(byte[] id, int count, LongConsumer work) {
     int entry = entryOf(id);
-    return nearest(signature(entry), count, entry);
+    return nearest(signature(entry), count, entry, work);
   }
 
   /** As {@link #neighborsOf(byte[], int)}, with a UTF-8 id. */
@@ -285,15 +309,24 @@ public final class LshIndex implements Sketch<LshIndex>, Diagnosable, Shareable 
     ids.add(id);
   }
 
-  Candidates candidates(int[] signature) {
-    Probes probes = new Probes();
-    scheme.probe(signature, probes);
-    return buckets.collect(probes);
+  /** Returns about how many nanoseconds {@link #append} takes. */
+  long workToFile() {
+    return scheme.workForKeys() + TABLE_NANOS * scheme.tables();
   }
 
-  private List<Neighbor> nearest(int[] signature, int count, int leftOut) {
+  Candidates candidates(int[] signature, LongConsumer work) {
+    work.accept(scheme.workToProbe());
+    Probes probes = new Probes();
+    scheme.probe(signature, probes);
+    return buckets.collect(probes, work);
+  }
+
+  private List<Neighbor> nearest(int[] signature, int count, int leftOut, LongConsumer work) {
     Ranges.check("count", count, 1, Integer.MAX_VALUE);
-    Candidates candidates = candidates(signature);
+    Candidates candidates = candidates(signature, work);
+    work.accept(
+        candidates.count() * (CANDIDATE_NANOS + signature.length)
+            + Math.min(candidates.count(), count) * RANKING_NANOS);
     // Comparing in a loop of its own lets the signatures' cache misses overlap.
     double[] similarities = new double[candidates.count()];
     Arrays.setAll(similarities, i -> similarity(signature, candidates.get(i)));

@@ -3,6 +3,7 @@ package io.sketchd.sketches.similarity;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
+import io.sketchd.sketches.internal.work.MeteredBudget;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -38,6 +39,7 @@ final class LshIndexForm {
     FORM.check(count >= 0 && count <= LshIndex.MAX_SIZE, "entry count");
     budget.reserve(LshIndex.EMPTY_SIZE);
     LshIndex index = LshIndex.of(scheme);
+    MeteredBudget.tell(budget, count * index.workToFile());
     int[] signature = new int[scheme.signatureLength()];
     byte[] bytes = new byte[signature.length * Integer.BYTES];
     for (int entry = 0; entry < count; entry++) {

@@ -20,6 +20,9 @@ public abstract class LshInput {
   /** The longest text, in bytes. */
   public static final int MAX_TEXT_BYTES = 8 << 20;
 
+  private static final long ITEM_NANOS = 100;
+  private static final long TEXT_NANOS_A_BYTE = 50;
+
   private LshInput() {}
 
   /** Returns a set of at least one item. Order and repeats do not matter. */
@@ -33,6 +36,11 @@ public abstract class LshInput {
         Elements elements = new Elements();
         items.forEach(item -> elements.add(hasher.hash(item, 0, item.length)));
         return elements;
+      }
+
+      @Override
+      long work() {
+        return ITEM_NANOS * items.size();
       }
     };
   }
@@ -59,6 +67,11 @@ public abstract class LshInput {
               "the text must have at most " + MAX_TEXT_BYTES + " bytes");
         }
         return Shingles.of(ByteBuffer.wrap(data, offset, length), hasher, shingleSize);
+      }
+
+      @Override
+      long work() {
+        return TEXT_NANOS_A_BYTE * length;
       }
     };
   }
@@ -96,6 +109,11 @@ public abstract class LshInput {
 
   Elements elements(SeededHash hasher, int shingleSize) {
     throw new IllegalArgumentException("this index takes items or text, not a vector");
+  }
+
+  /** Returns about how many nanoseconds it takes to hash, sort and sign the elements. */
+  long work() {
+    return 0;
   }
 
   double[] values(int dimensions) {

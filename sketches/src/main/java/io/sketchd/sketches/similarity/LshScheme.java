@@ -51,6 +51,21 @@ public abstract sealed class LshScheme permits JaccardScheme, SimHashScheme, Cos
   /** Compares a signature with the one that starts at {@code others[offset]}. */
   abstract double similarity(int[] signature, int[] others, int offset);
 
+  /** Returns about how many nanoseconds {@link #sign} takes, beside reading its input. */
+  long workToSign() {
+    return signatureLength();
+  }
+
+  /** The same for {@link #keys}. */
+  long workForKeys() {
+    return signatureLength();
+  }
+
+  /** The same for {@link #probe}. */
+  long workToProbe() {
+    return workForKeys();
+  }
+
   /** Returns the least similarity with which a query lists a candidate. */
   abstract double leastSimilarity();
 

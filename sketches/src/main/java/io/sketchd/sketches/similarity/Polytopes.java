@@ -59,6 +59,13 @@ final class Polytopes {
     return best.appliedTo(key(image, table));
   }
 
+  /** Returns about how many nanoseconds {@link #likeliestKeys} takes. */
+  long workForLikeliest(int count) {
+    // A change that is too dear to be among the cheapest costs next to nothing.
+    int merges = hashes * Math.min(2 * width - 1, count);
+    return 5L * hashes * width + merges * (20L + 2L * count);
+  }
+
   private int start(int table, int hash) {
     return (table * hashes + hash) * width;
   }

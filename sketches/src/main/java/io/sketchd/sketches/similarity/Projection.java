@@ -4,4 +4,7 @@ package io.sketchd.sketches.similarity;
 interface Projection {
   /** Returns the image of a vector, with at least as many coordinates as the map was made for. */
   float[] apply(float[] vector);
+
+  /** Returns about how many nanoseconds {@link #apply} takes. */
+  long work();
 }

@@ -50,6 +50,11 @@ final class Rotations implements Projection {
     return image;
   }
 
+  @Override
+  public long work() {
+    return (long) ROUNDS * signs[0].length * Integer.numberOfTrailingZeros(length);
+  }
+
   /** Applies the fast Hadamard transform, without scaling, to each run of {@code length} values. */
   static void hadamard(float[] values, int length) {
     int stride = 1;

@@ -45,7 +45,7 @@ class BucketsTest {
       probes.add(2, key);
       probes.add(3, key);
     }
-    Candidates candidates = buckets.collect(probes);
+    Candidates candidates = buckets.collect(probes, nanos -> {});
     assertThat(IntStream.range(0, candidates.count()).map(candidates::get).sorted().toArray())
         .isEqualTo(
             IntStream.range(0, model.size())

@@ -39,7 +39,7 @@ class CosineSchemeTest {
     double compared = 0;
     for (int n = 0; n < QUERIES; n++) {
       LshInput query = vector(Vectors.near(targets[n], 0.9, random));
-      compared += index.candidates(index.scheme().sign(query)).count();
+      compared += index.candidates(index.scheme().sign(query), nanos -> {}).count();
       for (Neighbor neighbor : index.query(query, QUERIES)) {
         if (neighbor.idAsString().equals("" + n)) {
           assertThat(neighbor.similarity()).isCloseTo(0.9, within(1e-6));

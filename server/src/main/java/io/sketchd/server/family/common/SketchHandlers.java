@@ -64,9 +64,9 @@ public final class SketchHandlers {
    * Adds {@code <prefix>.MERGE}, for which a missing destination starts as a copy of the first
    * source.
    */
-  public static <T> void merge(
+  public static <T> Command merge(
       CommandTable table, String prefix, ValueType<T> type, String summary, Merger<T> merger) {
-    merge(table, prefix, summary, call -> fold(call, type, merger));
+    return merge(table, prefix, summary, call -> fold(call, type, merger));
   }
 
   /**
@@ -74,9 +74,9 @@ public final class SketchHandlers {
    *
    * @param merge sets the destination, or throws as a {@link Merger} does
    */
-  public static void merge(
+  public static Command merge(
       CommandTable table, String prefix, String summary, Consumer<Call> merge) {
-    table.write(
+    return table.write(
         prefix + ".MERGE",
         "dest numkeys source...",
         summary,

@@ -2,6 +2,7 @@ package io.sketchd.server.family.membership;
 
 import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.membership.Filters.HEADER_CURSOR;
 import static io.sketchd.server.family.membership.Filters.NOT_FOUND;
 
@@ -93,17 +94,20 @@ public final class BloomCommands implements CommandFamily {
             "Returns the next part of a filter, for BF.LOADCHUNK. Start with 0.",
             this::scanDump)
         .with(FAST);
-    table.write(
-        "BF.LOADCHUNK",
-        "key iterator data",
-        "Restores a part of a filter that BF.SCANDUMP returned.",
-        this::loadChunk);
+    table
+        .write(
+            "BF.LOADCHUNK",
+            "key iterator data",
+            "Restores a part of a filter that BF.SCANDUMP returned.",
+            this::loadChunk)
+        .with(METERED);
     table.read("BF.DEBUG", "key", "Describes each layer of a filter.", this::debug).with(FAST);
     SketchHandlers.merge(
-        table,
-        "BF",
-        "Adds to a filter all that others hold, which were reserved alike.",
-        this::merge);
+            table,
+            "BF",
+            "Adds to a filter all that others hold, which were reserved alike.",
+            this::merge)
+        .with(METERED);
   }
 
   private void reserve(Call call) {
@@ -154,6 +158,7 @@ public final class BloomCommands implements CommandFamily {
   private void existsMany(Call call) {
     ScalableBloomFilter filter = call.readIfType(1, BLOOM);
     if (filter != null) {
+      call.expectWork(filter.workToFind(call.count() - 2));
       Filters.replyExistsEach(call, filter);
     } else {
       WindowedFilters.replyExistsEach(call, call.readIfType(1, WindowedFilters.TYPE));
@@ -170,14 +175,22 @@ public final class BloomCommands implements CommandFamily {
   }
 
   private void debug(Call call) {
-    BloomReports.of(call).debug(call.reply());
+    BloomReports reports = BloomReports.of(call);
+    call.expectWork(FilterWork.LAYER_DESCRIPTION * reports.layers().size());
+    reports.debug(call.reply());
   }
 
   private void merge(Call call) {
     if (SketchHandlers.merges(call, WindowedFilters.TYPE)) {
       throw WindowedFilters.refusal("BF.MERGE");
     }
-    SketchHandlers.fold(call, BLOOM, ScalableBloomFilter::merge);
+    SketchHandlers.fold(
+        call,
+        BLOOM,
+        (target, source, budget) -> {
+          call.expectWork(FilterWork.ofMerging(source));
+          target.merge(source, budget);
+        });
   }
 
   private void scanDump(Call call) {
@@ -238,6 +251,7 @@ public final class BloomCommands implements CommandFamily {
       return;
     }
     ScalableBloomFilter filter = call.updateOrCreate(1, BLOOM, factory);
+    call.expectWork(filter.workToAdd(call.count() - firstItem));
     AddResult[] results = filter.addEach(new ItemArguments(call, firstItem), call);
     Filters.noteChanges(call, results);
     Filters.replyAddedEach(call, results, filter.isScaling());

@@ -1,5 +1,7 @@
 package io.sketchd.server.family.membership;
 
+import static io.sketchd.server.command.Command.Flag.METERED;
+
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
@@ -28,23 +30,28 @@ public final class CountingBloomCommands implements CommandFamily {
 
   @Override
   public void register(CommandTable table) {
-    table.write(
-        "CBF.CREATE",
-        "key error capacity [SEED seed]",
-        "Creates a counting Bloom filter for so many items at a rate of false positives.",
-        CountingBloomCommands::create);
-    table.write(
-        "CBF.ADD",
-        "key item...",
-        "Adds a copy of each item, and tells which were new.",
-        call -> CountingHandlers.add(call, call.update(1, COUNTING_BLOOM, SketchHandlers.NO_KEY)));
+    table
+        .write(
+            "CBF.CREATE",
+            "key error capacity [SEED seed]",
+            "Creates a counting Bloom filter for so many items at a rate of false positives.",
+            CountingBloomCommands::create)
+        .with(METERED);
+    table
+        .write(
+            "CBF.ADD",
+            "key item...",
+            "Adds a copy of each item, and tells which were new.",
+            call ->
+                CountingHandlers.add(call, call.update(1, COUNTING_BLOOM, SketchHandlers.NO_KEY)))
+        .with(METERED);
     CountingHandlers.register(table, "CBF", COUNTING_BLOOM);
     SketchHandlers.merge(
-        table,
-        "CBF",
-        COUNTING_BLOOM,
-        "Adds to a filter every copy in others that were created alike.",
-        (target, source, budget) -> target.merge(source));
+            table,
+            "CBF",
+            "Adds to a filter every copy in others that were created alike.",
+            CountingBloomCommands::merge)
+        .with(METERED);
     SketchHandlers.info(table, "CBF", COUNTING_BLOOM, CountingBloomCommands::describe);
   }
 
@@ -59,6 +66,16 @@ public final class CountingBloomCommands implements CommandFamily {
         COUNTING_BLOOM,
         () -> CountingBloomFilter.sizeFor(capacity, errorRate, seed),
         () -> CountingBloomFilter.create(capacity, errorRate, seed));
+  }
+
+  private static void merge(Call call) {
+    SketchHandlers.fold(
+        call,
+        COUNTING_BLOOM,
+        (target, source, budget) -> {
+          call.expectWork(FilterWork.ofMerging(source));
+          target.merge(source);
+        });
   }
 
   private static Fields describe(CountingBloomFilter filter) {

@@ -11,6 +11,7 @@ import io.sketchd.server.family.common.Parameters;
 import io.sketchd.server.family.common.SketchHandlers;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.membership.AddResult;
+import io.sketchd.sketches.membership.CountingBloomFilter;
 import io.sketchd.sketches.membership.CountingFilter;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
@@ -72,28 +73,28 @@ final class CountingHandlers {
 
   /** Adds the items to a filter that has room for them, and answers which were new. */
   static void add(Call call, CountingFilter filter) {
-    ReplyWriter reply = replyForEach(call);
+    ReplyWriter reply = replyForEach(call, filter);
     for (int i = FIRST_ITEM; i < call.count(); i++) {
       reply.bool(filter.add(call.data(), call.offset(i), call.length(i)) == AddResult.ADDED);
     }
   }
 
   private static void exists(Call call, @Nullable CountingFilter filter) {
-    ReplyWriter reply = replyForEach(call);
+    ReplyWriter reply = replyForEach(call, filter);
     for (int i = FIRST_ITEM; i < call.count(); i++) {
       reply.bool(copies(call, filter, i) > 0);
     }
   }
 
   private static void count(Call call, @Nullable CountingFilter filter) {
-    ReplyWriter reply = replyForEach(call);
+    ReplyWriter reply = replyForEach(call, filter);
     for (int i = FIRST_ITEM; i < call.count(); i++) {
       reply.integer(copies(call, filter, i));
     }
   }
 
   private static void delete(Call call, CountingFilter filter) {
-    ReplyWriter reply = replyForEach(call);
+    ReplyWriter reply = replyForEach(call, filter);
     boolean changed = false;
     for (int i = FIRST_ITEM; i < call.count(); i++) {
       boolean found = filter.remove(call.data(), call.offset(i), call.length(i));
@@ -111,7 +112,11 @@ final class CountingHandlers {
         : filter.estimateCount(call.data(), call.offset(item), call.length(item));
   }
 
-  private static ReplyWriter replyForEach(Call call) {
+  /** Starts a reply with an answer for each item. Only a Bloom filter's items can take long. */
+  private static ReplyWriter replyForEach(Call call, @Nullable CountingFilter filter) {
+    if (filter instanceof CountingBloomFilter bloom) {
+      call.expectWork(FilterWork.ofItems(bloom, call.count() - FIRST_ITEM));
+    }
     ReplyWriter reply = call.reply();
     reply.array(call.count() - FIRST_ITEM);
     return reply;

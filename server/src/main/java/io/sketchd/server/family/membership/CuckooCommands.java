@@ -2,6 +2,7 @@ package io.sketchd.server.family.membership;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.common.Fields.writeRedisField;
 import static io.sketchd.server.family.membership.Filters.HEADER_CURSOR;
 import static io.sketchd.server.family.membership.Filters.NOT_FOUND;
@@ -19,8 +20,10 @@ import io.sketchd.sketches.Health;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.membership.AddResult;
 import io.sketchd.sketches.membership.CuckooFilter;
+import io.sketchd.sketches.memory.MemoryBudget;
 import java.util.List;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** {@code CF.*}: cuckoo filters, from which items can be deleted. */
 public final class CuckooCommands implements CommandFamily {
@@ -61,20 +64,31 @@ public final class CuckooCommands implements CommandFamily {
             "Creates a cuckoo filter with so many slots.",
             this::reserve)
         .with(FAST);
-    table.write(
-        "CF.ADD", "key item", "Adds a copy of an item, creating the filter if needed.", this::add);
-    table.write(
-        "CF.ADDNX", "key item", "Adds an item unless it seems to be there.", this::addIfAbsent);
-    table.write(
-        "CF.INSERT",
-        INSERT_SYNTAX,
-        "Adds a copy of each item, creating the filter if needed.",
-        call -> insert(call, false));
-    table.write(
-        "CF.INSERTNX",
-        INSERT_SYNTAX,
-        "Adds each item unless it seems to be there.",
-        call -> insert(call, true));
+    table
+        .write(
+            "CF.ADD",
+            "key item",
+            "Adds a copy of an item, creating the filter if needed.",
+            this::add)
+        .with(METERED);
+    table
+        .write(
+            "CF.ADDNX", "key item", "Adds an item unless it seems to be there.", this::addIfAbsent)
+        .with(METERED);
+    table
+        .write(
+            "CF.INSERT",
+            INSERT_SYNTAX,
+            "Adds a copy of each item, creating the filter if needed.",
+            call -> insert(call, false))
+        .with(METERED);
+    table
+        .write(
+            "CF.INSERTNX",
+            INSERT_SYNTAX,
+            "Adds each item unless it seems to be there.",
+            call -> insert(call, true))
+        .with(METERED);
     table
         .read("CF.EXISTS", "key item", "Tells whether an item may be there.", this::exists)
         .with(FAST);
@@ -83,7 +97,7 @@ public final class CuckooCommands implements CommandFamily {
             "CF.MEXISTS",
             "key item...",
             "Tells for each item whether it may be there.",
-            call -> Filters.replyExistsEach(call, call.readIfType(1, CUCKOO)))
+            call -> Filters.replyExistsEach(call, forFinding(call)))
         .with(FAST);
     table
         .read("CF.COUNT", "key item", "Estimates an item's copies, never too low.", this::count)
@@ -93,7 +107,7 @@ public final class CuckooCommands implements CommandFamily {
         .with(FAST, FREES);
     table
         .write("CF.COMPACT", "key", "Frees the tables that are no longer needed.", this::compact)
-        .with(FREES);
+        .with(FREES, METERED);
     table.read("CF.INFO", "key", "Returns a filter's parameters and state.", this::info).with(FAST);
     table
         .read(
@@ -102,11 +116,13 @@ public final class CuckooCommands implements CommandFamily {
             "Returns the next part of a filter, for CF.LOADCHUNK. Start with 0.",
             this::scanDump)
         .with(FAST);
-    table.write(
-        "CF.LOADCHUNK",
-        "key iterator data",
-        "Restores a part of a filter that CF.SCANDUMP returned.",
-        this::loadChunk);
+    table
+        .write(
+            "CF.LOADCHUNK",
+            "key iterator data",
+            "Restores a part of a filter that CF.SCANDUMP returned.",
+            this::loadChunk)
+        .with(METERED);
     table.read("CF.DEBUG", "key", "Describes a filter in one line.", this::debug).with(FAST);
   }
 
@@ -118,13 +134,16 @@ public final class CuckooCommands implements CommandFamily {
   }
 
   private void add(Call call) {
-    AddResult result = forAdding(call).add(call.data(), call.offset(2), call.length(2), call);
+    CuckooFilter filter = forAdding(call);
+    MemoryBudget budget = FilterWork.meteredIfLong(call, filter);
+    AddResult result = filter.add(call.data(), call.offset(2), call.length(2), budget);
     Filters.replyAdded(call, result, FULL);
   }
 
   private void addIfAbsent(Call call) {
     CuckooFilter filter = forAdding(call);
-    AddResult result = filter.addIfAbsent(call.data(), call.offset(2), call.length(2), call);
+    MemoryBudget budget = FilterWork.meteredIfLong(call, filter);
+    AddResult result = filter.addIfAbsent(call.data(), call.offset(2), call.length(2), budget);
     Filters.replyAdded(call, result, FULL);
   }
 
@@ -136,8 +155,10 @@ public final class CuckooCommands implements CommandFamily {
             : call.update(1, CUCKOO, NOT_FOUND);
     checkTableLimit(call, filter);
     ItemArguments items = new ItemArguments(call, insert.firstItem());
+    call.expectWork(filter.workToAdd(items.size()));
+    MemoryBudget budget = FilterWork.metered(call);
     AddResult[] results =
-        onlyIfAbsent ? filter.addEachIfAbsent(items, call) : filter.addEach(items, call);
+        onlyIfAbsent ? filter.addEachIfAbsent(items, budget) : filter.addEach(items, budget);
     Filters.noteChanges(call, results);
     ReplyWriter reply = call.reply();
     reply.array(results.length);
@@ -156,20 +177,22 @@ public final class CuckooCommands implements CommandFamily {
   }
 
   private void exists(Call call) {
-    CuckooFilter filter = call.readIfType(1, CUCKOO);
+    CuckooFilter filter = forFinding(call);
     call.reply()
         .bool(filter != null && filter.mightContain(call.data(), call.offset(2), call.length(2)));
   }
 
   private void count(Call call) {
-    CuckooFilter filter = call.readIfType(1, CUCKOO);
+    CuckooFilter filter = forFinding(call);
     call.reply()
         .integer(
             filter == null ? 0 : filter.estimateCount(call.data(), call.offset(2), call.length(2)));
   }
 
   private void delete(Call call) {
-    boolean found = existing(call, "Not found").remove(call.data(), call.offset(2), call.length(2));
+    CuckooFilter filter = existing(call, "Not found");
+    call.expectWork(filter.workToFind(1));
+    boolean found = filter.remove(call.data(), call.offset(2), call.length(2));
     if (!found) {
       call.unchanged();
     }
@@ -177,7 +200,9 @@ public final class CuckooCommands implements CommandFamily {
   }
 
   private void compact(Call call) {
-    existing(call, "Cuckoo filter was not found").compact();
+    CuckooFilter filter = existing(call, "Cuckoo filter was not found");
+    call.expectWork(FilterWork.ofCompacting(filter));
+    filter.compact();
     call.reply().ok();
   }
 
@@ -259,6 +284,16 @@ public final class CuckooCommands implements CommandFamily {
   private static CuckooFilter forAdding(Call call) {
     CuckooFilter filter = call.updateOrCreate(1, CUCKOO, CuckooCommands::newDefault);
     checkTableLimit(call, filter);
+    call.expectWork(filter.workToAdd(1));
+    return filter;
+  }
+
+  /** Returns the filter in which to look for the arguments after the key, if there is one. */
+  private static @Nullable CuckooFilter forFinding(Call call) {
+    CuckooFilter filter = call.readIfType(1, CUCKOO);
+    if (filter != null) {
+      call.expectWork(filter.workToFind(call.count() - 2));
+    }
     return filter;
   }
 

@@ -101,6 +101,9 @@ final class Filters {
 
   /** Answers SCANDUMP and returns true, unless the dump has ended. */
   static boolean replyChunk(Call call, ChunkedDump filter, long cursor) {
+    if (cursor != 0) {
+      call.expectWork(FilterWork.ofDumping(filter.chunkRoom(cursor - HEADER_CURSOR)));
+    }
     byte[] chunk = cursor == 0 ? filter.dumpHeader() : filter.dumpChunk(cursor - HEADER_CURSOR);
     if (chunk.length == 0) {
       return false;

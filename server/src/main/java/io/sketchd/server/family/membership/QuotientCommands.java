@@ -1,5 +1,7 @@
 package io.sketchd.server.family.membership;
 
+import static io.sketchd.server.command.Command.Flag.METERED;
+
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
@@ -34,23 +36,27 @@ public final class QuotientCommands implements CommandFamily {
 
   @Override
   public void register(CommandTable table) {
-    table.write(
-        "QF.CREATE",
-        "key error capacity [MAXCAPACITY maxcapacity] [SEED seed]",
-        "Creates a quotient filter that keeps its rate of false positives as it grows.",
-        QuotientCommands::create);
-    table.write(
-        "QF.ADD",
-        "key item...",
-        "Adds a copy of each item, creating the filter if needed, and tells which were new.",
-        QuotientCommands::add);
+    table
+        .write(
+            "QF.CREATE",
+            "key error capacity [MAXCAPACITY maxcapacity] [SEED seed]",
+            "Creates a quotient filter that keeps its rate of false positives as it grows.",
+            QuotientCommands::create)
+        .with(METERED);
+    table
+        .write(
+            "QF.ADD",
+            "key item...",
+            "Adds a copy of each item, creating the filter if needed, and tells which were new.",
+            QuotientCommands::add)
+        .with(METERED);
     CountingHandlers.register(table, "QF", QUOTIENT);
     SketchHandlers.merge(
-        table,
-        "QF",
-        QUOTIENT,
-        "Adds to a filter every copy in others of the same fingerprint width.",
-        QuotientFilter::merge);
+            table,
+            "QF",
+            "Adds to a filter every copy in others of the same fingerprint width.",
+            QuotientCommands::merge)
+        .with(METERED);
     SketchHandlers.info(table, "QF", QUOTIENT, QuotientCommands::describe);
   }
 
@@ -74,11 +80,17 @@ public final class QuotientCommands implements CommandFamily {
 
   private static void add(Call call) {
     QuotientFilter filter = call.updateOrCreate(1, QUOTIENT, QuotientCommands::newDefault);
-    if (!filter.makeRoom(call.count() - CountingHandlers.FIRST_ITEM, call)) {
+    int items = call.count() - CountingHandlers.FIRST_ITEM;
+    if (!filter.makeRoom(items, FilterWork.meteredIfLong(call, filter, items))) {
       throw new CommandException(
           "ERR the items would take the filter past its MAXCAPACITY of " + filter.maxCapacity());
     }
     CountingHandlers.add(call, filter);
+  }
+
+  private static void merge(Call call) {
+    SketchHandlers.fold(
+        call, QUOTIENT, (target, source, budget) -> target.merge(source, FilterWork.metered(call)));
   }
 
   private static QuotientFilter newDefault(Call call) {

@@ -27,6 +27,7 @@ final class WindowedFilters {
 
   static void addEach(Call call, WindowedFilter filter, int firstItem) {
     AddResult[] results = new AddResult[call.count() - firstItem];
+    call.expectWork(filter.workToAdd(results.length));
     Moment moment = reserve(call, filter, results.length);
     boolean scaling = filter.expansion() != 0;
     for (int i = 0; i < results.length; i++) {
@@ -46,6 +47,9 @@ final class WindowedFilters {
   }
 
   static void replyExistsEach(Call call, @Nullable WindowedFilter filter) {
+    if (filter != null) {
+      call.expectWork(filter.workToFind(call.count() - 2));
+    }
     call.reply().array(call.count() - 2L);
     for (int item = 2; item < call.count(); item++) {
       call.reply().bool(mightContain(call, filter, item));

@@ -2,6 +2,7 @@ package io.sketchd.server.family.similarity;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.common.SketchHandlers.NO_KEY;
 
 import io.sketchd.protocol.ReplyWriter;
@@ -13,6 +14,7 @@ import io.sketchd.server.family.common.Fields;
 import io.sketchd.server.family.common.Parameters;
 import io.sketchd.server.family.common.SketchHandlers;
 import io.sketchd.server.keyspace.ValueType;
+import io.sketchd.sketches.internal.work.MeteredBudget;
 import io.sketchd.sketches.similarity.LshIndex;
 import io.sketchd.sketches.similarity.LshInput;
 import io.sketchd.sketches.similarity.Neighbor;
@@ -24,6 +26,11 @@ public final class LshCommands implements CommandFamily {
       ValueType.ofSketch("lsh", "lsh", LshIndex::readFrom);
 
   private static final int DEFAULT_COUNT = 10;
+
+  /** A large scheme is a projection, of which every four bytes are a random number. */
+  private static final long CREATION_NANOS_A_BYTE = 3;
+
+  private static final long REMOVAL_NANOS_A_TABLE = 150;
 
   @Override
   public String category() {
@@ -37,21 +44,27 @@ public final class LshCommands implements CommandFamily {
 
   @Override
   public void register(CommandTable table) {
-    table.write(
-        "LSH.CREATE",
-        "key (" + Schemes.SYNTAX + ") [SEED seed]",
-        "Creates an index of sets or texts, of near-duplicates, or of vectors.",
-        LshCommands::create);
-    table.write(
-        "LSH.ADD",
-        "key id (" + LshArguments.SYNTAX + ")",
-        "Adds or replaces an entry, and tells whether its id was new.",
-        LshCommands::add);
-    table.read(
-        "LSH.QUERY",
-        "key [COUNT count] (ID id | " + LshArguments.SYNTAX + ")",
-        "Returns the entries most like an input or another entry, with their similarities.",
-        LshCommands::query);
+    table
+        .write(
+            "LSH.CREATE",
+            "key (" + Schemes.SYNTAX + ") [SEED seed]",
+            "Creates an index of sets or texts, of near-duplicates, or of vectors.",
+            LshCommands::create)
+        .with(METERED);
+    table
+        .write(
+            "LSH.ADD",
+            "key id (" + LshArguments.SYNTAX + ")",
+            "Adds or replaces an entry, and tells whether its id was new.",
+            LshCommands::add)
+        .with(METERED);
+    table
+        .read(
+            "LSH.QUERY",
+            "key [COUNT count] (ID id | " + LshArguments.SYNTAX + ")",
+            "Returns the entries most like an input or another entry, with their similarities.",
+            LshCommands::query)
+        .with(METERED);
     table
         .read(
             "LSH.COMPARE",
@@ -65,12 +78,13 @@ public final class LshCommands implements CommandFamily {
             "key id...",
             "Removes entries, and returns how many there were.",
             LshCommands::delete)
-        .with(FREES);
+        .with(FREES, METERED);
     SketchHandlers.info(table, "LSH", INDEX, LshCommands::describe);
   }
 
   private static void create(Call call) {
     Schemes.Plan plan = Schemes.parse(call, 2);
+    call.expectWork(CREATION_NANOS_A_BYTE * plan.bytes());
     SketchHandlers.create(
         call, INDEX, LshIndex.EMPTY_SIZE + plan.bytes(), () -> LshIndex.of(plan.scheme().get()));
   }
@@ -79,7 +93,7 @@ public final class LshCommands implements CommandFamily {
     LshIndex index = call.update(1, INDEX, NO_KEY);
     LshInput input = LshArguments.parse(call, 3, index.scheme(), "");
     try {
-      call.reply().bool(index.add(call.bytes(2), input, call));
+      call.reply().bool(index.add(call.bytes(2), input, MeteredBudget.of(call, call::expectWork)));
     } catch (IllegalArgumentException | IllegalStateException refused) {
       throw CommandException.refusal(refused);
     }
@@ -102,10 +116,12 @@ public final class LshCommands implements CommandFamily {
   private static List<Neighbor> neighbors(Call call, int at, int count) {
     LshIndex index = call.read(1, INDEX, NO_KEY);
     if (call.is(at, "ID")) {
-      return index.neighborsOf(knownId(call, LshArguments.onlyValue(call, at, "ID"), index), count);
+      byte[] id = knownId(call, LshArguments.onlyValue(call, at, "ID"), index);
+      return index.meteredNeighborsOf(id, count, call::expectWork);
     }
     try {
-      return index.query(LshArguments.parse(call, at, index.scheme(), "ID, "), count);
+      LshInput input = LshArguments.parse(call, at, index.scheme(), "ID, ");
+      return index.meteredQuery(input, count, call::expectWork);
     } catch (IllegalArgumentException refused) {
       throw CommandException.refusal(refused);
     }
@@ -118,6 +134,7 @@ public final class LshCommands implements CommandFamily {
 
   private static void delete(Call call) {
     LshIndex index = call.update(1, INDEX, NO_KEY);
+    call.expectWork(REMOVAL_NANOS_A_TABLE * index.scheme().tables() * (call.count() - 2));
     int removed = 0;
     for (int id = 2; id < call.count(); id++) {
       removed += index.remove(call.bytes(id)) ? 1 : 0;

@@ -1,6 +1,7 @@
 package io.sketchd.server.family.similarity;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.common.SketchHandlers.NO_KEY;
 
 import io.sketchd.server.command.Call;
@@ -18,6 +19,9 @@ import java.util.List;
 public final class MinHashCommands implements CommandFamily {
   private static final ValueType<MinHash> MIN_HASH =
       ValueType.ofSketch("minhash", "minhash", MinHash::readFrom);
+
+  /** About how long an item or a source takes for each of a signature's hashes. */
+  private static final long HASH_NANOS = 1;
 
   @Override
   public String category() {
@@ -38,11 +42,13 @@ public final class MinHashCommands implements CommandFamily {
             "Creates the signature of an empty set.",
             MinHashCommands::create)
         .with(FAST);
-    table.write(
-        "MINHASH.ADD",
-        "key item...",
-        "Adds items, creating the signature if needed, and tells whether it changed.",
-        MinHashCommands::add);
+    table
+        .write(
+            "MINHASH.ADD",
+            "key item...",
+            "Adds items, creating the signature if needed, and tells whether it changed.",
+            MinHashCommands::add)
+        .with(METERED);
     table
         .read(
             "MINHASH.JACCARD",
@@ -51,11 +57,11 @@ public final class MinHashCommands implements CommandFamily {
             MinHashCommands::jaccard)
         .with(FAST);
     SketchHandlers.merge(
-        table,
-        "MINHASH",
-        MIN_HASH,
-        "Makes a signature that of the union with others.",
-        (target, source, budget) -> target.merge(source));
+            table,
+            "MINHASH",
+            "Makes a signature that of the union with others.",
+            MinHashCommands::merge)
+        .with(METERED);
     SketchHandlers.info(
         table,
         "MINHASH",
@@ -82,6 +88,7 @@ public final class MinHashCommands implements CommandFamily {
 
   private static void add(Call call) {
     MinHash signature = call.updateOrCreate(1, MIN_HASH, MinHashCommands::withDefaults);
+    call.expectWork(HASH_NANOS * signature.hashes() * (call.count() - 2));
     boolean changed = false;
     for (int item = 2; item < call.count(); item++) {
       changed |= signature.add(call.data(), call.offset(item), call.length(item));
@@ -90,6 +97,16 @@ public final class MinHashCommands implements CommandFamily {
       call.unchanged();
     }
     call.reply().bool(changed);
+  }
+
+  private static void merge(Call call) {
+    SketchHandlers.fold(
+        call,
+        MIN_HASH,
+        (target, source, budget) -> {
+          call.expectWork(HASH_NANOS * source.hashes());
+          target.merge(source);
+        });
   }
 
   private static MinHash withDefaults(Call call) {
