@@ -47,6 +47,7 @@ public final class ScalableBloomFilter
   private static final int BLOCK = 128;
 
   private static final long PROBE_NANOS = 5;
+  private static final int PASSES_TO_ADD = 3;
   private static final int PROBES_PER_OLDER_LAYER = 4;
 
   private static final StoredForm FORM =
@@ -284,7 +285,7 @@ public final class ScalableBloomFilter
   /** For sketchd's server; not API. */
   @Override
   public long workToFind(int items) {
-    return items * workFor(layerCount());
+    return items * workFor(layerCount(), 1);
   }
 
   /** For sketchd's server; not API. */
@@ -292,12 +293,12 @@ public final class ScalableBloomFilter
   public long workToAdd(int items) {
     long homeless = items - Math.max(0, newest.room());
     if (homeless <= 0 || !isScaling()) {
-      return workToFind(items);
+      return items * workFor(layerCount(), PASSES_TO_ADD);
     }
     // Layers that grow stay few. Equal ones may be many, and each new one lists all the others.
     long added = expansion == 1 ? homeless / newest.capacity() + 1 : 1;
     long layers = Math.min(layerCount() + added, ScalableBloomHeader.MAX_LAYERS);
-    return (items + 2 * (layers - layerCount())) * workFor(layers);
+    return (items + 2 * (layers - layerCount())) * workFor(layers, PASSES_TO_ADD);
   }
 
   /** For sketchd's server; not API. */
@@ -401,9 +402,9 @@ public final class ScalableBloomFilter
   }
 
   /** An item probes the newest layer in full, and the others until they rule it out. */
-  private long workFor(long layers) {
+  private long workFor(long layers, int passes) {
     long hashes = newest.shape().hashes() + layers - layerCount();
-    return PROBE_NANOS * (hashes + PROBES_PER_OLDER_LAYER * (layers - 1));
+    return PROBE_NANOS * (passes * hashes + PROBES_PER_OLDER_LAYER * (layers - 1));
   }
 
   private int layerCount() {

@@ -31,7 +31,7 @@ public final class CosineScheme extends LshScheme {
   static final int CODE = 3;
 
   /** Every four bytes of a projection are a random number. */
-  private static final long CREATION_NANOS_A_BYTE = 3;
+  private static final long CREATION_NANOS_A_BYTE = 5;
 
   private static final long SHALLOW_SIZE = Footprint.object(3, Long.BYTES + 3 * Integer.BYTES);
   private static final Polytopes SIDES = new Polytopes(1);

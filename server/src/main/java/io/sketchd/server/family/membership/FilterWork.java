@@ -11,11 +11,11 @@ import io.sketchd.sketches.memory.MemoryBudget;
 /** What the filters' commands tell {@link Call#expectWork}, in nanoseconds. */
 final class FilterWork {
   /** Formatting a layer's line of BF.DEBUG. */
-  static final long LAYER_DESCRIPTION = 3000;
+  static final long LAYER_DESCRIPTION = 10_000;
 
   private static final long LARGEST_CHUNK = 16 << 20;
   private static final long PROBE = 10;
-  private static final long LAYER_MERGE = 1000;
+  private static final long LAYER_MERGE = 2000;
 
   /** An add that can move only so many fingerprints is short, whatever happens. */
   private static final int FEW_KICKS = 500;

@@ -28,7 +28,7 @@ public final class LshCommands implements CommandFamily {
   private static final int DEFAULT_COUNT = 10;
 
   /** A large scheme is a projection, of which every four bytes are a random number. */
-  private static final long CREATION_NANOS_A_BYTE = 3;
+  private static final long CREATION_NANOS_A_BYTE = 5;
 
   private static final long REMOVAL_NANOS_A_TABLE = 150;
 
