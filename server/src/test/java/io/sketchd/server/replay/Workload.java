@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.joining;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
 import java.util.Locale;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /**
@@ -13,18 +12,16 @@ import java.util.stream.IntStream;
  * replayed on some machine does not take the others with it.
  */
 enum Workload {
-  EVERY_WRITE(server -> new RandomWrites(server).run()),
-  BLOOM_LAYERS(server -> growDefaultFilter(server.resp2())),
-  BLOOM_MERGE(server -> mergeBorderlineFilters(server.resp2()));
-
-  private final Consumer<TestServer> writes;
-
-  Workload(Consumer<TestServer> writes) {
-    this.writes = writes;
-  }
+  EVERY_WRITE,
+  BLOOM_LAYERS,
+  BLOOM_MERGE;
 
   void run(TestServer server) {
-    writes.accept(server);
+    switch (this) {
+      case EVERY_WRITE -> new RandomWrites(server).run();
+      case BLOOM_LAYERS -> growDefaultFilter(server.resp2());
+      case BLOOM_MERGE -> mergeBorderlineFilters(server.resp2());
+    }
   }
 
   String folderName() {
