@@ -102,7 +102,7 @@ final class CuckooTable {
 
   /** Returns about how many nanoseconds it takes to make a kick and to take it back. */
   long workToKick() {
-    return (slotCount() > CACHED_SLOTS ? 100 : 25) + bucketSize;
+    return (slotCount() > CACHED_SLOTS ? 100L : 25L) + bucketSize;
   }
 
   /** Reverses the latest placement. */
