@@ -4,6 +4,7 @@ import io.netty.buffer.ByteBuf;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -133,6 +134,29 @@ public final class RequestParser {
     int last = peeked.count() - 1;
     position = peeked.offset(last) + peeked.length(last) + 2;
     start = position;
+  }
+
+  /**
+   * Returns a request like the one that was last returned or skipped, and that stays valid for
+   * ever. A large one is not copied: it takes the parser's buffer with it, and that memory's
+   * reservation is given back.
+   */
+  @SuppressWarnings("ReferenceEquality")
+  public Request keep(Request latest) {
+    int rest = bufferedBytes();
+    if (latest != request
+        || latest.totalLength() < Math.max(MAX_LINE, buffer.length / 4)
+        || latest.totalLength() < rest) {
+      return latest.copy();
+    }
+    buffer = Arrays.copyOfRange(buffer, start, limit);
+    limits.release(reserved - rest);
+    reserved = rest;
+    request = new Request();
+    start = 0;
+    position = 0;
+    limit = rest;
+    return latest;
   }
 
   /** Returns how many bytes have been fed and not yet returned as requests. */

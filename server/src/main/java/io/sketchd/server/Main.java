@@ -1,14 +1,17 @@
 package io.sketchd.server;
 
-import io.sketchd.server.command.Engine;
+import io.sketchd.server.cli.CheckCommand;
+import io.sketchd.server.cli.ImportCommand;
 import io.sketchd.server.config.CommandLine;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
 import io.sketchd.server.config.LogSetup;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.family.Families;
-import io.sketchd.server.migration.RdbImport;
-import io.sketchd.server.persistence.Disk;
+import io.sketchd.server.lifecycle.Hangup;
+import io.sketchd.server.lifecycle.ProcessEnd;
+import io.sketchd.server.process.Fatal;
+import io.sketchd.server.storage.file.Disk;
 import java.io.IOException;
 import java.lang.ref.Reference;
 import java.time.InstantSource;
@@ -41,9 +44,11 @@ public final class Main {
     switch (arguments.contains("--help") ? "--help" : first) {
       case "check" ->
           System.exit(
-              FolderCheck.run(arguments.subList(1, arguments.size()), System.out::println) ? 0 : 1);
+              CheckCommand.run(arguments.subList(1, arguments.size()), System.out::println)
+                  ? 0
+                  : 1);
       case "import" ->
-          RdbImport.run(
+          ImportCommand.run(
               arguments.subList(1, arguments.size()),
               new Disk(),
               System.currentTimeMillis(),
@@ -58,9 +63,11 @@ public final class Main {
     Config config = Families.newConfig();
     CommandLine.apply(arguments, System.getenv(), config);
     LogSetup.follow(config);
-    Engine engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
-    ProcessEnd end = new ProcessEnd(engine, Runtime.getRuntime()::halt);
+    Engine engine =
+        new Engine(config, Families.ofKeys(), new Disk(), InstantSource.system(), Fatal.halting());
+    ProcessEnd end = new ProcessEnd(engine.lifecycle(), config, Runtime.getRuntime()::halt);
     Runtime.getRuntime().addShutdownHook(new Thread(end::stopOnSignal, "signal"));
+    Hangup.ignore();
     Server server = Server.start(engine);
     try {
       end.await();

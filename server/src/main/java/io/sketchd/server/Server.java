@@ -1,14 +1,15 @@
 package io.sketchd.server;
 
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.command.Housekeeper;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Version;
+import io.sketchd.server.lifecycle.Advisories;
+import io.sketchd.server.lifecycle.Housekeeper;
+import io.sketchd.server.lifecycle.StatusFiles;
 import io.sketchd.server.metrics.MetricsServer;
 import io.sketchd.server.migration.ImportNotice;
 import io.sketchd.server.network.Network;
-import io.sketchd.server.persistence.DataFileException;
-import io.sketchd.server.persistence.Recovery;
+import io.sketchd.server.storage.Recovery;
+import io.sketchd.server.storage.file.DataFileException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -33,17 +34,17 @@ final class Server implements AutoCloseable {
     this.engine = engine;
     this.folderLock = folderLock;
     this.network = network;
-    housekeeper = new Housekeeper(engine);
+    housekeeper = engine.startHousekeeper();
   }
 
   /** Returns a server that is ready, or throws with one line that says why it cannot be. */
   static Server start(Engine engine) throws IOException {
-    ImportNotice.check(engine.folder(), warning -> logger.warn("{}", warning));
+    ImportNotice.check(engine.store().folder(), warning -> logger.warn("{}", warning));
     // The port comes first: a second server with the defaults should hear about that.
-    Network network = Network.bind(engine);
+    Network network = engine.bindNetwork();
     Server server;
     try {
-      server = new Server(engine, engine.folder().lock(), network);
+      server = new Server(engine, engine.store().folder().lock(), network);
     } catch (IOException e) {
       network.close();
       throw e;
@@ -70,7 +71,7 @@ final class Server implements AutoCloseable {
     }
     network.close();
     housekeeper.close();
-    engine.persistence().close();
+    engine.close();
     StatusFiles.stopped(engine.config());
     try {
       folderLock.close();
@@ -82,19 +83,20 @@ final class Server implements AutoCloseable {
   private void load() throws IOException {
     StatusFiles.starting(engine.config());
     if (engine.config().get(Settings.METRICS_PORT) != 0) {
-      metrics = new MetricsServer(engine);
+      metrics = engine.startMetrics();
     }
     network.acceptAfter(QUIET_LOAD_MILLIS);
-    engine.open(engine.load(new LoggingObserver()));
+    engine.lifecycle().open(engine.lifecycle().load(new LoggingObserver()));
     network.accept();
     // Only now, so that a refused start says nothing but why.
-    Advisories.log(engine, network.isExposed());
+    Advisories.log(engine.config(), engine.users(), engine.clients(), network.isExposed());
     if (metrics != null) {
       metrics.startCensus();
       logger.info("Serving /metrics and /health on {}", metrics.describe());
     }
     StatusFiles.ready(engine.config(), network.endpoints());
-    logger.info("sketchd {} keeps its data in {}", Version.sketchd(), engine.folder().path());
+    logger.info(
+        "sketchd {} keeps its data in {}", Version.sketchd(), engine.store().folder().path());
     logger.info("Ready to accept connections on {}", network.describe());
   }
 

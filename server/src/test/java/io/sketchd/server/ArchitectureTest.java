@@ -1,62 +1,94 @@
 package io.sketchd.server;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
-import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaMember;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.domain.properties.HasModifiers;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.time.Clock;
+import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
+  private static final String SERVER = "io.sketchd.server";
+
+  /** The server's packages from the top down. One may import only those in later rows. */
+  private static final List<List<String>> LAYERS =
+      List.of(
+          List.of("cli", "metrics"),
+          List.of("network", "migration"),
+          List.of("family"),
+          List.of("dispatch", "lifecycle"),
+          List.of("execute"),
+          List.of("session", "stats"),
+          List.of("command"),
+          List.of("storage", "rdb"),
+          List.of("keyspace"),
+          List.of("memory", "acl"),
+          List.of("config", "process"),
+          List.of("text"));
+
   private static final JavaClasses CLASSES =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("io.sketchd");
 
   @Test
-  void importsFollowTheRequest() {
-    layeredArchitecture()
-        .consideringOnlyDependenciesInLayers()
-        .layer("network")
-        .definedBy("..server.network..")
-        .layer("migration")
-        .definedBy("..server.migration..")
-        .layer("rdb")
-        .definedBy("..server.rdb..")
-        .layer("family")
-        .definedBy("..server.family..")
-        .layer("command")
-        .definedBy("..server.command..")
-        .layer("persistence")
-        .definedBy("..server.persistence..")
-        .layer("keyspace")
-        .definedBy("..server.keyspace..")
-        .whereLayer("network")
-        .mayNotBeAccessedByAnyLayer()
-        .whereLayer("migration")
-        .mayNotBeAccessedByAnyLayer()
-        .whereLayer("rdb")
-        .mayNotAccessAnyLayer()
-        .whereLayer("rdb")
-        .mayOnlyBeAccessedByLayers("migration", "family")
-        .whereLayer("family")
-        .mayOnlyBeAccessedByLayers("migration")
-        .whereLayer("command")
-        .mayOnlyBeAccessedByLayers("network", "family")
-        .whereLayer("persistence")
-        .mayOnlyBeAccessedByLayers("network", "migration", "family", "command")
-        .whereLayer("keyspace")
-        .mayOnlyBeAccessedByLayers("migration", "family", "command", "persistence")
+  void importsPointDown() {
+    assertThat(LAYERS.stream().flatMap(List::stream))
+        .containsExactlyInAnyOrderElementsOf(
+            CLASSES.stream()
+                .map(JavaClass::getPackageName)
+                .filter(name -> name.startsWith(SERVER + "."))
+                .map(name -> name.split("\\.", -1)[3])
+                .collect(Collectors.toSet()));
+    for (int layer = 0; layer < LAYERS.size(); layer++) {
+      for (String name : LAYERS.get(layer)) {
+        Stream<String> notBelow =
+            LAYERS.subList(0, layer + 1).stream()
+                .flatMap(List::stream)
+                .filter(other -> !other.equals(name))
+                .map(other -> SERVER + "." + other + "..");
+        noClasses()
+            .that()
+            .resideInAPackage(SERVER + "." + name + "..")
+            .should()
+            .dependOnClassesThat()
+            .resideInAnyPackage(Stream.concat(Stream.of(SERVER), notBelow).toArray(String[]::new))
+            .check(CLASSES);
+      }
+    }
+    slices().matching("io.sketchd.(**)").should().beFreeOfCycles().check(CLASSES);
+  }
+
+  @Test
+  void theTopPackageHoldsOnlyTheWiring() {
+    assertThat(CLASSES.stream().filter(type -> type.getPackageName().equals(SERVER)))
+        .filteredOn(JavaClass::isTopLevelClass)
+        .extracting(JavaClass::getSimpleName)
+        .containsExactlyInAnyOrder("Main", "Server", "Engine", "package-info");
+  }
+
+  @Test
+  void aWriteCannotKnowItsClient() {
+    noClasses()
+        .that()
+        .resideInAPackage(SERVER + ".family..")
+        .and()
+        .resideOutsideOfPackages("..family.admin", "..family.connection", "..family.health")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("..session", "..dispatch", "..execute", "..lifecycle", "..acl")
         .check(CLASSES);
-    slices().matching("io.sketchd.server.(*)..").should().beFreeOfCycles().check(CLASSES);
   }
 
   @Test
@@ -86,7 +118,7 @@ class ArchitectureTest {
                 .filter(type -> type.getPackageName().startsWith("io.sketchd.sketches"))
                 .filter(type -> isPublic(type) && !isInternal(type))
                 .flatMap(type -> type.getMembers().stream())
-                .filter(ArchitectureTest::isPublic))
+                .filter(member -> isPublic(member) && !implementsInternal(member)))
         .isNotEmpty()
         .noneMatch(
             member ->
@@ -95,6 +127,13 @@ class ArchitectureTest {
 
   private static boolean isPublic(HasModifiers element) {
     return element.getModifiers().contains(JavaModifier.PUBLIC);
+  }
+
+  private static boolean implementsInternal(JavaMember member) {
+    return member.getOwner().getAllRawInterfaces().stream()
+        .filter(ArchitectureTest::isInternal)
+        .flatMap(type -> type.getMethods().stream())
+        .anyMatch(method -> method.getName().equals(member.getName()));
   }
 
   private static boolean isInternal(JavaClass type) {

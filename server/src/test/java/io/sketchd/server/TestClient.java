@@ -74,14 +74,18 @@ public final class TestClient implements AutoCloseable {
     return read();
   }
 
-  /** Runs lines of the form {@code COMMAND => reply}. A line with no arrow must not be an error. */
+  /**
+   * Runs lines of the form {@code COMMAND => reply}. A line with no arrow must give no error, nor
+   * hold one.
+   */
   public TestClient expect(String script) {
     for (String line : script.strip().lines().filter(text -> !text.isBlank()).toList()) {
       String[] parts = line.split(" => ", 2);
       if (parts.length == 2) {
         assertThat(call(parts[0])).as(parts[0]).isEqualTo(parts[1].strip());
       } else {
-        assertThat(call(line)).as(line).doesNotStartWith("-");
+        String reply = call(line);
+        assertThat(holdsError(reply)).as("%s gave an error: %.300s", line, reply).isFalse();
       }
     }
     return this;
@@ -181,5 +185,18 @@ public final class TestClient implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** Tells whether a reply is an error, or has one at any depth. */
+  public static boolean holdsError(String reply) {
+    // A quote within a string is shown as an escape, so every other quote opens one.
+    for (int at = reply.indexOf('"');
+        at >= 0;
+        at = reply.indexOf('"', reply.indexOf('"', at + 1) + 1)) {
+      if (at > 0 && reply.charAt(at - 1) == '-') {
+        return true;
+      }
+    }
+    return false;
   }
 }

@@ -1,16 +1,26 @@
 package io.sketchd.server;
 
-import io.sketchd.server.command.Engine;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.config.CommandLine;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.family.Families;
-import io.sketchd.server.persistence.Disk;
+import io.sketchd.server.keyspace.Journal;
+import io.sketchd.server.keyspace.KeySet;
+import io.sketchd.server.keyspace.Keyspace;
+import io.sketchd.server.keyspace.UnitOfWork;
+import io.sketchd.server.keyspace.Value;
+import io.sketchd.server.process.Fatal;
+import io.sketchd.server.storage.file.Disk;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -37,6 +47,8 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
 
   private final AtomicLong now = new AtomicLong(START);
   private final List<TestClient> clients = new CopyOnWriteArrayList<>();
+  private final List<Throwable> fatalCauses = new CopyOnWriteArrayList<>();
+  private final List<CommandFamily> extraFamilies = new ArrayList<>();
   private List<String> flags;
   private Disk disk = new Disk();
   private Path folder;
@@ -52,6 +64,40 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
   public TestServer withDisk(Disk disk) {
     this.disk = disk;
     return this;
+  }
+
+  public TestServer withFamily(CommandFamily family) {
+    extraFamilies.add(family);
+    return this;
+  }
+
+  /** Returns an engine with the default settings, that has touched no file and no socket. */
+  public static Engine unstartedEngine() {
+    return new Engine(
+        Families.newConfig(),
+        Families.ofKeys(),
+        new Disk(),
+        InstantSource.system(),
+        Fatal.halting());
+  }
+
+  /**
+   * Returns the failures on which a real server would have exited. Any left in it fail the test.
+   */
+  public List<Throwable> fatalCauses() {
+    return fatalCauses;
+  }
+
+  /** Returns what a key of database 0 holds, while no client is writing. */
+  public Value<?> valueOf(String key) {
+    Keyspace keyspace = engine().store().keyspace();
+    UnitOfWork work = new UnitOfWork(keyspace, Journal.NONE);
+    work.locks().lock(KeySet.ofAll());
+    try {
+      return work.find(keyspace.id(0, key.getBytes(UTF_8))).value();
+    } finally {
+      work.locks().unlock();
+    }
   }
 
   /** Returns the same RESP2 client each time, until a restart. */
@@ -74,7 +120,7 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
   }
 
   public int port() {
-    return engine().network().port();
+    return engine().lifecycle().network().port();
   }
 
   public int metricsPort() {
@@ -87,10 +133,19 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
       List<String> arguments = new ArrayList<>();
       arguments.addAll(List.of("--port", "0", "--bind", "127.0.0.1", "--dir", folder().toString()));
       arguments.addAll(List.of("--io-threads", "2", "--save", ""));
+      arguments.addAll(List.of("--transport", System.getProperty("transport", "auto")));
       arguments.addAll(flags);
       Config config = Families.newConfig();
+      List<CommandFamily> families = new ArrayList<>(Families.ofKeys());
+      families.addAll(extraFamilies);
       CommandLine.apply(arguments, config);
-      engine = new Engine(config, Families.all(), disk, () -> Instant.ofEpochMilli(now.get()));
+      engine =
+          new Engine(
+              config,
+              families,
+              disk,
+              () -> Instant.ofEpochMilli(now.get()),
+              new Fatal(fatalCauses::add));
       try {
         server = Server.start(engine);
       } catch (IOException e) {
@@ -152,5 +207,6 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
       }
       folder = null;
     }
+    assertThat(fatalCauses).as("causes of an exit").isEmpty();
   }
 }

@@ -5,14 +5,15 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.sketchd.protocol.ProtocolException;
-import io.sketchd.server.command.Engine;
+import io.sketchd.server.Engine;
 import io.sketchd.server.config.CommandLine;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.family.Families;
 import io.sketchd.server.keyspace.Keyspace;
-import io.sketchd.server.persistence.DataFileException;
-import io.sketchd.server.persistence.Disk;
-import io.sketchd.server.persistence.Recovery;
+import io.sketchd.server.process.Fatal;
+import io.sketchd.server.storage.Recovery;
+import io.sketchd.server.storage.file.DataFileException;
+import io.sketchd.server.storage.file.Disk;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.time.InstantSource;
@@ -85,8 +86,8 @@ public class LoopsBenchmark extends Micro {
   @TearDown
   public void close() throws IOException {
     for (Engine engine : engines) {
-      engine.persistence().close();
-      Files.delete(engine.folder().path());
+      engine.store().persistence().close();
+      Files.delete(engine.store().folder().path());
       if (!engine.statistics().errors().isEmpty()) {
         throw new IOException("errors are not throughput: " + engine.statistics().errors());
       }
@@ -108,7 +109,7 @@ public class LoopsBenchmark extends Micro {
   private synchronized String nextKey(Engine engine) {
     for (int i = 0; sharing != Sharing.KEY; i++) {
       byte[] key = ("key" + i).getBytes(US_ASCII);
-      long shard = Keyspace.shardOf(engine.keyspace().hash(key, 0, key.length));
+      long shard = Keyspace.shardOf(engine.store().keyspace().hash(key, 0, key.length));
       if ((shardsTaken & shard) == 0) {
         shardsTaken |= shard;
         return "key" + i;
@@ -122,8 +123,10 @@ public class LoopsBenchmark extends Micro {
       Config config = Families.newConfig();
       String folder = Files.createTempDirectory("sketchd-loops").toString();
       CommandLine.apply(List.of("--dir", folder, "--appendonly", "no", "--save", ""), config);
-      Engine engine = new Engine(config, Families.all(), new Disk(), InstantSource.system());
-      engine.open(engine.load(new Quiet()));
+      Engine engine =
+          new Engine(
+              config, Families.ofKeys(), new Disk(), InstantSource.system(), Fatal.halting());
+      engine.lifecycle().open(engine.lifecycle().load(new Quiet()));
       engines.add(engine);
     }
     return engines.get(engines.size() - 1);

@@ -1,51 +1,66 @@
 package io.sketchd.benchmarks.micro;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.PooledByteBufAllocator;
 import io.sketchd.protocol.ProtocolException;
-import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
 import io.sketchd.protocol.RequestLimits;
 import io.sketchd.protocol.RequestParser;
-import io.sketchd.server.command.Dispatcher;
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.command.Link;
-import io.sketchd.server.command.Lookahead;
-import io.sketchd.server.command.Session;
+import io.sketchd.server.Engine;
+import io.sketchd.server.dispatch.Dispatcher;
+import io.sketchd.server.session.ClientConnection;
+import io.sketchd.server.session.ReplyBuffer;
+import io.sketchd.server.session.Session;
 import java.util.concurrent.Future;
-import java.util.function.Consumer;
+import java.util.concurrent.Semaphore;
 
 /** Does to a client's bytes what an event loop does, from parsing to the replies' buffer. */
-final class OfflineClient implements Link, RequestLimits {
+final class OfflineClient implements ClientConnection, RequestLimits {
   private final RequestParser parser = new RequestParser(this);
   private final Dispatcher dispatcher;
-  private final Lookahead lookahead;
+  private final ReplyBuffer replies;
+  private final Semaphore handedBack = new Semaphore(0);
   private final Session session;
 
   OfflineClient(Engine engine) {
-    dispatcher =
-        Dispatcher.create(
-            engine, new ReplyWriter(PooledByteBufAllocator.DEFAULT, ByteBuf::release));
-    lookahead = new Lookahead(engine);
-    session = engine.clients().newSession(this, engine.clock().millis());
+    dispatcher = engine.newDispatcher();
+
+    session = engine.clients().newSession(this, engine.store().clock().read());
+    replies = new ReplyBuffer(engine.clients(), session);
     session.setUser(engine.users().anonymous());
   }
 
   void run(ByteBuf requests) throws ProtocolException {
     parser.feed(requests);
-    dispatcher.begin(session);
-    Request[] views = lookahead.requests();
-    for (int count = parser.peek(views); count > 0; count = parser.peek(views)) {
-      dispatcher.examine(lookahead, count);
-      for (int i = 0; i < count; i++) {
-        parser.skip(views[i]);
-        dispatcher.execute(lookahead, i);
+    for (boolean leaves = true; leaves; ) {
+      dispatcher.begin(session, replies);
+      runRequests();
+      leaves = dispatcher.isLeaving();
+      dispatcher.end();
+      if (leaves) {
+        handedBack.acquireUninterruptibly();
       }
     }
-    for (Request request = parser.next(); request != null; request = parser.next()) {
-      dispatcher.execute(request);
+    replies.discard();
+  }
+
+  /** Runs requests until none is left, or one needs a worker. */
+  private void runRequests() throws ProtocolException {
+    Request[] views = dispatcher.nextRequests();
+    while (!dispatcher.isLeaving()) {
+      int count = parser.peek(views);
+      dispatcher.examine(count);
+      for (int i = 0; i < count && !dispatcher.isLeaving(); i++) {
+        parser.skip(views[i]);
+        dispatcher.execute(i);
+      }
+      if (count == 0) {
+        Request request = parser.next();
+        if (request == null) {
+          return;
+        }
+        dispatcher.execute(request);
+      }
     }
-    dispatcher.end();
   }
 
   @Override
@@ -89,13 +104,28 @@ final class OfflineClient implements Link, RequestLimits {
   }
 
   @Override
-  public void awaitLog(long from, long to) {
-    throw new UnsupportedOperationException("the log is off");
+  public long bufferBytes() {
+    return 0;
   }
 
   @Override
-  public void resume(Consumer<Dispatcher> action) {
+  public boolean isBehind() {
+    return false;
+  }
+
+  @Override
+  public Request keep(Request request) {
+    return request.copy();
+  }
+
+  @Override
+  public void wake() {
     throw new UnsupportedOperationException("nothing here waits");
+  }
+
+  @Override
+  public void handBack() {
+    handedBack.release();
   }
 
   @Override

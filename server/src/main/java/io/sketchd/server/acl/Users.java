@@ -2,8 +2,8 @@ package io.sketchd.server.acl;
 
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
-import io.sketchd.server.config.RawText;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.text.RawText;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -26,14 +26,21 @@ public final class Users {
   private static final long BYTES_PER_RULE = 160;
 
   private final Config config;
-  private final CommandCatalog catalog;
+
+  @SuppressWarnings("NullAway.Init")
+  private CommandCatalog catalog;
+
   private final Map<String, User> byName = new ConcurrentSkipListMap<>();
   private final User defaultUser = new User(DEFAULT);
 
-  /** Creates the users that the configuration declares, or throws {@link ConfigException}. */
-  public Users(Config config, CommandCatalog catalog) {
+  /** {@link #start} must follow, once the commands are known. */
+  public Users(Config config) {
     this.config = config;
-    this.catalog = catalog;
+  }
+
+  /** Creates the users that the configuration declares, or throws {@link ConfigException}. */
+  public void start(CommandCatalog commands) {
+    catalog = commands;
     byName.put(DEFAULT, defaultUser);
     load();
     config.onChange(Settings.REQUIREPASS, this::applyRequirepass);

@@ -9,9 +9,9 @@ import io.sketchd.protocol.Request;
  * is reused, so whatever outlives the handler must be a copy.
  */
 public class Arguments {
-  static final int MAX_TEXT = 1024;
+  public static final int MAX_TEXT = 1024;
 
-  Request request = new Request();
+  protected Request request = new Request();
 
   Arguments() {}
 

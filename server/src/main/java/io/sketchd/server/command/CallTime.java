@@ -1,6 +1,6 @@
 package io.sketchd.server.command;
 
-import io.sketchd.server.keyspace.Access;
+import io.sketchd.server.keyspace.UnitOfWork;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Span;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * outer command says otherwise.
  */
 public final class CallTime {
-  private final Access access;
+  private final UnitOfWork work;
 
   // Kept while the clock shows the same, so that a command allocates neither.
   private Moment present = Moment.at(0);
@@ -19,8 +19,8 @@ public final class CallTime {
   @Nullable Moment givenMoment;
   @Nullable Span givenSpan;
 
-  CallTime(Access access) {
-    this.access = access;
+  public CallTime(UnitOfWork work) {
+    this.work = work;
   }
 
   /** Returns the time of a write. */
@@ -41,6 +41,6 @@ public final class CallTime {
 
   /** Returns the command's clock reading, within the range that sketches take. */
   public long now() {
-    return Math.max(0, Math.min(access.now(), Moment.MAX_TIME));
+    return Math.max(0, Math.min(work.now(), Moment.MAX_TIME));
   }
 }

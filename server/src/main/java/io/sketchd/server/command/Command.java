@@ -38,7 +38,9 @@ public final class Command {
     FREES,
     /** It may block the client. */
     BLOCKING,
-    /** It locks every shard, not just those of its keys. */
+    /** It looks at which keys exist, though at no value. */
+    KEY_NAMES,
+    /** It may use any key, not just those that it names. */
     WHOLE_KEYSPACE,
     /** It is for operators: in the ACL categories admin and dangerous. */
     ADMIN,
@@ -54,9 +56,15 @@ public final class Command {
     NEVER_QUEUED,
     /** Its arguments may hold a password, so they are never shown. */
     SECRET,
+    /** Like a read or a write, it leaves no trace if a transaction is taken back and run again. */
+    REPEATABLE,
+    /** It runs the client's transaction, and so needs that one's keys and the watched ones. */
+    RUNS_TRANSACTION,
     /** It stays out of the slow log, which has the commands that it runs. */
     NO_SLOW_LOG
   }
+
+  private static final long NANOS_PER_ARGUMENT = 200;
 
   private final int id;
   private final String name;
@@ -66,11 +74,11 @@ public final class Command {
   private final String summary;
   private final Map<String, Command> subcommands = new LinkedHashMap<>();
   final KeySpec[] keySpecs;
-  final Handler handler;
+  private final Handler handler;
   private int arity;
   private int flags;
   private @Nullable String revealingOption;
-  int innerAt;
+  private int innerAt;
 
   Command(
       int id, String name, String category, String syntaxLine, String summary, Handler handler) {
@@ -152,6 +160,43 @@ public final class Command {
     return List.of(keySpecs);
   }
 
+  /** With {@link #keySpec}, for the paths that must not allocate. */
+  public int keySpecCount() {
+    return keySpecs.length;
+  }
+
+  public KeySpec keySpec(int index) {
+    return keySpecs[index];
+  }
+
+  public Handler handler() {
+    return handler;
+  }
+
+  /** Returns the argument that names an {@link InnerCommand}, or 0. */
+  public int innerAt() {
+    return innerAt;
+  }
+
+  /** Tells whether its time is independent of its values' size, but for what it says itself. */
+  public boolean isMetered() {
+    return is(Flag.FAST) || is(Flag.ADDS) || is(Flag.METERED);
+  }
+
+  public boolean isRepeatable() {
+    return is(Flag.READ) || is(Flag.WRITE) || is(Flag.REPEATABLE);
+  }
+
+  /** Tells whether its reply shows or acknowledges the state of keys. */
+  public boolean showsKeys() {
+    return is(Flag.WRITE) || is(Flag.READ) || is(Flag.RUNS_TRANSACTION);
+  }
+
+  /** Returns about how many nanoseconds any command takes over a request of this size. */
+  public static long leastWork(Request request) {
+    return NANOS_PER_ARGUMENT * request.count() + request.totalLength();
+  }
+
   public List<Command> subcommands() {
     return List.copyOf(subcommands.values());
   }
@@ -193,7 +238,8 @@ public final class Command {
     return revealingOption != null;
   }
 
-  boolean reveals(Request request) {
+  /** Tells whether this request gives out or moves what its key held. */
+  public boolean reveals(Request request) {
     if (revealingOption != null) {
       for (int i = Math.abs(arity); i < request.count(); i++) {
         if (request.is(i, revealingOption)) {
@@ -205,7 +251,7 @@ public final class Command {
   }
 
   /** Tells whether a short request of this command takes about a microsecond, as a rule. */
-  boolean isQuick() {
+  public boolean isQuick() {
     return (is(Flag.FAST) || is(Flag.ADDS)) && keySpecs.length > 0;
   }
 

@@ -1,17 +1,27 @@
 package io.sketchd.server.command;
 
+import org.jspecify.annotations.Nullable;
+
 /**
- * The error that a command answers with. A handler may throw it only before it has written any
- * reply or changed any value; a key that it has just created is taken back.
+ * The error that a command answers with. A handler may throw it only before it has changed a value
+ * in place. What it has written of a reply, and the keys that it has set or removed, are taken
+ * back.
  */
 public final class CommandException extends RuntimeException {
   private static final long serialVersionUID = 1;
+
+  public static final String INTERNAL_ERROR =
+      "ERR internal error; the server's log has the details";
 
   private final String reply;
 
   /** Creates an error from its whole text, code included, such as {@code "ERR no such key"}. */
   public CommandException(String reply) {
-    super(reply, null, false, false);
+    this(reply, null);
+  }
+
+  public CommandException(String reply, @Nullable Throwable cause) {
+    super(reply, cause, false, false);
     this.reply = reply;
   }
 

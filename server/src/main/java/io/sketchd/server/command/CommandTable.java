@@ -30,11 +30,10 @@ public final class CommandTable {
   private final CommandIndex index = new CommandIndex();
   private String category = NO_CATEGORY;
 
-  public CommandTable(List<CommandFamily> families) {
-    for (CommandFamily family : families) {
-      category = family.category();
-      family.register(this);
-    }
+  /** Adds a family's commands. All are added before any request is served. */
+  public void add(CommandFamily family) {
+    category = family.category();
+    family.register(this);
   }
 
   /** Adds a command that may change keys. */
@@ -77,7 +76,7 @@ public final class CommandTable {
   /** Gives a command a HELP subcommand, which lists its others. */
   public Command withHelp(Command container) {
     other(container.name() + " HELP", "", "Lists the subcommands.", call -> help(container, call))
-        .with(Flag.WHILE_LOADING);
+        .with(Flag.WHILE_LOADING, Flag.REPEATABLE);
     return container;
   }
 
@@ -101,18 +100,18 @@ public final class CommandTable {
   }
 
   /** Returns the table as ACL rules see it. */
-  CommandCatalog catalog() {
+  public CommandCatalog catalog() {
     return new CommandCatalog(
         all.stream().map(row -> new CommandCatalog.Entry(row.name(), row.categories())).toList(),
         OutOfScope::isRedisCommandOrSubcommand);
   }
 
-  Command byId(int id) {
+  public Command byId(int id) {
     return all.get(id);
   }
 
   /** Returns the error for a request that {@link #find(Request)} does not know. */
-  CommandException unknown(Request request) {
+  public CommandException unknown(Request request) {
     String name = quotable(request, 0, MAX_WORD);
     if (index.find(request.data(), request.offset(0), request.length(0)) != null) {
       String word = quotable(request, 1, MAX_WORD);

@@ -3,12 +3,10 @@ package io.sketchd.server.command;
 import io.sketchd.protocol.Request;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Span;
-import java.util.Objects;
 
 /**
- * A command that another names in its arguments, and runs on its own key. The {@link Authorizer}
- * admits the two together. Locking, memory limits and the log apply to the outer one, and so to
- * both.
+ * A command that another names in its arguments, and runs on its own key. ACLs must allow both.
+ * Locking, memory limits and the log apply to the outer one, and so to both.
  */
 public final class InnerCommand {
   private static final int KEY = 1;
@@ -24,7 +22,7 @@ public final class InnerCommand {
   }
 
   /** Returns the request that another holds from an argument on, with the key put in. */
-  static Request requestIn(Request outer, int index) {
+  public static Request requestIn(Request outer, int index) {
     Request request = new Request();
     request.reset(outer.data());
     request.add(outer.offset(index), outer.length(index));
@@ -40,10 +38,10 @@ public final class InnerCommand {
    * unless it is known, has the right number of arguments, and works on that key alone.
    */
   public static InnerCommand of(Call call) {
-    CommandTable table = call.engine().table();
-    int index = Objects.requireNonNull(table.find(call.request)).innerAt;
+
+    int index = call.command().innerAt();
     Request request = requestIn(call.request, index);
-    Command command = table.find(request);
+    Command command = call.commandOf(request);
     if (command == null) {
       throw new CommandException("ERR unknown command '" + call.text(index) + "'");
     }
@@ -75,7 +73,7 @@ public final class InnerCommand {
 
   /** Runs it as a read and drops the reply, so that any error comes before a reply is begun. */
   public void rehearse(Span span) {
-    call.dispatcher().withoutReplies(() -> run(span));
+    call.withoutReplies(() -> run(span));
   }
 
   private void run() {

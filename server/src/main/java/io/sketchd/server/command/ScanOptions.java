@@ -1,5 +1,6 @@
 package io.sketchd.server.command;
 
+import io.sketchd.server.text.Glob;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +34,7 @@ public record ScanOptions(long cursor, @Nullable Glob pattern, long count, @Null
       } else if (i + 1 == arguments.count()) {
         throw CommandException.syntax();
       } else if (arguments.is(i, "MATCH")) {
-        pattern = new Glob(arguments.bytes(i + 1));
+        pattern = new Glob(arguments.bytes(i + 1), CommandException::new);
       } else if (arguments.is(i, "COUNT")) {
         count = arguments.integer(i + 1);
       } else if (allowsType && arguments.is(i, "TYPE")) {
@@ -46,6 +47,11 @@ public record ScanOptions(long cursor, @Nullable Glob pattern, long count, @Null
       }
     }
     return new ScanOptions(cursor, pattern, count, type);
+  }
+
+  /** Returns about how many nanoseconds it takes to match one text. */
+  public long nanosPerText() {
+    return pattern == null ? 0 : pattern.nanosPerText();
   }
 
   public boolean matches(byte[] text, int offset, int length) {

@@ -1,4 +1,4 @@
-/** The command table, and the dispatcher that runs a request against it. */
+/** The command table, and what a handler works with. */
 @NullMarked
 package io.sketchd.server.command;
 

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 public final class Config {
   private final Map<String, Setting<?>> byName = new TreeMap<>();
   private final List<Setting<?>> commandDefaults;
+  private final boolean[] isLogged;
   private final Map<Setting<?>, List<Runnable>> listeners = new HashMap<>();
   private final List<Directive> declaredUsers = new ArrayList<>();
   private final Set<String> ignored = new LinkedHashSet<>();
@@ -36,11 +37,21 @@ public final class Config {
     Object[] defaults = new Object[1 + all().stream().mapToInt(s -> s.slot).max().orElse(0)];
     all().forEach(setting -> defaults[setting.slot] = setting.defaultValue());
     values = defaults;
+    isLogged = new boolean[defaults.length];
+    commandDefaults.forEach(setting -> isLogged[setting.slot] = true);
   }
 
   @SuppressWarnings("unchecked")
   public <T> T get(Setting<T> setting) {
     return (T) values[setting.slot];
+  }
+
+  /** As {@link #get}, for a write, which may depend on no setting that the log leaves out. */
+  public <T> T getLogged(Setting<T> setting) {
+    if (!isLogged[setting.slot]) {
+      throw new IllegalArgumentException("the log does not record " + setting.name());
+    }
+    return get(setting);
   }
 
   /** Returns a setting's value as CONFIG GET shows it. */

@@ -1,5 +1,6 @@
 package io.sketchd.server.config;
 
+import io.sketchd.server.text.Spelling;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.sketchd.protocol.InlineArguments;
 import io.sketchd.protocol.ProtocolException;
+import io.sketchd.server.text.RawText;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;

@@ -1,5 +1,6 @@
 package io.sketchd.server.config;
 
+import io.sketchd.server.text.Spelling;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;

@@ -10,8 +10,14 @@ public final class HeapPlan {
   private static final long USABLE =
       Math.max(1 << 20, Runtime.getRuntime().maxMemory() - SERVER_ITSELF);
 
-  /** The most that {@code maxmemory} can allow, and what data and a snapshot's copies share. */
+  /** The most that {@code maxmemory} can allow. */
   public static final long DATA_CEILING = USABLE / 100 * CEILING_PERCENT;
+
+  /** The most that data and a snapshot's copies take together: a full server can still save. */
+  public static final long SNAPSHOT_CEILING = DATA_CEILING + USABLE / 100;
+
+  /** The most that those take with commands that have yet to evict, or may yet be rolled back. */
+  public static final long OVERDRAFT_CEILING = DATA_CEILING + USABLE / 100 * 4;
 
   /**
    * The most that loading can take. Tables may grow at other moments than they first did, so data

@@ -94,7 +94,7 @@ public final class RedisSettings {
           slave-lazy-flush slave-priority slave-read-only slave-serve-stale-data
           slot-migration-max-failover-repl-bytes slowlog-entry-max-argc slowlog-entry-max-string-len
           stream-idmp-duration stream-idmp-maxsize stream-node-max-bytes stream-node-max-entries
-          supervised syslog-enabled syslog-facility syslog-ident tcp-keepalive
+          supervised syslog-enabled syslog-facility syslog-ident
           tls-auto-reload-interval tls-client-cert-file tls-client-key-file tls-client-key-file-pass
           tls-cluster tls-dh-params-file tls-replication tracking-table-max-keys unixsocketgroup
           unixsocketperm vset-force-single-threaded-execution zset-max-listpack-entries

@@ -140,6 +140,8 @@ public final class Settings {
   public static final Setting<Long> MAXCLIENTS =
       add(Setting.integer("maxclients", 10_000, 1, MAX_VALUE));
   public static final Setting<Long> TIMEOUT = add(Setting.integer("timeout", 0, 0, MAX_VALUE));
+  public static final Setting<Long> TCP_KEEPALIVE =
+      add(Setting.integer("tcp-keepalive", 300, 0, MAX_VALUE));
   public static final Setting<Long> PROTO_MAX_BULK_LEN =
       add(Setting.size("proto-max-bulk-len", 512 * MB, 1024, Long.MAX_VALUE));
   public static final Setting<Long> PROTO_MAX_MULTIBULK_LEN =

@@ -4,22 +4,12 @@ import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
-import io.sketchd.server.family.admin.AclCommands;
-import io.sketchd.server.family.admin.CommandCommands;
-import io.sketchd.server.family.admin.ConfigCommands;
-import io.sketchd.server.family.admin.LatencyCommands;
-import io.sketchd.server.family.admin.SaveCommands;
-import io.sketchd.server.family.admin.ServerCommands;
 import io.sketchd.server.family.cardinality.DistinctCommands;
 import io.sketchd.server.family.cardinality.HyperLogLogCommands;
-import io.sketchd.server.family.connection.ClientCommands;
-import io.sketchd.server.family.connection.ConnectionCommands;
-import io.sketchd.server.family.connection.TransactionCommands;
 import io.sketchd.server.family.frequency.CountMinCommands;
 import io.sketchd.server.family.frequency.CountSketchCommands;
 import io.sketchd.server.family.frequency.MorrisCommands;
 import io.sketchd.server.family.frequency.TopKCommands;
-import io.sketchd.server.family.health.HealthCommands;
 import io.sketchd.server.family.key.DatabaseCommands;
 import io.sketchd.server.family.key.DumpCommands;
 import io.sketchd.server.family.key.ExpiryCommands;
@@ -37,55 +27,56 @@ import io.sketchd.server.family.string.CounterCommands;
 import io.sketchd.server.family.string.StringCommands;
 import io.sketchd.server.family.string.SubstringCommands;
 import io.sketchd.server.family.window.WindowCommands;
+import io.sketchd.server.keyspace.ValueTypes;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Every command family. A new one needs a line here and nothing else outside its own files. */
+/**
+ * The families that work on keys alone. A new one needs a line here and nothing else outside its
+ * own files.
+ */
 public final class Families {
   private Families() {}
 
   /** Returns the families, in the order of the command reference. */
-  public static List<CommandFamily> all() {
-    return List.of(
-        new BloomCommands(),
-        new CuckooCommands(),
-        new CountingBloomCommands(),
-        new QuotientCommands(),
-        new CountMinCommands(),
-        new CountSketchCommands(),
-        new MorrisCommands(),
-        new TopKCommands(),
-        new HyperLogLogCommands(),
-        new DistinctCommands(),
-        new TDigestCommands(),
-        new SampleCommands(),
-        new MinHashCommands(),
-        new LshCommands(),
-        new WindowCommands(),
-        new HealthCommands(),
-        new SortedSetCommands(),
-        new StringCommands(),
-        new SubstringCommands(),
-        new CounterCommands(),
-        new KeyCommands(),
-        new ExpiryCommands(),
-        new DumpCommands(),
-        new DatabaseCommands(),
-        new TransactionCommands(),
-        new ConnectionCommands(),
-        new ClientCommands(),
-        new CommandCommands(),
-        new ConfigCommands(),
-        new AclCommands(),
-        new SaveCommands(),
-        new LatencyCommands(),
-        new ServerCommands());
+  public static List<CommandFamily> ofKeys() {
+    List<CommandFamily> families =
+        new ArrayList<>(
+            List.of(
+                new BloomCommands(),
+                new CuckooCommands(),
+                new CountingBloomCommands(),
+                new QuotientCommands(),
+                new CountMinCommands(),
+                new CountSketchCommands(),
+                new MorrisCommands(),
+                new TopKCommands(),
+                new HyperLogLogCommands(),
+                new DistinctCommands(),
+                new TDigestCommands(),
+                new SampleCommands(),
+                new MinHashCommands(),
+                new LshCommands(),
+                new WindowCommands(),
+                new SortedSetCommands(),
+                new StringCommands(),
+                new SubstringCommands(),
+                new CounterCommands(),
+                new KeyCommands(),
+                new ExpiryCommands(),
+                new DatabaseCommands()));
+    families.add(new DumpCommands(typesOf(families)));
+    return families;
+  }
+
+  public static ValueTypes typesOf(List<CommandFamily> families) {
+    return new ValueTypes(families.stream().flatMap(family -> family.types().stream()).toList());
   }
 
   /** Returns the server's and the families' settings, all at their defaults. */
   public static Config newConfig() {
     List<Setting<?>> defaults = new ArrayList<>();
-    all().forEach(family -> defaults.addAll(family.settings()));
+    ofKeys().forEach(family -> defaults.addAll(family.settings()));
     return new Config(Settings.all(), defaults);
   }
 }

@@ -3,44 +3,29 @@ package io.sketchd.server.keyspace;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.ToLongFunction;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** One numbered database as a whole. All shards must be locked while it is used. */
 public final class Database {
-  private static final int EXPIRIES_SAMPLED_A_SHARD = 16;
+  private static final long NANOS_PER_KEY = 200;
   private static final int EMPTY_BUCKETS_PER_KEY = 10;
   private static final int RANDOM_PICKS = 100;
 
-  private final Access access;
+  private final UnitOfWork work;
   private final int number;
 
-  public Database(Access access, int number) {
-    this.access = access;
+  public Database(UnitOfWork work, int number) {
+    this.work = work;
     this.number = number;
   }
 
   public long size() {
-    return sum(partition -> partition.keys.size());
-  }
-
-  public long expiringKeys() {
-    return sum(partition -> partition.expiries.size());
-  }
-
-  /** Returns the mean time to live of the keys that have one, in milliseconds, from a sample. */
-  public long meanTimeToLive() {
-    double total = 0;
-    long samples = 0;
+    long size = 0;
     for (int shard = 0; shard < Keyspace.SHARD_COUNT; shard++) {
-      ExpiryQueue queue = partition(shard).expiries;
-      for (int i = 0; i < queue.size(); i += 1 + queue.size() / EXPIRIES_SAMPLED_A_SHARD) {
-        total += (double) Math.max(0, queue.get(i).expiresAt() - access.now());
-        samples++;
-      }
+      size += partition(shard).keys.size();
     }
-    return samples == 0 ? 0 : (long) (total / (double) samples);
+    return size;
   }
 
   /**
@@ -48,11 +33,12 @@ public final class Database {
    * at the end. A walk from 0 to 0 meets each key that stays throughout exactly once.
    */
   public long scan(long cursor, long count, Consumer<Entry> visitor) {
+    work.meter().expect(NANOS_PER_KEY * Math.min(count, size()));
     long[] visited = {0};
     Consumer<Entry> counting =
         entry -> {
           visited[0]++;
-          if (!access.isExpired(entry)) {
+          if (!work.isExpired(entry)) {
             visitor.accept(entry);
           }
         };
@@ -82,7 +68,7 @@ public final class Database {
         rank -= partition(shard++).keys.size();
       }
       Entry entry = partition(shard).keys.pick(random.nextLong());
-      if (!access.isExpired(entry)) {
+      if (!work.isExpired(entry)) {
         return entry;
       }
     }
@@ -98,60 +84,108 @@ public final class Database {
     for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
       Partition old = partition(index);
       if (old.keys.size() > 0) {
-        breakWatches(old, number);
-        old.shard.changes += old.keys.size();
-        old.shard.partitions[number] = new Partition(old.shard, number);
-        access.changedWholesale(-old.bytes);
-        if (old.capture != null) {
-          old.capture.adopt(old);
-        }
+        work.changedWholesale(new Flush(old));
       }
     }
   }
 
   public void swapWith(Database other) {
-    if (number == other.number) {
-      return;
+    if (number != other.number) {
+      work.changedWholesale(new Swap(other.number));
     }
-    for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
-      Partition mine = partition(index);
-      Partition theirs = other.partition(index);
-      other.receive(mine);
-      receive(theirs);
-    }
-    partition(0).shard.changes++;
-    access.changedWholesale(0);
   }
 
-  private void receive(Partition partition) {
-    breakWatches(partition, partition.database);
-    breakWatches(partition, number);
-    partition.database = number;
-    partition.shard.partitions[number] = partition;
-    partition.shard.waiters.keys().stream()
-        .filter(key -> key.database == number)
-        .forEach(access.readyKeys::add);
+  /** Returns the watched keys of one database that a partition holds. */
+  private static List<KeyId> watchedIn(Partition partition, int database) {
+    return partition.shard.watches.keys().stream()
+        .filter(
+            id ->
+                id.database == database
+                    && partition.keys.find((int) id.hash, id.key, 0, id.key.length) != null)
+        .toList();
   }
 
-  /** Breaks the watches, in one database, on the keys that a partition holds. */
-  private static void breakWatches(Partition partition, int database) {
-    for (KeyId id : partition.shard.watches.keys()) {
-      if (id.database == database
-          && partition.keys.find((int) id.hash, id.key, 0, id.key.length) != null) {
-        partition.shard.watches.get(id).forEach(Watch::keyChanged);
+  private static void breakWatches(List<KeyId> keys) {
+    keys.forEach(key -> key.shard.watches.forEach(key, Watch::keyChanged));
+  }
+
+  private Partition partition(int shard) {
+    return work.locks.lockedShard(shard).partitions[number];
+  }
+
+  private final class Flush implements UndoLog.Change {
+    private final Partition old;
+    private final List<KeyId> watched;
+
+    Flush(Partition old) {
+      this.old = old;
+      watched = watchedIn(old, number);
+      old.shard.partitions[number] = new Partition(old.shard, number);
+      work.memory().charge(-old.bytes, -old.expiringBytes);
+      work.memory().keepForUndo(old.bytes);
+    }
+
+    @Override
+    public void undo() {
+      // Later changes have been undone, but their entries may be open, and its table have grown.
+      work.closeEntries();
+      Partition emptied = old.shard.partitions[number];
+      old.shard.partitions[number] = old;
+      work.memory().charge(old.bytes - emptied.bytes, old.expiringBytes);
+      work.memory().keepForUndo(-old.bytes);
+    }
+
+    @Override
+    public void commit() {
+      breakWatches(watched);
+      work.tally.changes += old.keys.size();
+      SnapshotView snapshot = work.keyspace.snapshot;
+      if (snapshot != null) {
+        snapshot.adopt(old);
       }
     }
   }
 
-  private long sum(ToLongFunction<Partition> measure) {
-    long total = 0;
-    for (int shard = 0; shard < Keyspace.SHARD_COUNT; shard++) {
-      total += measure.applyAsLong(partition(shard));
-    }
-    return total;
-  }
+  private final class Swap implements UndoLog.Change {
+    private final int other;
+    private final List<KeyId> watched = new ArrayList<>();
 
-  private Partition partition(int shard) {
-    return access.lockedShard(shard).partitions[number];
+    Swap(int other) {
+      this.other = other;
+      for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
+        Shard shard = work.locks.lockedShard(index);
+        for (Partition partition : List.of(shard.partitions[number], shard.partitions[other])) {
+          watched.addAll(watchedIn(partition, number));
+          watched.addAll(watchedIn(partition, other));
+        }
+      }
+      exchange();
+    }
+
+    @Override
+    public void undo() {
+      exchange();
+    }
+
+    @Override
+    public void commit() {
+      breakWatches(watched);
+      work.tally.changes++;
+      for (Shard shard : work.keyspace.shards) {
+        shard.waiters.keys().stream()
+            .filter(key -> key.database == number || key.database == other)
+            .forEach(work.readyKeys::add);
+      }
+    }
+
+    private void exchange() {
+      for (Shard shard : work.keyspace.shards) {
+        Partition mine = shard.partitions[number];
+        shard.partitions[number] = shard.partitions[other];
+        shard.partitions[number].database = number;
+        shard.partitions[other] = mine;
+        mine.database = other;
+      }
+    }
   }
 }

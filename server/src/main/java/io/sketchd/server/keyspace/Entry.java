@@ -3,7 +3,7 @@ package io.sketchd.server.keyspace;
 import io.sketchd.sketches.internal.memory.Footprint;
 import org.jspecify.annotations.Nullable;
 
-/** One key and its value. It may be used only while its shard is locked. */
+/** One key and its value. It may be used only while the key is held. */
 public final class Entry {
   /** What {@link #expiresAt} gives for a key that stays. */
   public static final long NEVER = -1;
@@ -74,6 +74,11 @@ public final class Entry {
 
   public void markUsed(long now) {
     stamp = stampOf(now) | (stamp & FLAGS);
+  }
+
+  /** Returns all that the ledger is charged for this key. */
+  long bookedBytes() {
+    return sizeInBytes() + (expiry == null ? 0 : ExpiryQueue.BYTES_EACH);
   }
 
   boolean isExpired(long now) {

@@ -6,7 +6,7 @@ import java.util.ArrayList;
 /** The entries that will expire, soonest first: a binary heap whose nodes know their place. */
 final class ExpiryQueue {
   /** A node, and its slot with the spare room of a growing list. */
-  private static final long BYTES_EACH = Footprint.object(1, 12) + Footprint.REFERENCE * 3L / 2;
+  static final long BYTES_EACH = Footprint.object(1, 12) + Footprint.REFERENCE * 3L / 2;
 
   static final class Node {
     final Entry entry;
@@ -21,13 +21,15 @@ final class ExpiryQueue {
 
   private final ArrayList<Node> heap = new ArrayList<>();
   private int peak;
+  private double sumOfTimes;
 
   int size() {
     return heap.size();
   }
 
-  long sizeInBytes() {
-    return heap.size() * BYTES_EACH;
+  /** Returns the sum of the times at which the entries expire. It is for statistics. */
+  double sumOfTimes() {
+    return sumOfTimes;
   }
 
   /** Returns the entry at a place in the heap; place 0 expires first. */
@@ -45,6 +47,7 @@ final class ExpiryQueue {
       Node node = new Node(entry, time);
       entry.expiry = node;
       heap.add(node);
+      sumOfTimes += (double) time;
       settle(node, heap.size() - 1);
       peak = Math.max(peak, heap.size());
     }
@@ -52,6 +55,7 @@ final class ExpiryQueue {
 
   private void remove(Node node) {
     Node last = heap.remove(heap.size() - 1);
+    sumOfTimes = heap.isEmpty() ? 0 : sumOfTimes - (double) node.time;
     if (last != node) {
       settle(last, node.index);
     }

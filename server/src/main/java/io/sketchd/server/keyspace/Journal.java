@@ -1,20 +1,27 @@
 package io.sketchd.server.keyspace;
 
-/** Where an {@link Access} reports what the log must know, while the shards are still locked. */
+/** Where a thread reports what the log must know, while it still holds the keys. */
 public interface Journal {
+  /** The position of no record. */
+  long NOTHING = 0;
+
   /** Records nothing. */
   Journal NONE =
       new Journal() {
         @Override
-        public void keyDropped(int database, byte[] key) {}
+        public void keyDropped(int database, long now, byte[] key) {}
 
         @Override
-        public void commit() {}
+        public long commit() {
+          return NOTHING;
+        }
       };
 
   /** A key expired or was evicted. Replay cannot work that out, as it depends on timing. */
-  void keyDropped(int database, byte[] key);
+  void keyDropped(int database, long now, byte[] key);
 
-  /** The locks are about to be released, so what was recorded must take its place in the log. */
-  void commit();
+  /**
+   * Gives what was recorded its place in the log, and returns where it ends, or {@link #NOTHING}.
+   */
+  long commit();
 }

@@ -8,8 +8,10 @@ public final class KeyId {
   final int database;
   final byte[] key;
   final long hash;
+  final Shard shard;
 
-  KeyId(int database, byte[] key, long hash) {
+  KeyId(int database, byte[] key, long hash, Shard shard) {
+    this.shard = shard;
     this.database = database;
     this.key = key;
     this.hash = hash;
@@ -25,11 +27,6 @@ public final class KeyId {
 
   public long hash() {
     return hash;
-  }
-
-  /** Returns the lock that guards this key, as a set for {@link Access#lock}. */
-  public long shard() {
-    return Keyspace.shardOf(hash);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.sketchd.server.keyspace;
 
+import io.sketchd.server.text.ShortBytes;
 import io.sketchd.sketches.internal.memory.Footprint;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -44,6 +45,15 @@ final class KeyTable {
       }
     }
     return null;
+  }
+
+  /** Returns an entry with this hash, which as a rule is the only one. */
+  @Nullable Entry findByHash(int hash) {
+    Entry entry = size == 0 ? null : first(position(hash));
+    while (entry != null && entry.hash != hash) {
+      entry = entry.next;
+    }
+    return entry;
   }
 
   /**

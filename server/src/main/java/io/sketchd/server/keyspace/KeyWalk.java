@@ -1,5 +1,7 @@
 package io.sketchd.server.keyspace;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
 
 /**
@@ -7,6 +9,9 @@ import java.util.function.Consumer;
  * meets each key that stays in place throughout exactly once, and changes nothing.
  */
 public final class KeyWalk {
+  /** A larger value is visited with only its key held. */
+  private static final long LARGE_VALUE = 1 << 20;
+
   private final Keyspace keyspace;
   private int shardIndex;
   private int database;
@@ -22,16 +27,21 @@ public final class KeyWalk {
 
   /**
    * Visits the next keys that are live at {@code now}, and stops at the first bucket's end after
-   * {@code nanos} have passed.
+   * {@code nanos} have passed. It waits for a key that long work has claimed.
+   *
+   * @param visitor may take time in proportion to a value's size
    */
   public void step(long now, long nanos, Consumer<Entry> visitor) {
+    Shard shard = keyspace.shards[shardIndex];
+    List<KeyId> awkward = new ArrayList<>();
     Consumer<Entry> ifLive =
         entry -> {
-          if (!entry.isExpired(now)) {
+          if (isAwkward(shard, entry)) {
+            awkward.add(keyspace.id(database, entry.key));
+          } else if (!entry.isExpired(now)) {
             visitor.accept(entry);
           }
         };
-    Shard shard = keyspace.shards[shardIndex];
     shard.lock();
     try {
       long start = System.nanoTime();
@@ -46,9 +56,34 @@ public final class KeyWalk {
     } finally {
       shard.unlock();
     }
+    awkward.forEach(key -> visitClaimed(key, now, visitor));
     if (database == shard.partitions.length) {
       database = 0;
       shardIndex++;
+    }
+  }
+
+  private boolean isAwkward(Shard shard, Entry entry) {
+    return (shard.claimCount > 0 && shard.isClaimed(keyspace.hash(entry.key, 0, entry.key.length)))
+        || entry.sizeInBytes() > LARGE_VALUE;
+  }
+
+  private void visitClaimed(KeyId key, long now, Consumer<Entry> visitor) {
+    KeyLocks locks = new KeyLocks(keyspace, Journal.NONE);
+    try (KeyQueue.Turn turn = keyspace.queue().join(KeySet.of(key.hash)).join()) {
+      locks.claim(turn);
+      try {
+        locks.enter(key.shard);
+        Entry entry =
+            key.shard.partitions[key.database].keys.find(
+                (int) key.hash, key.key, 0, key.key.length);
+        locks.leave(key.shard);
+        if (entry != null && !entry.isExpired(now)) {
+          visitor.accept(entry);
+        }
+      } finally {
+        locks.unlock();
+      }
     }
   }
 }

@@ -4,23 +4,44 @@ import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.memory.MemoryLedger;
 import java.security.SecureRandom;
 import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
-/** Every key of every database. Threads reach them through an {@link Access} of their own. */
+/** Every key of every database. Threads reach them through a {@link UnitOfWork} of their own. */
 public final class Keyspace {
   /** A set of shards is the bits of a long, so locking in index order is a walk over its bits. */
-  public static final long ALL_SHARDS = -1;
+  static final long ALL_SHARDS = -1;
 
   static final int SHARD_COUNT = Long.SIZE;
 
   /** Running totals. They are read without locks, so they may lag a little. */
   public record Counters(long hits, long misses, long expired, long evicted) {}
 
+  /** The size of a database. It is read without locks, so it may be a moment out of date. */
+  public record Size(long keys, long expiring, long meanTimeToLive) {}
+
+  /** One thread's counts. Only that thread writes them, so counting is a plain add. */
+  static final class Tally {
+    long changes;
+    long hits;
+    long misses;
+    long expired;
+    long evicted;
+  }
+
   final Shard[] shards = new Shard[SHARD_COUNT];
   private final MemoryLedger memory;
   private final Hasher64 hasher;
+  private final KeyQueue queue = new KeyQueue();
+  private final List<Tally> tallies = new CopyOnWriteArrayList<>();
+
+  /** The snapshot that is running, if any. */
+  volatile @Nullable SnapshotView snapshot;
 
   /** Which of the two alternating snapshot epochs this is. It changes with all shards locked. */
   boolean epoch;
@@ -44,11 +65,33 @@ public final class Keyspace {
   }
 
   public KeyId id(int database, byte[] key) {
-    return new KeyId(database, key, hash(key, 0, key.length));
+    return id(database, key, hash(key, 0, key.length));
+  }
+
+  public KeyId id(int database, byte[] key, long hash) {
+    return new KeyId(database, key, hash, shards[shardIndex(hash)]);
   }
 
   public int databases() {
     return shards[0].partitions.length;
+  }
+
+  public KeyQueue queue() {
+    return queue;
+  }
+
+  public Size size(int database, long now) {
+    long keys = 0;
+    long expiring = 0;
+    double times = 0;
+    for (Shard shard : shards) {
+      Partition partition = shard.partitions[database];
+      keys += partition.keys.size();
+      expiring += partition.expiries.size();
+      times += partition.expiries.sumOfTimes();
+    }
+    long meanExpiry = expiring == 0 ? now : (long) (times / (double) expiring);
+    return new Size(keys, expiring, Math.max(0, meanExpiry - now));
   }
 
   public MemoryLedger memory() {
@@ -58,18 +101,18 @@ public final class Keyspace {
   /** Returns how many changes there have been. An idle server asks often, so it is a bare loop. */
   public long changes() {
     long changes = 0;
-    for (Shard shard : shards) {
-      changes += shard.changes;
+    for (int i = 0; i < tallies.size(); i++) {
+      changes += tallies.get(i).changes;
     }
     return changes;
   }
 
   public Counters counters() {
     return new Counters(
-        sum(shard -> shard.hits),
-        sum(shard -> shard.misses),
-        sum(shard -> shard.expired),
-        sum(shard -> shard.evicted));
+        sum(tally -> tally.hits),
+        sum(tally -> tally.misses),
+        sum(tally -> tally.expired),
+        sum(tally -> tally.evicted));
   }
 
   /** The top six bits of a hash pick the shard, and the low 32 the place in its table. */
@@ -77,7 +120,13 @@ public final class Keyspace {
     return (int) (hash >>> 58);
   }
 
-  private long sum(ToLongFunction<Shard> counter) {
-    return Arrays.stream(shards).mapToLong(counter).sum();
+  Tally newTally() {
+    Tally tally = new Tally();
+    tallies.add(tally);
+    return tally;
+  }
+
+  private long sum(ToLongFunction<Tally> counter) {
+    return tallies.stream().mapToLong(counter).sum();
   }
 }

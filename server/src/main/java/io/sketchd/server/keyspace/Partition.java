@@ -11,27 +11,18 @@ final class Partition {
   /** The database this is part of, which SWAPDB changes. */
   int database;
 
-  /** What the ledger has been charged for it. */
+  /** What has been charged for it, and how much of that for keys with an expiry. */
   long bytes;
 
-  /** The snapshot that has yet to walk it, and the database it was part of at that instant. */
-  @Nullable Capture capture;
+  long expiringBytes;
 
-  int capturedDatabase;
+  /** The snapshot that has yet to walk it, and the database it was part of at that instant. */
+  @Nullable SnapshotView unsavedIn;
+
+  int savedDatabase;
 
   Partition(Shard shard, int database) {
     this.shard = shard;
     this.database = database;
-  }
-
-  long indexBytes() {
-    return keys.sizeInBytes() + expiries.sizeInBytes();
-  }
-
-  /** Must come before any change to an entry, so that a running snapshot keeps it as it was. */
-  void beforeChange(Entry entry) {
-    if (capture != null) {
-      capture.keep(this, entry);
-    }
   }
 }

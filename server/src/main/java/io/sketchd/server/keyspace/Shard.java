@@ -1,22 +1,33 @@
 package io.sketchd.server.keyspace;
 
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.locks.AbstractQueuedSynchronizer;
 
-/** One slice of every database, and the lock, not reentrant, that guards all of it. */
+/**
+ * One slice of every database, and the lock, not reentrant, that guards its tables and every value
+ * that is not claimed. Shards are locked in sets, which {@code @GuardedBy} cannot express, so
+ * {@link KeyLocks} checks each use as it happens.
+ */
 final class Shard extends AbstractQueuedSynchronizer {
-  // Most commands hold a lock for less time than it takes to park and wake a thread.
-  private static final int SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 256 : 0;
+  // Most commands hold a lock for less time than it takes to hand work to another thread.
+  private static final int SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 1024 : 0;
+
+  private static final int FREE = 0;
+  private static final int HELD = 1;
+  private static final int HELD_FOR_LONG = 2;
 
   final Partition[] partitions;
   final KeyRegistry<Watch> watches = new KeyRegistry<>();
   final KeyRegistry<Waiter> waiters = new KeyRegistry<>();
+  final List<KeyClaim> claims = new ArrayList<>();
 
-  long changes;
-  long hits;
-  long misses;
-  long expired;
-  long evicted;
+  /** The number of claims, which each locking asks for, without a look at the list. */
+  int claimCount;
+
+  /** Where the log's last record about this shard ends. */
+  long logPosition;
 
   Shard(int databases) {
     partitions = new Partition[databases];
@@ -24,33 +35,52 @@ final class Shard extends AbstractQueuedSynchronizer {
   }
 
   void lock() {
-    if (!tryAcquire(1)) {
-      lockContended();
+    if (!tryLock()) {
+      acquire(HELD);
     }
   }
 
+  /** Takes the lock if it is free, or becomes so within some microseconds. */
+  boolean tryLock() {
+    return tryAcquire(HELD) || spin();
+  }
+
+  /** Tells those who want the lock that spinning is of no use. */
+  void expectLongHold() {
+    setState(HELD_FOR_LONG);
+  }
+
   void unlock() {
-    release(1);
+    release(HELD);
+  }
+
+  boolean isClaimed(long hash) {
+    for (int i = 0; i < claimCount; i++) {
+      if (claims.get(i).keys.names(hash)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   @Override
   protected boolean tryAcquire(int unused) {
-    return compareAndSetState(0, 1);
+    return compareAndSetState(FREE, HELD);
   }
 
   @Override
   protected boolean tryRelease(int unused) {
-    setState(0);
+    setState(FREE);
     return true;
   }
 
-  private void lockContended() {
-    for (int spin = 0; spin < SPINS; spin++) {
+  private boolean spin() {
+    for (int spin = 0; spin < SPINS && getState() != HELD_FOR_LONG; spin++) {
       Thread.onSpinWait();
-      if (getState() == 0 && tryAcquire(1)) {
-        return;
+      if (getState() == FREE && tryAcquire(HELD)) {
+        return true;
       }
     }
-    acquire(1);
+    return false;
   }
 }

@@ -16,24 +16,18 @@ public abstract class Waiter {
     this.type = type;
   }
 
-  /** Claims and returns the longest-waiting client that this key can now serve, if any. */
-  public static @Nullable Waiter claimNext(Access access, KeyId key) {
-    Entry entry = access.find(key);
-    if (entry != null) {
-      for (Waiter waiter : access.shard(key.hash).waiters.get(key)) {
-        if (waiter.type == entry.type && waiter.claim()) {
-          access.shard(key.hash).waiters.remove(key, waiter);
-          return waiter;
-        }
-      }
-    }
-    return null;
+  /** Claims and returns the longest-waiting client that a held key can now serve, if any. */
+  public static @Nullable Waiter claimNext(UnitOfWork work, KeyId key) {
+    Entry entry = work.findLive(key);
+    return entry == null
+        ? null
+        : key.shard.waiters.takeFirst(key, waiter -> waiter.type == entry.type && waiter.claim());
   }
 
   /** Returns the key to serve it from: a transaction may have filled one that it prefers too. */
-  public final KeyId firstReadyKey(Access access, KeyId ready) {
+  public final KeyId firstReadyKey(UnitOfWork work, KeyId ready) {
     for (KeyId key : keys) {
-      Entry entry = access.holds(key) ? access.find(key) : null;
+      Entry entry = work.findLive(key);
       if (entry != null && entry.type == type) {
         return key;
       }
@@ -46,17 +40,13 @@ public abstract class Waiter {
     return claimed.compareAndSet(false, true);
   }
 
-  public final long shards() {
-    return keys.stream().mapToLong(KeyId::shard).reduce(0, (a, b) -> a | b);
+  /** Joins the queue of each key. The keys must be held. */
+  public final void enqueue() {
+    keys.forEach(key -> key.shard.waiters.add(key, this));
   }
 
-  /** Joins the queue of each key. Its {@link #shards} must be locked. */
-  public final void enqueue(Access access) {
-    keys.forEach(key -> access.shard(key.hash).waiters.add(key, this));
-  }
-
-  /** Leaves every queue. Its {@link #shards} must be locked. */
-  public final void dequeue(Access access) {
-    keys.forEach(key -> access.shard(key.hash).waiters.remove(key, this));
+  /** Leaves every queue. No key need be held. */
+  public final void dequeue() {
+    keys.forEach(key -> key.shard.waiters.remove(key, this));
   }
 }

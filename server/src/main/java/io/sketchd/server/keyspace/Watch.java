@@ -2,43 +2,49 @@ package io.sketchd.server.keyspace;
 
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** The keys one client WATCHes. Every method that takes an access needs their shards locked. */
+/** The keys one client WATCHes. */
 public final class Watch {
   private final List<KeyId> keys = new ArrayList<>();
-  private long shards;
+  private long firstExpiry = Long.MAX_VALUE;
   private volatile boolean broken;
 
   public int size() {
     return keys.size();
   }
 
-  public long shards() {
-    return shards;
+  /** Declares the watched keys, so that none changes between the check and the transaction. */
+  public void declareIn(KeySet declared) {
+    keys.forEach(key -> declared.add(key.hash));
   }
 
-  /** Starts watching a key, and tells whether it is new to this watch. */
-  public boolean add(Access access, KeyId key) {
-    // A key that is already past its time goes now, so that its removal is no change.
-    access.find(key);
-    if (!access.shard(key.hash).watches.add(key, this)) {
+  /**
+   * Starts watching a key, which must be held, and tells whether it is new to this watch.
+   *
+   * @param entry what the key holds now
+   */
+  public boolean add(KeyId key, @Nullable Entry entry) {
+    if (!key.shard.watches.add(key, this)) {
       return false;
     }
     keys.add(key);
-    shards |= key.shard();
+    if (entry != null && entry.expiresAt() != Entry.NEVER) {
+      firstExpiry = Math.min(firstExpiry, entry.expiresAt());
+    }
     return true;
   }
 
-  /** Tells whether a watched key has changed or expired. */
-  public boolean isBroken(Access access) {
-    keys.forEach(access::find);
-    return broken;
+  /** Tells whether a watched key has changed or expired. The keys must be held. */
+  public boolean isBroken(long now) {
+    return broken || now > firstExpiry;
   }
 
-  public void clear(Access access) {
-    keys.forEach(key -> access.shard(key.hash).watches.remove(key, this));
+  /** Stops watching. No key need be held. */
+  public void clear() {
+    keys.forEach(key -> key.shard.watches.remove(key, this));
     keys.clear();
-    shards = 0;
+    firstExpiry = Long.MAX_VALUE;
     broken = false;
   }
 

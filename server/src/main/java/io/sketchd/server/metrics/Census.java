@@ -3,10 +3,13 @@ package io.sketchd.server.metrics;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.netty.util.concurrent.DefaultThreadFactory;
-import io.sketchd.server.command.Engine;
+import io.sketchd.server.config.Config;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.KeyWalk;
+import io.sketchd.server.keyspace.Keyspace;
+import io.sketchd.server.process.Fatal;
 import io.sketchd.sketches.Health;
+import java.time.InstantSource;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.Map;
@@ -14,11 +17,9 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Counts the keys over and over on a thread of its own, so that a scrape never touches one. */
-final class Census implements AutoCloseable {
+public final class Census implements AutoCloseable {
   /** What one pass found of one type. */
   static final class Count {
     long keys;
@@ -29,7 +30,6 @@ final class Census implements AutoCloseable {
   /** A finished pass. A type that was ever seen stays in it, so that its series fall to zero. */
   record Result(Map<String, Count> byType, long finishedAtMillis, long tookNanos) {}
 
-  private static final Logger logger = LoggerFactory.getLogger(Census.class);
   private static final long MILLIS_BETWEEN_PASSES = 1000;
 
   /** How long a command may have to wait for the walk, beyond the keys of one bucket. */
@@ -41,19 +41,26 @@ final class Census implements AutoCloseable {
   /** A step that a pause or a contended lock made long has not earned a rest to match. */
   private static final long MAX_REST_NANOS = 50_000_000;
 
-  private final Engine engine;
+  private final Keyspace keyspace;
+  private final Config config;
+  private final InstantSource clock;
+  private final Fatal fatal;
   private final ScheduledExecutorService thread =
       Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("census", true));
   private volatile @Nullable Result latest;
 
-  Census(Engine engine) {
-    this.engine = engine;
+  public Census(Keyspace keyspace, Config config, InstantSource clock, Fatal fatal) {
+    this.keyspace = keyspace;
+    this.config = config;
+    this.clock = clock;
+    this.fatal = fatal;
   }
 
   /** Starts counting. The data must have been loaded. */
   @SuppressWarnings("FutureReturnValueIgnored")
   void start() {
-    thread.scheduleWithFixedDelay(this::tick, 0, MILLIS_BETWEEN_PASSES, MILLISECONDS);
+    thread.scheduleWithFixedDelay(
+        fatal.guard("counting the keys", this::pass), 0, MILLIS_BETWEEN_PASSES, MILLISECONDS);
   }
 
   /** Returns null until the first pass has ended. */
@@ -66,15 +73,6 @@ final class Census implements AutoCloseable {
     thread.shutdownNow();
   }
 
-  private void tick() {
-    try {
-      pass();
-    } catch (RuntimeException | OutOfMemoryError e) {
-      // One that escaped would cancel every later pass.
-      logger.error("Counting the keys for the metrics failed", e);
-    }
-  }
-
   private void pass() {
     Map<String, Count> counts = new HashMap<>();
     Result previous = latest;
@@ -82,20 +80,20 @@ final class Census implements AutoCloseable {
       previous.byType.forEach((type, count) -> counts.put(type, emptyLike(count)));
     }
     long started = System.nanoTime();
-    for (KeyWalk walk = new KeyWalk(engine.keyspace()); !walk.isDone(); ) {
+    for (KeyWalk walk = new KeyWalk(keyspace); !walk.isDone(); ) {
       if (thread.isShutdown()) {
         return;
       }
-      long now = engine.clock().millis();
+      long now = clock.millis();
       long before = System.nanoTime();
       walk.step(now, STEP_NANOS, entry -> add(entry, now, counts));
       LockSupport.parkNanos(Math.min(MAX_REST_NANOS, REST_FACTOR * (System.nanoTime() - before)));
     }
-    latest = new Result(counts, engine.clock().millis(), System.nanoTime() - started);
+    latest = new Result(counts, clock.millis(), System.nanoTime() - started);
   }
 
   private void add(Entry entry, long now, Map<String, Count> counts) {
-    Health health = entry.value().health(now, engine.config());
+    Health health = entry.value().health(now, config);
     Count count = counts.computeIfAbsent(entry.value().kind(), first -> new Count());
     count.keys++;
     count.bytes += entry.sizeInBytes();

@@ -15,7 +15,7 @@ import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
-import io.sketchd.server.command.Engine;
+import io.sketchd.server.lifecycle.Lifecycle;
 import java.io.IOException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,12 +25,12 @@ import org.slf4j.LoggerFactory;
 final class Exchange extends SimpleChannelInboundHandler<HttpObject> {
   private static final Logger logger = LoggerFactory.getLogger(Exchange.class);
 
-  private final Engine engine;
+  private final Lifecycle lifecycle;
   private final Metrics metrics;
   private boolean answered;
 
-  Exchange(Engine engine, Metrics metrics) {
-    this.engine = engine;
+  Exchange(Lifecycle lifecycle, Metrics metrics) {
+    this.lifecycle = lifecycle;
     this.metrics = metrics;
   }
 
@@ -61,7 +61,7 @@ final class Exchange extends SimpleChannelInboundHandler<HttpObject> {
     return switch (request.uri().split("\\?", 2)[0]) {
       case "/metrics" -> scrape();
       case "/health" ->
-          engine.isLoading()
+          lifecycle.isLoading()
               ? text(HttpResponseStatus.SERVICE_UNAVAILABLE, "loading")
               : text(HttpResponseStatus.OK, "ok");
       default -> text(HttpResponseStatus.NOT_FOUND, "There is only /metrics and /health.");

@@ -1,16 +1,18 @@
 package io.sketchd.server.metrics;
 
-import io.sketchd.server.command.Clients;
 import io.sketchd.server.command.Command;
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.command.ProcessFacts;
-import io.sketchd.server.command.Session;
-import io.sketchd.server.command.Statistics;
-import io.sketchd.server.command.Statistics.Event;
+import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Version;
+import io.sketchd.server.execute.DataStore;
 import io.sketchd.server.keyspace.Keyspace;
-import io.sketchd.server.keyspace.MemoryLedger;
-import io.sketchd.server.persistence.Persistence;
+import io.sketchd.server.lifecycle.Lifecycle;
+import io.sketchd.server.memory.MemoryLedger;
+import io.sketchd.server.process.ProcessFacts;
+import io.sketchd.server.session.Clients;
+import io.sketchd.server.session.Session;
+import io.sketchd.server.stats.Statistics;
+import io.sketchd.server.stats.Statistics.Event;
+import io.sketchd.server.storage.Persistence;
 import io.sketchd.sketches.Health;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
@@ -23,7 +25,7 @@ import java.util.stream.IntStream;
  * lock or touches a key, so a scrape costs the same whatever the data.
  */
 @SuppressWarnings("LongDoubleConversion")
-final class Metrics {
+public final class Metrics {
   /** Every second bound of the statistics', from a microsecond to a second, and then infinity. */
   private static final double[] DURATION_BOUNDS =
       DoubleStream.concat(
@@ -31,19 +33,31 @@ final class Metrics {
               DoubleStream.of(Double.POSITIVE_INFINITY))
           .toArray();
 
-  private final Engine engine;
+  private final CommandTable table;
+  private final DataStore store;
+  private final Clients clients;
+  private final Lifecycle lifecycle;
   private final Statistics statistics;
   private final Census census;
 
   /** When the snapshot found at start was written, or else the start itself. */
   private final long firstSnapshotAt;
 
-  Metrics(Engine engine, Census census) {
-    this.engine = engine;
+  public Metrics(
+      CommandTable table,
+      DataStore store,
+      Clients clients,
+      Statistics statistics,
+      Lifecycle lifecycle,
+      Census census) {
+    this.table = table;
+    this.store = store;
+    this.clients = clients;
+    this.lifecycle = lifecycle;
     this.census = census;
-    statistics = engine.statistics();
-    long written = engine.folder().snapshot().toFile().lastModified();
-    firstSnapshotAt = written == 0 ? engine.startedAt() : written;
+    this.statistics = statistics;
+    long written = store.folder().snapshot().toFile().lastModified();
+    firstSnapshotAt = written == 0 ? lifecycle.startedAt() : written;
   }
 
   Page collect() {
@@ -66,9 +80,9 @@ final class Metrics {
     page.gauge("sketchd_build_info", "Always 1; the labels name the release and its Java.")
         .add(1, "version", Version.sketchd(), "java_version", Runtime.version().toString());
     page.gauge("sketchd_loading", "1 while the data is being loaded.")
-        .add(flag(engine.isLoading()));
+        .add(flag(lifecycle.isLoading()));
     page.gauge("process_start_time_seconds", "When the server started, in Unix time.")
-        .add(engine.startedAt() / 1e3);
+        .add(lifecycle.startedAt() / 1e3);
     ProcessFacts.Cpu cpu = ProcessFacts.cpu();
     page.counter("process_cpu_seconds_total", "User and system CPU time.")
         .add(cpu.user() + cpu.system());
@@ -91,7 +105,7 @@ final class Metrics {
     Page.Histogram durations =
         page.histogram(
             "sketchd_command_duration_seconds", "Time to run a command, with waits for locks.");
-    for (Command command : engine.table().all()) {
+    for (Command command : table.all()) {
       Statistics.Usage usage = statistics.usage(command);
       if (usage.calls() + usage.rejected() > 0) {
         String[] labels = {"command", command.name()};
@@ -116,12 +130,12 @@ final class Metrics {
   }
 
   private void connections(Page page) {
-    Clients clients = engine.clients();
+
     page.gauge("sketchd_clients_connected", "Open connections.").add(clients.count());
     page.gauge("sketchd_clients_blocked", "Clients that wait in a blocking command.")
         .add(clients.all().stream().filter(Session::isBlocked).count());
     page.gauge("sketchd_clients_limit", "The setting maxclients, or less if open files are short.")
-        .add(engine.clients().limit());
+        .add(clients.limit());
     page.counter("sketchd_connections_accepted_total", "Connections accepted.")
         .add(statistics.total(Event.CONNECTIONS));
     page.counter("sketchd_connections_rejected_total", "Connections turned away.")
@@ -133,14 +147,14 @@ final class Metrics {
   }
 
   private void memory(Page page) {
-    MemoryLedger memory = engine.keyspace().memory();
+    MemoryLedger memory = store.keyspace().memory();
     page.gauge("sketchd_memory_used_bytes", "Memory of keys and values.").add(memory.used());
     page.gauge("sketchd_memory_limit_bytes", "The setting maxmemory, as it is enforced.")
         .add(memory.limit());
     page.gauge("sketchd_clients_memory_used_bytes", "Memory of requests and unsent replies.")
-        .add(engine.clients().memoryUsed());
+        .add(clients.memoryUsed());
     page.gauge("sketchd_clients_memory_limit_bytes", "The setting maxmemory-clients, as enforced.")
-        .add(engine.clients().memoryLimit());
+        .add(clients.memoryLimit());
     page.gauge("sketchd_heap_used_bytes", "The Java heap in use, garbage included.")
         .add(ProcessFacts.heapUsed());
     page.gauge("sketchd_heap_limit_bytes", "The most that the Java heap may take.")
@@ -180,12 +194,12 @@ final class Metrics {
   }
 
   private void snapshots(Page page) {
-    Persistence persistence = engine.persistence();
+    Persistence persistence = store.persistence();
     Persistence.LastSave last = persistence.lastSave();
     long savedAt = last.count() == 0 ? firstSnapshotAt : last.atMillis();
     page.counter("sketchd_snapshots_total", "Snapshots taken.").add(last.count());
     page.gauge("sketchd_snapshot_age_seconds", "Time since the last snapshot, or else the start.")
-        .add(Math.max(0, engine.clock().millis() - savedAt) / 1e3);
+        .add(Math.max(0, store.clock().system().millis() - savedAt) / 1e3);
     page.gauge("sketchd_snapshot_size_bytes", "The last snapshot's size.").add(last.bytes());
     if (last.count() > 0) {
       page.gauge("sketchd_snapshot_duration_seconds", "How long the last snapshot took.")
@@ -196,11 +210,11 @@ final class Metrics {
     page.gauge("sketchd_snapshot_failing", "1 if the last background snapshot failed.")
         .add(flag(persistence.saveFailure() != null));
     page.gauge("sketchd_snapshot_pending_changes", "Changes that are in no snapshot yet.")
-        .add(engine.isLoading() ? 0 : persistence.unsavedChanges());
+        .add(lifecycle.isLoading() ? 0 : persistence.unsavedChanges());
   }
 
   private void log(Page page) {
-    Persistence persistence = engine.persistence();
+    Persistence persistence = store.persistence();
     boolean failing = persistence.log().failure() != null;
     boolean enabled = persistence.log().isEnabled();
     page.gauge("sketchd_log_enabled", "1 if writes are logged.").add(flag(enabled || failing));

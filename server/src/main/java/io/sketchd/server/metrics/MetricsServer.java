@@ -15,8 +15,9 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.Future;
-import io.sketchd.server.command.Engine;
+import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.lifecycle.Lifecycle;
 import io.sketchd.server.network.Listeners;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -35,19 +36,19 @@ public final class MetricsServer implements AutoCloseable {
       new MultiThreadIoEventLoopGroup(
           1, new DefaultThreadFactory("metrics", true), NioIoHandler.newFactory());
   private final Deque<Channel> connections = new ArrayDeque<>();
-  private final Engine engine;
+  private final Lifecycle lifecycle;
   private final Census census;
   private final Metrics metrics;
   private final List<Channel> listeners;
 
   /** Starts answering on {@code metrics-port}. */
-  public MetricsServer(Engine engine) throws IOException {
-    this.engine = engine;
-    census = new Census(engine);
-    metrics = new Metrics(engine, census);
+  public MetricsServer(Config config, Lifecycle lifecycle, Census census, Metrics metrics)
+      throws IOException {
+    this.lifecycle = lifecycle;
+    this.census = census;
+    this.metrics = metrics;
     try {
-      listeners =
-          Listeners.open(bootstrap(), engine.config(), engine.config().get(Settings.METRICS_PORT));
+      listeners = Listeners.open(bootstrap(), config, config.get(Settings.METRICS_PORT));
     } catch (IOException e) {
       close();
       throw new IOException("metrics-port: " + e.getMessage(), e);
@@ -108,6 +109,6 @@ public final class MetricsServer implements AutoCloseable {
         .pipeline()
         .addLast(
             new HttpServerCodec(MAX_LINE_BYTES, MAX_HEADER_BYTES, MAX_HEADER_BYTES),
-            new Exchange(engine, metrics));
+            new Exchange(lifecycle, metrics));
   }
 }

@@ -1,6 +1,6 @@
 package io.sketchd.server.migration;
 
-import io.sketchd.server.persistence.DataFolder;
+import io.sketchd.server.storage.DataFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

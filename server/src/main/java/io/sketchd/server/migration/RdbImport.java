@@ -1,29 +1,27 @@
 package io.sketchd.server.migration;
 
-import io.sketchd.server.config.ConfigException;
 import io.sketchd.server.config.HeapPlan;
 import io.sketchd.server.family.rdbvalue.RedisValues;
-import io.sketchd.server.keyspace.Capture;
 import io.sketchd.server.keyspace.Entry;
+import io.sketchd.server.keyspace.SnapshotView;
 import io.sketchd.server.keyspace.Value;
-import io.sketchd.server.persistence.DataFolder;
-import io.sketchd.server.persistence.Disk;
-import io.sketchd.server.persistence.FirstSnapshot;
 import io.sketchd.server.rdb.RdbException;
 import io.sketchd.server.rdb.RdbFile;
 import io.sketchd.server.rdb.RdbInput;
 import io.sketchd.server.rdb.RdbKey;
+import io.sketchd.server.storage.DataFolder;
+import io.sketchd.server.storage.FirstSnapshot;
+import io.sketchd.server.storage.file.Disk;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.util.List;
 import java.util.function.Consumer;
 
 /**
- * {@code sketchd import}: converts an RDB file to a snapshot, holding one value at a time. The
- * folder is not touched until the file's checksum, structure and keys have been checked.
+ * Converts an RDB file to a snapshot, holding one value at a time. The folder is not touched until
+ * the file's checksum, structure and keys have been checked.
  */
 public final class RdbImport {
   private static final int PROGRESS_STEPS = 10;
@@ -47,11 +45,10 @@ public final class RdbImport {
    * Imports, printing lines to {@code out}; or throws with the reason, having changed nothing.
    *
    * @param now keys that expired before this Unix time in milliseconds are left out
-   * @throws ConfigException if the arguments are not the command's
    */
-  public static void run(List<String> arguments, Disk disk, long now, Consumer<String> out)
+  public static void run(ImportOptions options, Disk disk, long now, Consumer<String> out)
       throws IOException {
-    ImportOptions options = ImportOptions.parse(arguments);
+
     if (!Files.isRegularFile(options.file()) || !Files.isReadable(options.file())) {
       throw new IOException(options.file() + " is not a file that can be read");
     }
@@ -114,7 +111,7 @@ public final class RdbImport {
       return;
     }
     long expiresAt = key.expiresAt() == RdbKey.NEVER ? Entry.NEVER : key.expiresAt();
-    snapshot.add(new Capture.Item(key.database(), key.name(), value, expiresAt));
+    snapshot.add(new SnapshotView.Item(key.database(), key.name(), value, expiresAt));
     summary.imported(key, value);
   }
 

@@ -2,12 +2,11 @@ package io.sketchd.server.network;
 
 import io.sketchd.protocol.RequestLimits;
 import io.sketchd.server.acl.Users;
-import io.sketchd.server.command.Clients;
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.command.Session;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.session.Clients;
+import io.sketchd.server.session.Session;
 
 /** The settings that bound one client's requests. */
 final class ClientLimits implements RequestLimits {
@@ -17,11 +16,11 @@ final class ClientLimits implements RequestLimits {
   private final Session session;
   private long reserved;
 
-  ClientLimits(Engine engine, Session session) {
+  ClientLimits(Reception server, Session session) {
     this.session = session;
-    users = engine.users();
-    config = engine.config();
-    clients = engine.clients();
+    users = server.users();
+    config = server.config();
+    clients = server.clients();
   }
 
   @Override
@@ -46,7 +45,7 @@ final class ClientLimits implements RequestLimits {
 
   @Override
   public boolean tryReserve(long bytes) {
-    boolean granted = clients.tryReserve(bytes, reserved + bytes);
+    boolean granted = clients.tryReserve(session, bytes, reserved + bytes);
     reserved += granted ? bytes : 0;
     return granted;
   }

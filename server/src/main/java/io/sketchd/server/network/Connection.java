@@ -10,34 +10,45 @@ import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.ChannelInputShutdownReadComplete;
 import io.netty.channel.unix.UnixChannel;
+import io.netty.handler.ssl.SslCloseCompletionEvent;
 import io.sketchd.protocol.ProtocolException;
 import io.sketchd.protocol.Request;
 import io.sketchd.protocol.RequestParser;
 import io.sketchd.server.acl.ProtectedMode;
 import io.sketchd.server.acl.User;
-import io.sketchd.server.command.Dispatcher;
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.command.Link;
-import io.sketchd.server.command.Session;
-import io.sketchd.server.command.Statistics.Event;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.dispatch.Dispatcher;
+import io.sketchd.server.session.ClientConnection;
+import io.sketchd.server.session.Session;
+import io.sketchd.server.stats.Statistics.Event;
 import java.io.IOException;
 import java.util.concurrent.Future;
-import java.util.concurrent.RejectedExecutionException;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One client's socket. The event loop that reads a request runs and answers it.
+ * One client's socket. The event loop that reads a request runs and answers it, or hands it to a
+ * worker; the client's later requests wait for either.
  *
- * <p>While a client is suspended, or is behind with reading its replies, its requests wait but are
- * still read: many clients write a whole pipeline before they read anything.
+ * <p>While a client is suspended, or is behind with reading its replies, its requests are still
+ * read: many clients write a whole pipeline before they read anything.
  */
 @SuppressWarnings("FutureReturnValueIgnored")
-final class Connection extends ChannelInboundHandlerAdapter implements Link {
+final class Connection extends ChannelInboundHandlerAdapter implements ClientConnection {
+  /** Why the client's requests are not being run, if they are not. */
+  private enum Pause {
+    NONE,
+    /** It has to read some replies first. */
+    BEHIND,
+    /** It has had its turn, and goes on when the loop has served the others. */
+    YIELDED,
+    /** A worker has its session and its latest replies. */
+    AWAY
+  }
+
   private static final Logger logger = LoggerFactory.getLogger(Connection.class);
   private static final int MAX_REQUESTS_PER_TURN = 8192;
   private static final long MAX_IDLE_BUFFER = 256 * 1024;
@@ -45,38 +56,42 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   private static final long KEEP_IDLE_BUFFER_MILLIS = 2000;
   private static final long MAX_STALL_MILLIS = 3000;
 
+  /** While it is the server that keeps requests waiting, it reads no further ahead than this. */
+  private static final long MAX_READ_AHEAD = 256 * 1024;
+
   private final Channel channel;
   private final Loop loop;
-  private final Engine engine;
+  private final Reception server;
   private final Outbox outbox;
   private final RequestParser parser;
   private final Session session;
 
-  private boolean stalled;
+  private Pause pause = Pause.NONE;
+  private boolean reading = true;
   private boolean awaitingLog;
   private boolean inputEnded;
-  private boolean dropping;
-  private boolean closed;
+  private boolean socketClosed;
+  private boolean ended;
   private long lastTrafficAt;
   private long queuedAtLastTick;
 
   Connection(Channel channel, Loop loop) {
     this.channel = channel;
     this.loop = loop;
-    engine = loop.engine;
-    outbox = new Outbox(channel, engine.clients(), this::repliesSent);
-    session = engine.clients().newSession(this, engine.clock().millis());
-    parser = new RequestParser(new ClientLimits(engine, session));
+    server = loop.server;
+    session = server.clients().newSession(this, server.clock().read());
+    outbox = new Outbox(channel, server, session, this::repliesSent);
+    parser = new RequestParser(new ClientLimits(server, session));
   }
 
   @Override
   public void channelActive(ChannelHandlerContext context) {
-    User anonymous = engine.users().anonymous();
+    User anonymous = server.users().anonymous();
     session.setUser(anonymous);
-    if (anonymous != null && !ProtectedMode.trusts(engine.config(), channel.remoteAddress())) {
+    if (anonymous != null && !ProtectedMode.trusts(server.config(), channel.remoteAddress())) {
       turnAway(ProtectedMode.REFUSAL);
-    } else if (engine.clients().admit(session)) {
-      engine.statistics().count(Event.CONNECTIONS, 1);
+    } else if (server.clients().admit(session)) {
+      server.statistics().count(Event.CONNECTIONS, 1);
       loop.connections.add(this);
     } else {
       turnAway("ERR max number of clients reached");
@@ -86,26 +101,25 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   @Override
   public void channelRead(ChannelHandlerContext context, Object message) {
     ByteBuf input = (ByteBuf) message;
-    Consumer<Dispatcher> first = Connection::nothing;
+    ProtocolException refusal = null;
     try {
-      engine.statistics().count(Event.BYTES_IN, input.readableBytes());
-      if (!session.isClosing()) {
+      server.statistics().count(Event.BYTES_IN, input.readableBytes());
+      if (!session.isClosing() && !inputEnded) {
         parser.feed(input);
       }
     } catch (ProtocolException e) {
-      engine.statistics().count(Event.REQUEST_LIMIT_DISCONNECTS, 1);
+      server.statistics().count(Event.REQUEST_LIMIT_DISCONNECTS, 1);
       logger.warn("Dropping the client at {}: {}", remoteAddress(), e.getMessage());
-      if (stalled || session.isSuspended()) {
-        // An error now would be taken for the reply to an earlier request.
-        session.closeAfterReply();
-        close();
-      } else {
-        first = dispatcher -> refuse(e);
-      }
+      refusal = e;
     } finally {
       input.release();
     }
-    serve(first);
+    if (refusal != null && (pause != Pause.NONE || session.isSuspended())) {
+      // An error now would be taken for the reply to an earlier request.
+      close();
+    } else {
+      serve(refusal);
+    }
   }
 
   @Override
@@ -115,28 +129,35 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
 
   @Override
   public void userEventTriggered(ChannelHandlerContext context, Object event) {
-    if (event instanceof ChannelInputShutdownEvent) {
-      inputEnded = true;
-      deliver();
+    // Netty leaves it to the application to act on a TLS close_notify.
+    if (event instanceof ChannelInputShutdownEvent
+        || event instanceof ChannelInputShutdownReadComplete
+        || event instanceof SslCloseCompletionEvent) {
+      session.markGone();
+      // Bytes that came with it may have yet to be passed on.
+      loop.execute(
+          () -> {
+            inputEnded = true;
+            deliver();
+          });
     }
   }
 
   @Override
   public void channelInactive(ChannelHandlerContext context) {
-    session.closeAfterReply();
-    serve(Dispatcher::disconnect);
-    closed = true;
-    loop.connections.remove(this);
-    outbox.discard();
+    socketClosed = true;
+    session.markGone();
+    deliver();
   }
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
     if (!(cause instanceof IOException)) {
       logger.error("Dropping the client at {}", remoteAddress(), cause);
+      session.closeAfterReply();
     }
-    session.closeAfterReply();
-    close();
+    session.markGone();
+    loop.execute(channel::close);
   }
 
   @Override
@@ -165,23 +186,29 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   }
 
   @Override
-  public void awaitLog(long from, long to) {
-    outbox.markWrite(from, to);
+  public long bufferBytes() {
+    return parser.reservedBytes() + outbox.unsentBytes();
   }
 
   @Override
-  public void resume(Consumer<Dispatcher> action) {
-    try {
-      channel
-          .eventLoop()
-          .execute(
-              () -> {
-                serve(action);
-                deliver();
-              });
-    } catch (RejectedExecutionException stopping) {
-      // The loop has ended, and the connection with it.
-    }
+  public boolean isBehind() {
+    return outbox.isFull()
+        || (outbox.unsentBytes() > MAX_UNAUTHENTICATED_BACKLOG && session.user() == null);
+  }
+
+  @Override
+  public Request keep(Request request) {
+    return parser.keep(request);
+  }
+
+  @Override
+  public void wake() {
+    loop.execute(() -> goOnAfter(Pause.BEHIND));
+  }
+
+  @Override
+  public void handBack() {
+    loop.execute(() -> goOnAfter(Pause.AWAY));
   }
 
   @Override
@@ -191,40 +218,31 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
 
   @Override
   public void close() {
+    session.closeAfterReply();
     // Never inline: the caller may be in the middle of a command on this very loop.
-    resume(
-        dispatcher -> {
-          session.closeAfterReply();
-          dropping = true;
-        });
+    loop.execute(channel::close);
   }
 
-  /**
-   * Sends the replies that waited for the log, or, if it failed, errors in place of the writes'.
-   */
-  void sendLogged(@Nullable String failure) {
+  void logAdvanced() {
     awaitingLog = false;
-    if (failure != null && outbox.hasWrites()) {
-      outbox.refuseWrites(
-          "MISCONF Errors writing to the log, so this write may be lost: " + failure);
-    }
-    send();
+    deliver();
   }
 
   /** Runs once a second. */
   void tick(long now) {
     // A large reply is done only with its last byte, but the socket's queue shows each step.
     long queued = channel.bytesBeforeWritable();
-    lastTrafficAt = queued == queuedAtLastTick ? lastTrafficAt : now;
+    boolean waitsForServer = pause == Pause.AWAY || awaitingLog;
+    lastTrafficAt = queued == queuedAtLastTick && !waitsForServer ? lastTrafficAt : now;
     queuedAtLastTick = queued;
     long idle = now - Math.max(session.lastActiveAt(), lastTrafficAt);
-    long timeout = engine.config().get(Settings.TIMEOUT);
+    long timeout = server.config().get(Settings.TIMEOUT);
     if (timeout > 0 && idle > timeout * 1000 && !session.isSuspended()) {
       close();
     } else if (idle > KEEP_IDLE_BUFFER_MILLIS) {
       releaseBufferOver(0);
-      long held = parser.reservedBytes() + outbox.unsentBytes();
-      if (idle > MAX_STALL_MILLIS && engine.clients().isInTheWay(held)) {
+      long held = bufferBytes();
+      if (idle > MAX_STALL_MILLIS && server.clients().isInTheWay(held)) {
         logger.warn(
             "Dropping the client at {}: it is stalled, holding {} bytes", remoteAddress(), held);
         close();
@@ -232,95 +250,105 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
     }
   }
 
-  /** Runs {@code first}, and then as many of the waiting requests as may be run now. */
-  private void serve(Consumer<Dispatcher> first) {
-    if (closed) {
-      return;
+  private void goOnAfter(Pause over) {
+    if (pause == over) {
+      pause = Pause.NONE;
     }
-    loop.writeTo(outbox);
-    loop.dispatcher.begin(session);
-    try {
-      first.accept(loop.dispatcher);
-      runRequests();
-    } catch (ProtocolException e) {
-      refuse(e);
-    } finally {
-      loop.dispatcher.end();
+    serve(null);
+    deliver();
+  }
+
+  /** Runs as many of the waiting requests as may be run now, or else refuses them. */
+  private void serve(@Nullable ProtocolException refusal) {
+    if (!ended && !isKeptWaiting()) {
+      runBatch(refusal);
     }
     if (session.isClosing()) {
       parser.clear();
     } else {
       releaseBufferOver(MAX_IDLE_BUFFER);
     }
+    boolean reads = !isKeptWaiting() || parser.bufferedBytes() < MAX_READ_AHEAD;
+    if (reads != reading) {
+      reading = reads;
+      channel.config().setAutoRead(reads);
+    }
   }
 
-  private void runRequests() throws ProtocolException {
-    stalled = false;
-    Request[] ahead = loop.lookahead.requests();
+  private void runBatch(@Nullable ProtocolException refusal) {
+    Dispatcher dispatcher = loop.dispatcher;
+    pause = Pause.NONE;
+    try {
+      dispatcher.begin(session, outbox.open());
+      if (refusal != null) {
+        throw refusal;
+      }
+      runRequests(dispatcher);
+    } catch (ProtocolException e) {
+      dispatcher.refuse(e);
+    } catch (RuntimeException | Error e) {
+      // Handlers' failures never come this far, so the books that all clients share are in doubt.
+      server.fatal().report("serving a client", e);
+      close();
+    } finally {
+      if (dispatcher.isLeaving()) {
+        pause = Pause.AWAY;
+      }
+      dispatcher.end();
+    }
+  }
+
+  private void runRequests(Dispatcher dispatcher) throws ProtocolException {
+    Request[] ahead = dispatcher.nextRequests();
     int peeked = 0;
     int next = 0;
-    for (int count = 0; mayRunAnother(count); count++) {
+    for (int count = 0; mayRunAnother(dispatcher, count); count++) {
       if (next == peeked) {
         next = 0;
         peeked = parser.peek(ahead);
-        loop.dispatcher.examine(loop.lookahead, peeked);
+        dispatcher.examine(peeked);
       }
-      Request request = peeked == 0 ? parser.next() : ahead[next];
-      if (request == null) {
-        return;
-      }
-      outbox.startReply(loop.writer.position());
-      if (peeked == 0) {
-        loop.dispatcher.execute(request);
+      if (peeked > 0) {
+        parser.skip(ahead[next]);
+        dispatcher.execute(next++);
       } else {
-        parser.skip(request);
-        loop.dispatcher.execute(loop.lookahead, next++);
-      }
-      if (outbox.endReply()) {
-        replaceOversizedReply();
+        Request request = parser.next();
+        if (request == null) {
+          return;
+        }
+        dispatcher.execute(request);
       }
     }
   }
 
-  private boolean mayRunAnother(int runSoFar) {
-    if (session.isSuspended() || session.isClosing()) {
+  private boolean mayRunAnother(Dispatcher dispatcher, int runSoFar) {
+    if (dispatcher.isLeaving() || session.isSuspended() || session.isClosing()) {
       return false;
     }
-    if (isBehind()) {
-      stalled = true;
-    } else if (runSoFar == MAX_REQUESTS_PER_TURN) {
-      stalled = true;
-      resume(Connection::nothing);
+    if (!socketClosed && isBehind()) {
+      pause = Pause.BEHIND;
+      return false;
     }
-    return !stalled;
+    if ((runSoFar == MAX_REQUESTS_PER_TURN || (runSoFar > 1 && dispatcher.hasHadItsTurn()))
+        && parser.bufferedBytes() > 0) {
+      pause = Pause.YIELDED;
+      // A task that is merely queued would run before the loop looks at its sockets again.
+      schedule(() -> goOnAfter(Pause.YIELDED), 0);
+      return false;
+    }
+    return true;
   }
 
-  /** Tells whether the client must read some replies before more of its requests are run. */
-  private boolean isBehind() {
-    return outbox.isFull()
-        || (outbox.unsentBytes() > MAX_UNAUTHENTICATED_BACKLOG && session.user() == null);
+  private boolean isKeptWaiting() {
+    return pause == Pause.AWAY || pause == Pause.YIELDED;
   }
 
   private void turnAway(String error) {
-    engine.statistics().count(Event.REJECTED_CONNECTIONS, 1);
+    server.statistics().count(Event.REJECTED_CONNECTIONS, 1);
     session.closeAfterReply();
     channel
         .writeAndFlush(Unpooled.copiedBuffer("-" + error + "\r\n", US_ASCII))
         .addListener(ChannelFutureListener.CLOSE);
-  }
-
-  private void replaceOversizedReply() {
-    engine.statistics().count(Event.REPLIES_TOO_LARGE, 1);
-    loop.writer.flush();
-    outbox.dropReply(loop.writer.position());
-    loop.writer.error(
-        "ERR the command ran, but its reply exceeds 'client-reply-buffer-limit' or 'maxmemory-clients'");
-  }
-
-  private void refuse(ProtocolException cause) {
-    engine.statistics().countError("ERR");
-    loop.writer.error("ERR " + cause.getMessage());
-    session.closeAfterReply();
   }
 
   private void releaseBufferOver(long bytes) {
@@ -330,40 +358,49 @@ final class Connection extends ChannelInboundHandlerAdapter implements Link {
   }
 
   private void deliver() {
-    if (dropping) {
-      channel.close();
+    if (socketClosed) {
+      endUnlessKeptWaiting();
       return;
     }
-    if (awaitingLog || closed) {
+    if (awaitingLog) {
       return;
     }
-    if (outbox.hasWrites() || loop.logIsBehind()) {
+    long position = outbox.send(pause != Pause.AWAY);
+    if (position != 0) {
       awaitingLog = true;
-      loop.sendAfterLog(this);
-    } else {
-      send();
-    }
-  }
-
-  private void send() {
-    if (outbox.holdsReplies()) {
-      engine.statistics().count(Event.BYTES_OUT, outbox.send());
-    }
-    boolean finished = inputEnded && !stalled && (!session.isSuspended() || session.isBlocked());
-    if ((finished || session.isClosing()) && !closed) {
+      loop.deliverAfterLog(this, position);
+    } else if (pause != Pause.AWAY && (session.isClosing() || hasSaidAll())) {
       session.closeAfterReply();
-      // A client that has gone must not be handed an element that it will never see.
-      session.unblock(null);
       channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
     }
   }
 
-  private static void nothing(Dispatcher dispatcher) {}
+  /** Tells whether the client has ended its side, and is owed nothing more. */
+  private boolean hasSaidAll() {
+    return inputEnded
+        && pause == Pause.NONE
+        && (!session.isSuspended() || session.abandonKeyWait());
+  }
+
+  /**
+   * Requests that had arrived are run although the socket has closed, as a write may want no reply.
+   */
+  private void endUnlessKeptWaiting() {
+    if (pause != Pause.AWAY) {
+      outbox.discard();
+    }
+    if (!ended && !isKeptWaiting()) {
+      ended = true;
+      session.end();
+      parser.clear();
+      loop.connections.remove(this);
+    }
+  }
 
   private void repliesSent() {
-    lastTrafficAt = engine.clock().millis();
-    if (stalled && !isBehind()) {
-      resume(Connection::nothing);
+    lastTrafficAt = server.clock().latest();
+    if (pause == Pause.BEHIND && !isBehind()) {
+      wake();
     }
   }
 }

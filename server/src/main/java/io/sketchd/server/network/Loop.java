@@ -2,81 +2,80 @@ package io.sketchd.server.network;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.util.concurrent.EventExecutor;
-import io.sketchd.protocol.ReplyWriter;
-import io.sketchd.server.command.Dispatcher;
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.command.Lookahead;
-import io.sketchd.server.persistence.AppendLog;
+import io.sketchd.server.dispatch.Dispatcher;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.RejectedExecutionException;
 
 /** What the connections of one event loop share. Only that loop's thread uses it. */
 final class Loop {
-  final Engine engine;
-  final ReplyWriter writer;
+  final Reception server;
   final Dispatcher dispatcher;
-  final Lookahead lookahead;
   final Set<Connection> connections = new HashSet<>();
 
   private final EventExecutor executor;
-  private final AppendLog log;
-  private final List<Connection> awaitingLog = new ArrayList<>();
-  private final Runnable writeLogAndSend = this::writeLogAndSend;
-  private @Nullable Outbox outbox;
+  private final Runnable askLog = this::askLog;
+  private final Runnable deliverLogged = this::deliverLogged;
+  private final Runnable onLogSettled = () -> execute(deliverLogged);
+  private List<Connection> awaitingLog = new ArrayList<>();
+  private List<Connection> delivering = new ArrayList<>();
+  private long wantedPosition;
+  private boolean willAskLog;
 
   @SuppressWarnings("FutureReturnValueIgnored")
-  Loop(Engine engine, EventExecutor executor) {
-    this.engine = engine;
+  Loop(Reception server, Dispatcher dispatcher, EventExecutor executor) {
+    this.server = server;
+    this.dispatcher = dispatcher;
     this.executor = executor;
-    log = engine.persistence().log();
-    writer =
-        new ReplyWriter(
-            PooledByteBufAllocator.DEFAULT, chunk -> Objects.requireNonNull(outbox).add(chunk));
-    dispatcher = Dispatcher.create(engine, writer);
-    lookahead = new Lookahead(engine);
-    executor.scheduleWithFixedDelay(this::tick, 1, 1, SECONDS);
+    executor.scheduleWithFixedDelay(
+        server.fatal().guard("an event loop's chores", this::tick), 1, 1, SECONDS);
   }
 
-  /** Sends the reply writer's output to this outbox from now on. */
-  void writeTo(Outbox target) {
-    outbox = target;
-    target.follow(writer.position());
-  }
-
-  /** Tells whether replies made now could show a write that a crash would lose. */
-  boolean logIsBehind() {
-    return log.isBehind();
+  /** Runs a task on this loop, after what it is doing. Any thread may call it. */
+  void execute(Runnable task) {
+    try {
+      executor.execute(task);
+    } catch (RejectedExecutionException stopping) {
+      // The loop has ended, and its connections with it.
+    }
   }
 
   /**
-   * Sends a connection's replies once the log has been written. That happens after this turn of the
-   * loop has read every ready socket, so they all share one write and one sync.
+   * Has a connection deliver again once a position of the log is settled. The log hears of it after
+   * this turn of the loop has read every ready socket, so they all share one write and one sync.
    */
-  void sendAfterLog(Connection connection) {
-    if (awaitingLog.isEmpty()) {
-      executor.execute(writeLogAndSend);
-    }
+  void deliverAfterLog(Connection connection, long position) {
     awaitingLog.add(connection);
+    if (position > wantedPosition) {
+      wantedPosition = position;
+      if (!willAskLog) {
+        willAskLog = true;
+        execute(askLog);
+      }
+    }
   }
 
-  private void writeLogAndSend() {
-    String failure = log.makeDurable() ? null : log.failure();
-    for (int i = 0; i < awaitingLog.size(); i++) {
-      awaitingLog.get(i).sendLogged(failure);
+  private void askLog() {
+    willAskLog = false;
+    server.log().whenSettled(wantedPosition, onLogSettled);
+  }
+
+  private void deliverLogged() {
+    List<Connection> due = awaitingLog;
+    awaitingLog = delivering;
+    delivering = due;
+    for (int i = 0; i < due.size(); i++) {
+      due.get(i).logAdvanced();
     }
-    awaitingLog.clear();
+    due.clear();
   }
 
   private void tick() {
-    long now = engine.clock().millis();
+    long now = server.clock().read();
     // G1 fences each store of a reference into an old object, so scratch space is kept young.
-    lookahead.renew();
     dispatcher.renew();
     List.copyOf(connections).forEach(connection -> connection.tick(now));
   }

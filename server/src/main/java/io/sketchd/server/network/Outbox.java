@@ -1,199 +1,133 @@
 package io.sketchd.server.network;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
-import io.sketchd.server.command.Clients;
-import java.util.ArrayList;
-import java.util.Arrays;
+import io.sketchd.server.session.Clients;
+import io.sketchd.server.session.ReplyBuffer;
+import io.sketchd.server.session.Session;
+import io.sketchd.server.stats.Statistics;
+import io.sketchd.server.stats.Statistics.Event;
+import io.sketchd.server.storage.log.WriteLog;
 import java.util.List;
+import java.util.Objects;
 
 /** One connection's replies, from when they are made until the socket has taken them. */
 final class Outbox {
-  /** Sends this small are not followed up or accounted for, which keeps the usual case cheap. */
-  private static final int FREE_BYTES = 8 * 1024;
-
   private static final long MAX_BACKLOG = 8 << 20;
   private static final long MAX_BACKLOG_UNDER_PRESSURE = 32 * 1024;
-  private static final long NO_REPLY = Long.MAX_VALUE;
-  private static final int RUN = 3;
 
   private final Channel channel;
   private final Clients clients;
+  private final Statistics statistics;
+  private final WriteLog log;
   private final Runnable onSent;
 
-  private final List<ByteBuf> held = new ArrayList<>();
-  private long heldBytes;
+  // Apart, so that a client that never stops writing does not keep its earlier replies waiting.
+  private ReplyBuffer filling;
+  private ReplyBuffer awaitingLog;
+
   private long sendingBytes;
   private long chargedBytes;
-  private boolean full;
-  // The reply writer's position at the first held byte.
-  private long origin;
-  private long replyStart = NO_REPLY;
-  private boolean overflowed;
 
-  // Runs of held replies that acknowledge writes: for each, its start, its end, and their number.
-  private long[] writeRuns = new long[RUN];
-  private int writeRunsUsed;
-
-  Outbox(Channel channel, Clients clients, Runnable onSent) {
+  Outbox(Channel channel, Reception server, Session session, Runnable onSent) {
     this.channel = channel;
-    this.clients = clients;
     this.onSent = onSent;
+    clients = server.clients();
+    statistics = server.statistics();
+    log = server.log();
+    filling = new ReplyBuffer(clients, session);
+    awaitingLog = new ReplyBuffer(clients, session);
   }
 
-  /** Notes that the next byte added is the one that the reply writer writes at this position. */
-  void follow(long position) {
-    origin = position - heldBytes;
+  /** Returns the buffer for the next replies. */
+  ReplyBuffer open() {
+    filling.follow(awaitingLog.size() + sendingBytes);
+    return filling;
   }
 
-  /** Notes that a reply starts here, which may be refused if it grows too large. */
-  void startReply(long position) {
-    replyStart = position - origin;
-  }
-
-  /** Ends a reply, and tells whether it was too large; if so, {@link #dropReply} must follow. */
-  boolean endReply() {
-    replyStart = overflowed ? replyStart : NO_REPLY;
-    return overflowed;
-  }
-
-  /** Takes back the reply that was too large. The writer must have been flushed. */
-  void dropReply(long position) {
-    while (heldBytes > replyStart) {
-      ByteBuf last = held.get(held.size() - 1);
-      int cut = (int) Math.min(last.readableBytes(), heldBytes - replyStart);
-      heldBytes -= cut;
-      if (!last.writerIndex(last.writerIndex() - cut).isReadable()) {
-        held.remove(held.size() - 1).release();
-      }
-    }
-    overflowed = false;
-    replyStart = NO_REPLY;
-    follow(position);
-    account();
-  }
-
-  void add(ByteBuf chunk) {
-    // A chunk that holds the end of an earlier reply has to be kept.
-    overflowed |= heldBytes >= replyStart && !hasRoom(chunk.readableBytes());
-    if (overflowed) {
-      chunk.release();
-    } else {
-      held.add(chunk);
-      heldBytes += chunk.readableBytes();
-      account();
-    }
-  }
-
-  /** Marks one reply as acknowledging a write. */
-  void markWrite(long from, long to) {
-    if (from == to || overflowed) {
-      return;
-    }
-    if (writeRunsUsed == 0 || writeRuns[writeRunsUsed - 2] != from - origin) {
-      if (writeRunsUsed == writeRuns.length) {
-        writeRuns = Arrays.copyOf(writeRuns, 2 * writeRunsUsed);
-      }
-      writeRuns[writeRunsUsed] = from - origin;
-      writeRuns[writeRunsUsed + 2] = 0;
-      writeRunsUsed += RUN;
-    }
-    writeRuns[writeRunsUsed - 2] = to - origin;
-    writeRuns[writeRunsUsed - 1]++;
-  }
-
-  boolean hasWrites() {
-    return writeRunsUsed > 0;
-  }
-
-  /** Replaces each held reply that acknowledges a write with this error. */
-  void refuseWrites(String error) {
-    ByteBuf replies = Unpooled.wrappedBuffer(held.size() + 1, held.toArray(ByteBuf[]::new));
-    byte[] line = ("-" + error.replaceAll("[\r\n]", " ") + "\r\n").getBytes(ISO_8859_1);
-    held.clear();
-    for (int run = 0; run < writeRunsUsed; run += RUN) {
-      held.add(replies.readRetainedSlice((int) writeRuns[run] - replies.readerIndex()));
-      replies.readerIndex((int) writeRuns[run + 1]);
-      for (long i = 0; i < writeRuns[run + 2]; i++) {
-        held.add(Unpooled.wrappedBuffer(line));
-      }
-    }
-    held.add(replies);
-    heldBytes = held.stream().mapToLong(ByteBuf::readableBytes).sum();
-    account();
+  long unsentBytes() {
+    return filling.size() + awaitingLog.size() + sendingBytes;
   }
 
   /** Tells whether so much is unsent that the client's requests should wait. */
   boolean isFull() {
-    return full;
+    long unsent = unsentBytes();
+    return unsent > MAX_BACKLOG_UNDER_PRESSURE
+        && (unsent > Math.min(MAX_BACKLOG, clients.maxReplyBytes() / 16)
+            || clients.isMemoryShort());
   }
 
-  boolean holdsReplies() {
-    return heldBytes > 0;
+  /**
+   * Sends what the log allows, and returns the position that the rest waits for, or 0.
+   *
+   * @param latestToo false while a worker has the buffer that {@link #open} gave
+   */
+  long send(boolean latestToo) {
+    if (!trySend(awaitingLog)) {
+      return awaitingLog.logPosition();
+    }
+    if (!latestToo || trySend(filling)) {
+      return 0;
+    }
+    ReplyBuffer empty = awaitingLog;
+    awaitingLog = filling;
+    filling = empty;
+    return awaitingLog.logPosition();
   }
 
-  long unsentBytes() {
-    return heldBytes + sendingBytes;
+  /** Drops what is held, as the connection has closed. No worker may have any of it. */
+  void discard() {
+    filling.discard();
+    awaitingLog.discard();
   }
 
-  /** Writes what is held, and returns how much that was. */
+  private boolean trySend(ReplyBuffer replies) {
+    WriteLog.State state = log.stateOf(replies.logPosition());
+    if (state == WriteLog.State.PENDING) {
+      return false;
+    }
+    if (state == WriteLog.State.LOST) {
+      replies.refuseDependent(
+          "MISCONF Errors writing to the log, so what this command wrote or read may be lost: "
+              + Objects.requireNonNullElse(log.failure(), "the disk failed"));
+    }
+    if (replies.size() > 0) {
+      write(replies);
+    }
+    return true;
+  }
+
   @SuppressWarnings("FutureReturnValueIgnored")
-  long send() {
-    long bytes = heldBytes;
+  private void write(ReplyBuffer replies) {
+    long bytes = replies.size();
     long queued = channel.config().getWriteBufferHighWaterMark() - channel.bytesBeforeUnwritable();
-    boolean followed = sendingBytes > 0 || bytes + queued > FREE_BYTES;
-    for (int i = 0; i < held.size(); i++) {
-      if (followed && i == held.size() - 1) {
-        sendingBytes += bytes;
-        ChannelFuture written = channel.write(held.get(i));
+    // A small send is not followed up, which keeps the usual case cheap.
+    boolean followed = sendingBytes > 0 || bytes + queued > ReplyBuffer.FREE_BYTES;
+    List<ByteBuf> chunks = replies.chunks();
+    for (int i = 0; i < chunks.size(); i++) {
+      if (followed && i == chunks.size() - 1) {
+        account(bytes);
+        ChannelFuture written = channel.write(chunks.get(i));
         written.addListener(done -> sent(bytes));
       } else {
-        channel.write(held.get(i), channel.voidPromise());
+        channel.write(chunks.get(i), channel.voidPromise());
       }
     }
-    held.clear();
-    heldBytes = 0;
-    writeRunsUsed = 0;
+    replies.clear();
+    statistics.count(Event.BYTES_OUT, bytes);
     channel.flush();
-    return bytes;
-  }
-
-  /** Drops what is held, as the connection has closed. */
-  void discard() {
-    held.forEach(ByteBuf::release);
-    held.clear();
-    heldBytes = 0;
-    writeRunsUsed = 0;
-    account();
   }
 
   private void sent(long bytes) {
-    sendingBytes -= bytes;
-    account();
+    account(-bytes);
     onSent.run();
   }
 
-  private boolean hasRoom(int bytes) {
-    long total = unsentBytes() + bytes;
-    boolean room = total <= clients.maxReplyBytes() && clients.tryReserve(bytes, total);
-    chargedBytes += room ? bytes : 0;
-    return room;
-  }
-
-  private void account() {
-    long unsent = unsentBytes();
-    long due = Math.max(0, unsent - FREE_BYTES);
-    if (due != chargedBytes) {
-      clients.charge(due - chargedBytes);
-      chargedBytes = due;
-    }
-    full =
-        unsent > MAX_BACKLOG_UNDER_PRESSURE
-            && (unsent > Math.min(MAX_BACKLOG, clients.maxReplyBytes() / 16)
-                || clients.isMemoryShort());
+  private void account(long bytes) {
+    sendingBytes += bytes;
+    long due = Math.max(0, sendingBytes - ReplyBuffer.FREE_BYTES);
+    clients.charge(due - chargedBytes);
+    chargedBytes = due;
   }
 }

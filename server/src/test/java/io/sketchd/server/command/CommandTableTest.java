@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.protocol.Request;
 import io.sketchd.server.TestClient;
-import io.sketchd.server.family.Families;
+import io.sketchd.server.TestServer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -14,7 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class CommandTableTest {
-  private final CommandTable table = new CommandTable(List.of());
+  private final CommandTable table = new CommandTable();
 
   @ParameterizedTest
   @CsvSource(
@@ -43,7 +43,7 @@ class CommandTableTest {
 
   @Test
   void findsEveryCommandInAnyCaseAndNothingThatIsOneBitOff() {
-    CommandTable all = new CommandTable(Families.all());
+    CommandTable all = TestServer.unstartedEngine().table();
     for (Command command : all.all()) {
       String name = command.name().replace('|', ' ');
       assertThat(all.find(Request.of(TestClient.split(name)))).isSameAs(command);

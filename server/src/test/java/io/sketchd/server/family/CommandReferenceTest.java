@@ -2,8 +2,8 @@ package io.sketchd.server.family;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.sketchd.server.TestServer;
 import io.sketchd.server.command.Command;
-import io.sketchd.server.command.CommandTable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,7 +29,7 @@ class CommandReferenceTest {
 
   private static String generate() {
     Map<String, StringBuilder> families = new LinkedHashMap<>();
-    for (Command command : new CommandTable(Families.all()).all()) {
+    for (Command command : TestServer.unstartedEngine().table().all()) {
       boolean onlyAContainer = !command.subcommands().isEmpty() && !command.acceptsCount(1);
       if (!onlyAContainer && !command.name().endsWith("|help")) {
         String usage =

@@ -1,14 +1,10 @@
 package io.sketchd.server.family;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.server.Example;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
-import io.sketchd.server.keyspace.Access;
-import io.sketchd.server.keyspace.KeyId;
-import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.Value;
 import io.sketchd.sketches.internal.memory.PageLease;
 import io.sketchd.sketches.internal.memory.Savepoint;
@@ -37,7 +33,7 @@ class EveryTypeSharingTest {
       if (client.integer("EXISTS k") == 1) {
         List<String> rest = writes.subList(done, writes.size());
         check(
-            valueOfKey(),
+            server.valueOf("k"),
             () -> {
               rest.forEach(client::call);
               // Windows move on. The second time round, the commands that create a key just fail.
@@ -72,17 +68,5 @@ class EveryTypeSharingTest {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     value.write(new DataOutputStream(bytes));
     return bytes.toByteArray();
-  }
-
-  private Value<?> valueOfKey() {
-    Keyspace keyspace = server.engine().keyspace();
-    KeyId key = keyspace.id(0, "k".getBytes(UTF_8));
-    Access access = Access.forRecovery(keyspace);
-    access.lock(key.shard());
-    try {
-      return access.find(key).value();
-    } finally {
-      access.unlock();
-    }
   }
 }

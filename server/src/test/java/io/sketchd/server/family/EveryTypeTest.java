@@ -1,6 +1,5 @@
 package io.sketchd.server.family;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.protocol.Request;
@@ -8,9 +7,6 @@ import io.sketchd.server.Example;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
 import io.sketchd.server.command.Command;
-import io.sketchd.server.keyspace.Access;
-import io.sketchd.server.keyspace.KeyId;
-import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.ValueType;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -35,25 +31,13 @@ class EveryTypeTest {
     return state;
   }
 
-  private ValueType<?> typeOfKey() {
-    Keyspace keyspace = server.engine().keyspace();
-    KeyId key = keyspace.id(0, "k".getBytes(UTF_8));
-    Access access = Access.forRecovery(keyspace);
-    access.lock(key.shard());
-    try {
-      return access.find(key).type();
-    } finally {
-      access.unlock();
-    }
-  }
-
   @Test
   void theExamplesCoverEveryTypeAndEveryWrite() {
     Set<ValueType<?>> types = new HashSet<>();
     Set<Command> writes = new HashSet<>();
     for (Example example : Example.all()) {
       example.build(server.resp2().expect("FLUSHALL"));
-      types.add(typeOfKey());
+      types.add(server.valueOf("k").type());
       example
           .writes()
           .forEach(
@@ -132,12 +116,12 @@ class EveryTypeTest {
     TestClient client = server.resp3();
     example.build(client);
     String stored = client.call("DUMP k");
-    long changes = server.engine().persistence().unsavedChanges();
+    long changes = server.engine().store().persistence().unsavedChanges();
     example.answers(client);
 
     client.expect("DUMP k => " + stored);
-    assertThat(server.engine().persistence().unsavedChanges()).isEqualTo(changes);
+    assertThat(server.engine().store().persistence().unsavedChanges()).isEqualTo(changes);
     client.expect("DEL " + client.call("KEYS *").replaceAll("[\\[\\]]", ""));
-    assertThat(server.engine().keyspace().memory().used()).isZero();
+    assertThat(server.engine().store().keyspace().memory().used()).isZero();
   }
 }

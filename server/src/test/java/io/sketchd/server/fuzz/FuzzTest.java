@@ -64,7 +64,7 @@ class FuzzTest {
             .doesNotThrowAnyException();
       }
     } finally {
-      sandbox.engine.persistence().close();
+      sandbox.engine.close();
     }
   }
 }

@@ -1,11 +1,11 @@
 package io.sketchd.server.fuzz;
 
 import io.sketchd.server.TestServer;
-import io.sketchd.server.migration.RdbImport;
-import io.sketchd.server.persistence.DataFolder;
-import io.sketchd.server.persistence.Disk;
+import io.sketchd.server.cli.ImportCommand;
 import io.sketchd.server.rdb.RdbBytes;
 import io.sketchd.server.rdb.Recorded;
+import io.sketchd.server.storage.DataFolder;
+import io.sketchd.server.storage.file.Disk;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -59,7 +59,7 @@ final class RdbTarget implements Target {
   }
 
   private void importFile(byte[] bytes) throws IOException {
-    Path folder = sandbox.engine.folder().path();
+    Path folder = sandbox.engine.store().folder().path();
     Path file = Files.write(folder.resolve("input.rdb"), bytes);
     Path snapshot = folder.resolve(DataFolder.SNAPSHOT_NAME);
     try {
@@ -77,7 +77,7 @@ final class RdbTarget implements Target {
 
   private void load() throws IOException {
     try {
-      sandbox.engine.load(new Sandbox.Strict());
+      sandbox.engine.lifecycle().load(new Sandbox.Strict());
     } catch (IOException e) {
       // Whatever was imported must load, but for the sandbox's having only two databases.
       Sandbox.check(e.getMessage().contains("'databases' setting"), e.getMessage());
@@ -88,7 +88,7 @@ final class RdbTarget implements Target {
   private static boolean imports(Path file, Path folder) {
     try {
       List<String> arguments = List.of(file.toString(), "--dir=" + folder, "--skip-unsupported");
-      RdbImport.run(arguments, UNSYNCED, TestServer.START, line -> {});
+      ImportCommand.run(arguments, UNSYNCED, TestServer.START, line -> {});
       return true;
     } catch (IOException e) {
       Sandbox.check(

@@ -3,27 +3,29 @@ package io.sketchd.server.fuzz;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.netty.buffer.ByteBufUtil;
-import io.netty.buffer.UnpooledByteBufAllocator;
-import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
+import io.sketchd.server.Engine;
 import io.sketchd.server.Example;
 import io.sketchd.server.Replies;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
 import io.sketchd.server.command.Command;
-import io.sketchd.server.command.Dispatcher;
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.command.Link;
-import io.sketchd.server.command.Session;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.dispatch.Dispatcher;
 import io.sketchd.server.family.Families;
-import io.sketchd.server.keyspace.Access;
 import io.sketchd.server.keyspace.Database;
-import io.sketchd.server.keyspace.Keyspace;
-import io.sketchd.server.persistence.DataFileException;
-import io.sketchd.server.persistence.Disk;
-import io.sketchd.server.persistence.Recovery;
+import io.sketchd.server.keyspace.Journal;
+import io.sketchd.server.keyspace.KeySet;
+import io.sketchd.server.keyspace.UnitOfWork;
+import io.sketchd.server.process.Fatal;
+import io.sketchd.server.session.ClientConnection;
+import io.sketchd.server.session.ReplyBuffer;
+import io.sketchd.server.session.Session;
+import io.sketchd.server.stats.Statistics.Event;
+import io.sketchd.server.storage.Recovery;
+import io.sketchd.server.storage.file.DataFileException;
+import io.sketchd.server.storage.file.Disk;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -36,7 +38,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
-import java.util.function.Consumer;
+import java.util.concurrent.Semaphore;
 import java.util.stream.Stream;
 
 /** A server without sockets or a log, which checks what must hold after every command. */
@@ -48,9 +50,11 @@ public final class Sandbox {
   private final ByteArrayOutputStream output = new ByteArrayOutputStream();
   private final Dispatcher dispatcher;
   private final Session session;
-  private final List<Consumer<Dispatcher>> resumed = new ArrayList<>();
+  private final ReplyBuffer replies;
+  private final Semaphore handedBack = new Semaphore(0);
+  private volatile Throwable fatalCause;
   private final List<Example> examples = Example.all();
-  private long now = TestServer.START;
+  private volatile long now = TestServer.START;
 
   /** Refuses damage, as a start does. */
   public static final class Strict implements Recovery.Observer {
@@ -89,21 +93,20 @@ public final class Sandbox {
               "2mb",
               Settings.MAXMEMORY_CLIENTS,
               "1mb"));
-      engine = new Engine(config, Families.all(), new Disk(), () -> Instant.ofEpochMilli(now));
-      engine.open(engine.load(new Strict()));
+      engine =
+          new Engine(
+              config,
+              Families.ofKeys(),
+              new Disk(),
+              () -> Instant.ofEpochMilli(now),
+              new Fatal(cause -> fatalCause = cause));
+      engine.lifecycle().open(engine.lifecycle().load(new Strict()));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    dispatcher =
-        Dispatcher.create(
-            engine,
-            new ReplyWriter(
-                new UnpooledByteBufAllocator(false),
-                chunk -> {
-                  output.writeBytes(ByteBufUtil.getBytes(chunk));
-                  chunk.release();
-                }));
+    dispatcher = engine.newDispatcher();
     session = engine.clients().newSession(new NoSocket(), now);
+    replies = new ReplyBuffer(engine.clients(), session);
   }
 
   public List<Example> examples() {
@@ -117,16 +120,28 @@ public final class Sandbox {
   /** Runs a command, which must give exactly one well-formed reply and no internal error. */
   public String call(List<byte[]> arguments) {
     output.reset();
-    dispatcher.begin(session);
+    dispatcher.begin(session, replies);
     dispatcher.execute(Request.of(arguments));
-    session.unblock(null);
-    resumed.forEach(action -> action.accept(dispatcher));
-    resumed.clear();
+    boolean leaves = dispatcher.isLeaving();
     dispatcher.end();
-    check(!session.isClosing(), "the command failed unexpectedly");
+    if (leaves) {
+      handedBack.acquireUninterruptibly();
+    }
+    if (session.unblock(null)) {
+      dispatcher.begin(session, replies);
+      dispatcher.end();
+    }
+    replies.chunks().forEach(chunk -> output.writeBytes(ByteBufUtil.getBytes(chunk)));
+    replies.discard();
+    if (fatalCause != null) {
+      throw new AssertionError("the server would have exited", fatalCause);
+    }
     ByteArrayInputStream wire = new ByteArrayInputStream(output.toByteArray());
     String reply = Replies.read(wire);
     check(wire.available() == 0, "more than one reply");
+    check(
+        engine.statistics().total(Event.UNEXPECTED_FAILURES) == 0,
+        "the command failed unexpectedly");
     return reply;
   }
 
@@ -181,9 +196,9 @@ public final class Sandbox {
       }
     }
     call("FLUSHALL");
-    now = TestServer.START;
     // Empty tables may have kept a few more buckets than they started with.
-    check(Math.abs(engine.keyspace().memory().used()) < 4096, "the memory accounts are off");
+    check(
+        Math.abs(engine.store().keyspace().memory().used()) < 4096, "the memory accounts are off");
     check(engine.clients().memoryUsed() == 0, "the client's memory was not given back");
   }
 
@@ -195,10 +210,10 @@ public final class Sandbox {
 
   private List<byte[]> keys(int database) {
     List<byte[]> keys = new ArrayList<>();
-    Access access = Access.forRecovery(engine.keyspace());
-    access.lock(Keyspace.ALL_SHARDS);
-    new Database(access, database).scan(0, Long.MAX_VALUE, entry -> keys.add(entry.key()));
-    access.unlock();
+    UnitOfWork work = new UnitOfWork(engine.store().keyspace(), Journal.NONE);
+    work.locks().lock(KeySet.ofAll());
+    new Database(work, database).scan(0, Long.MAX_VALUE, entry -> keys.add(entry.key()));
+    work.locks().unlock();
     return keys;
   }
 
@@ -209,7 +224,7 @@ public final class Sandbox {
         .toList();
   }
 
-  private final class NoSocket implements Link {
+  private final class NoSocket implements ClientConnection {
     @Override
     public String remoteAddress() {
       return "127.0.0.1:0";
@@ -236,11 +251,26 @@ public final class Sandbox {
     }
 
     @Override
-    public void awaitLog(long from, long to) {}
+    public long bufferBytes() {
+      return 0;
+    }
 
     @Override
-    public void resume(Consumer<Dispatcher> action) {
-      resumed.add(action);
+    public boolean isBehind() {
+      return false;
+    }
+
+    @Override
+    public Request keep(Request request) {
+      return request.copy();
+    }
+
+    @Override
+    public void wake() {}
+
+    @Override
+    public void handBack() {
+      handedBack.release();
     }
 
     @Override

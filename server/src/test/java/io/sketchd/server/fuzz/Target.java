@@ -1,6 +1,6 @@
 package io.sketchd.server.fuzz;
 
-import io.sketchd.server.persistence.StoredFileTarget;
+import io.sketchd.server.storage.StoredFileTarget;
 import java.util.List;
 
 /** One kind of untrusted input. Whatever escapes from {@link #run} is a fault in the server. */

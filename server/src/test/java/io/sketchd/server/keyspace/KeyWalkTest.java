@@ -19,7 +19,7 @@ class KeyWalkTest {
     server.resp2().expect("MSET " + String.join(" v ", lasting) + " v");
 
     List<String> met = new ArrayList<>();
-    KeyWalk walk = new KeyWalk(server.engine().keyspace());
+    KeyWalk walk = new KeyWalk(server.engine().store().keyspace());
     int steps = 0;
     for (; !walk.isDone(); steps++) {
       walk.step(server.now(), 0, entry -> met.add(new String(entry.key(), UTF_8)));

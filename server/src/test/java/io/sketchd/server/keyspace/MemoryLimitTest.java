@@ -18,7 +18,7 @@ class MemoryLimitTest {
   @RegisterExtension final TestServer server = new TestServer("--maxmemory", "1mb");
 
   private long used() {
-    return server.engine().keyspace().memory().used();
+    return server.engine().store().keyspace().memory().used();
   }
 
   @Test

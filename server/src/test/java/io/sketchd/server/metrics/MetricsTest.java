@@ -10,9 +10,9 @@ import static org.awaitility.Awaitility.await;
 
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
-import io.sketchd.server.keyspace.Access;
 import io.sketchd.server.keyspace.Journal;
-import io.sketchd.server.keyspace.Keyspace;
+import io.sketchd.server.keyspace.KeyLocks;
+import io.sketchd.server.keyspace.KeySet;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -119,12 +119,12 @@ class MetricsTest {
 
   @Test
   void aScrapeNeedsNoLock() throws IOException {
-    Access access = new Access(server.engine().keyspace(), Journal.NONE);
-    access.lock(Keyspace.ALL_SHARDS);
+    KeyLocks locks = new KeyLocks(server.engine().store().keyspace(), Journal.NONE);
+    locks.lock(KeySet.ofAll());
     try {
       assertThat(scrape()).containsEntry("sketchd_loading", 0.0);
     } finally {
-      access.unlock();
+      locks.unlock();
     }
   }
 
@@ -139,7 +139,7 @@ class MetricsTest {
 
     server.resp2().expect("SAVE\nCONFIG SET appendonly no");
     server.advance(2000);
-    Path snapshot = server.engine().folder().snapshot();
+    Path snapshot = server.engine().store().folder().snapshot();
     assertThat(scrape())
         .containsEntry("sketchd_snapshot_age_seconds", 2.0)
         .containsEntry("sketchd_snapshot_pending_changes", 0.0)

@@ -3,7 +3,7 @@ package io.sketchd.server.migration;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
-import io.sketchd.server.persistence.DataFolder;
+import io.sketchd.server.storage.DataFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -6,11 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchIOException;
 
 import io.sketchd.server.TestServer;
-import io.sketchd.server.persistence.Disk;
-import io.sketchd.server.persistence.Folders;
+import io.sketchd.server.cli.ImportCommand;
 import io.sketchd.server.rdb.RdbBytes;
 import io.sketchd.server.rdb.RdbFile;
 import io.sketchd.server.rdb.Recorded;
+import io.sketchd.server.storage.Folders;
+import io.sketchd.server.storage.file.Disk;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -188,10 +189,11 @@ class RdbImportTest {
   void badArgumentsGetTheUsage() {
     for (String line :
         List.of("--dir data", "a.rdb b.rdb", "a.rdb --dir", "a.rdb --skip", "--dir= a")) {
-      assertThatThrownBy(() -> RdbImport.run(List.of(line.split(" ", -1)), disk, 0, output::add))
+      assertThatThrownBy(
+              () -> ImportCommand.run(List.of(line.split(" ", -1)), disk, 0, output::add))
           .hasMessageStartingWith("usage: sketchd import");
     }
-    assertThatThrownBy(() -> RdbImport.run(List.of(scratch.toString()), disk, 0, output::add))
+    assertThatThrownBy(() -> ImportCommand.run(List.of(scratch.toString()), disk, 0, output::add))
         .hasMessageEndingWith("is not a file that can be read");
   }
 
@@ -227,7 +229,7 @@ class RdbImportTest {
     List<String> arguments = new ArrayList<>(List.of(flags));
     arguments.addAll(List.of(write(file).toString(), "--dir", folder.toString()));
     output.clear();
-    RdbImport.run(arguments, disk, server.now(), output::add);
+    ImportCommand.run(arguments, disk, server.now(), output::add);
   }
 
   private Path write(byte[] file) throws IOException {

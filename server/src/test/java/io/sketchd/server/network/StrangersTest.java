@@ -109,7 +109,12 @@ class StrangersTest {
               @Override
               protected void initChannel(Channel channel) {
                 client.connection =
-                    new Connection(channel, new Loop(server.engine(), channel.eventLoop()));
+                    new Connection(
+                        channel,
+                        new Loop(
+                            server.engine().newReception(),
+                            server.engine().newDispatcher(),
+                            channel.eventLoop()));
                 channel.pipeline().addLast(client.connection);
               }
             });

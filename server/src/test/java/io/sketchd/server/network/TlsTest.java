@@ -65,7 +65,7 @@ class TlsTest {
   @Test
   void portZeroLeavesOnlyTls() throws Exception {
     start();
-    assertThat(server.engine().network().port()).isZero();
+    assertThat(server.engine().lifecycle().network().port()).isZero();
     try (TestClient client = connect(member)) {
       String value = "x".repeat(300_000);
       client.expect("SET k " + value + "\nGET k => \"" + value + "\"");
@@ -220,7 +220,7 @@ class TlsTest {
   }
 
   private int tlsPort() {
-    return server.engine().network().tlsPort();
+    return server.engine().lifecycle().network().tlsPort();
   }
 
   private String write(String name, String text) throws IOException {

@@ -54,7 +54,7 @@ class DeterminismTest {
           new Allowance("CuckooHealth.error", "SplittableRandom.*", "a report samples buckets"),
           new Allowance("RandomMemberCommand.*", "SplittableRandom.*", "ZRANDMEMBER is a read"),
           new Allowance("DatabaseCommands.randomKey", "ThreadLocalRandom.*", "RANDOMKEY is a read"),
-          new Allowance("Info.randomId", "Random.*", "it names this run of the server in INFO"),
+          new Allowance("InfoText.randomId", "Random.*", "it names this run of the server in INFO"),
           new Allowance("Neighbor.toString", DOUBLE_AS_TEXT, "for people to read"),
           new Allowance("WindowedTopK.withDimensions", DOUBLE_AS_TEXT, "an exception's message"));
 

@@ -11,17 +11,19 @@ import io.sketchd.server.acl.Profile;
 import io.sketchd.server.acl.RuleException;
 import io.sketchd.server.acl.User;
 import io.sketchd.server.acl.Users;
-import io.sketchd.server.command.Call;
-import io.sketchd.server.command.Clients;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandException;
-import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.Session;
+import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
-import io.sketchd.server.config.RawText;
 import io.sketchd.server.config.Settings;
-import io.sketchd.server.persistence.Disk;
+import io.sketchd.server.dispatch.Authorizer;
+import io.sketchd.server.session.ClientCall;
+import io.sketchd.server.session.ClientFamily;
+import io.sketchd.server.session.Clients;
+import io.sketchd.server.session.Session;
+import io.sketchd.server.storage.file.Disk;
+import io.sketchd.server.text.RawText;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -31,13 +33,37 @@ import java.security.SecureRandom;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** {@code ACL}: users, and what they may do. */
-public final class AclCommands implements CommandFamily {
+public final class AclCommands implements ClientFamily {
+  private static final long DISK_NANOS = 10_000_000;
   private static final int MAX_RULES = 10_000;
   private static final int MAX_REQUEST_BYTES = 1 << 20;
   private static final int MAX_PASSWORD_BITS = 4096;
+
+  private final Users users;
+  private final Config config;
+  private final CommandTable commands;
+  private final Clients clients;
+  private final Disk disk;
+  private final Supplier<Authorizer> authorizers;
+
+  public AclCommands(
+      Users users,
+      Config config,
+      CommandTable commands,
+      Clients clients,
+      Disk disk,
+      Supplier<Authorizer> authorizers) {
+    this.users = users;
+    this.config = config;
+    this.commands = commands;
+    this.clients = clients;
+    this.disk = disk;
+    this.authorizers = authorizers;
+  }
 
   @Override
   public String category() {
@@ -45,35 +71,31 @@ public final class AclCommands implements CommandFamily {
   }
 
   @Override
-  public void register(CommandTable table) {
+  public void register(Table table) {
     table.container("ACL", "Manages users and what they may do.");
     table
-        .other(
-            "ACL SETUSER", "username [rule...]", "Creates or changes a user.", AclCommands::setUser)
+        .other("ACL SETUSER", "username [rule...]", "Creates or changes a user.", this::setUser)
         .with(WHILE_LOADING, ADMIN, SECRET);
     table
         .other(
             "ACL DELUSER",
             "username...",
             "Removes users, and drops their clients.",
-            AclCommands::deleteUsers)
+            this::deleteUsers)
         .with(WHILE_LOADING, ADMIN, SECRET);
     table
-        .other("ACL GETUSER", "username", "Describes a user.", AclCommands::getUser)
+        .other("ACL GETUSER", "username", "Describes a user.", this::getUser)
         .with(WHILE_LOADING, ADMIN, SECRET);
     table
         .other(
             "ACL LIST",
             "",
             "Lists the users with their rules.",
-            call -> words(call.reply(), users(call).describe()))
+            call -> words(call.reply(), users.describe()))
         .with(WHILE_LOADING, ADMIN);
     table
         .other(
-            "ACL USERS",
-            "",
-            "Lists the users' names.",
-            call -> words(call.reply(), users(call).names()))
+            "ACL USERS", "", "Lists the users' names.", call -> words(call.reply(), users.names()))
         .with(WHILE_LOADING, ADMIN);
     table
         .other(
@@ -87,14 +109,14 @@ public final class AclCommands implements CommandFamily {
             "ACL CAT",
             "[category]",
             "Lists the categories, or the commands in one.",
-            AclCommands::categories)
+            this::categories)
         .with(WHILE_LOADING);
     table
         .other(
             "ACL DRYRUN",
             "username command [arg...]",
             "Tells whether a user may run a command.",
-            AclCommands::dryRun)
+            this::dryRun)
         .with(WHILE_LOADING, ADMIN, SECRET);
     table
         .other(
@@ -104,14 +126,14 @@ public final class AclCommands implements CommandFamily {
             AclCommands::generatePassword)
         .with(WHILE_LOADING);
     table
-        .other("ACL LOAD", "", "Replaces the users by those in the aclfile.", AclCommands::load)
+        .other("ACL LOAD", "", "Replaces the users by those in the aclfile.", this::load)
         .with(WHILE_LOADING, ADMIN);
     table
         .other("ACL SAVE", "", "Writes the users to the aclfile.", this::save)
         .with(WHILE_LOADING, ADMIN);
   }
 
-  private static void setUser(Call call) {
+  private void setUser(ClientCall call) {
     List<String> words = wholeArguments(call);
     String name = words.get(0);
     List<String> rules = words.subList(1, words.size());
@@ -122,7 +144,7 @@ public final class AclCommands implements CommandFamily {
               : "ERR Usernames can't contain spaces or null characters");
     }
     try {
-      if (!users(call).edit(name, rules)) {
+      if (!users.edit(name, rules)) {
         throw new CommandException("OOM the ACL users would take more than their share of memory");
       }
     } catch (RuleException e) {
@@ -133,22 +155,22 @@ public final class AclCommands implements CommandFamily {
     call.reply().ok();
   }
 
-  private static void deleteUsers(Call call) {
+  private void deleteUsers(ClientCall call) {
     List<String> names = wholeArguments(call);
     if (names.contains(Users.DEFAULT)) {
       throw new CommandException("ERR The 'default' user cannot be removed");
     }
     int deleted = 0;
     for (String name : names) {
-      deleted += users(call).delete(name) ? 1 : 0;
+      deleted += users.delete(name) ? 1 : 0;
     }
     dropClientsOfDeletedUsers(call);
     call.reply().integer(deleted);
   }
 
-  private static void getUser(Call call) {
+  private void getUser(ClientCall call) {
     ReplyWriter reply = call.reply();
-    User user = users(call).find(call.text(2));
+    User user = users.find(call.text(2));
     if (user == null) {
       reply.nil();
       return;
@@ -170,9 +192,9 @@ public final class AclCommands implements CommandFamily {
     reply.array(0);
   }
 
-  private static void categories(Call call) {
+  private void categories(ClientCall call) {
     requireAtMostOneArgument(call);
-    List<String> categories = users(call).catalog().categories();
+    List<String> categories = users.catalog().categories();
     if (call.count() == 2) {
       words(call.reply(), categories);
       return;
@@ -183,26 +205,26 @@ public final class AclCommands implements CommandFamily {
     }
     words(
         call.reply(),
-        call.engine().table().all().stream()
+        commands.all().stream()
             .filter(command -> command.categories().contains(category))
             .map(Command::name)
             .toList());
   }
 
-  private static void dryRun(Call call) {
-    User user = users(call).find(call.text(2));
+  private void dryRun(ClientCall call) {
+    User user = users.find(call.text(2));
     if (user == null) {
       throw new CommandException("ERR User '" + call.text(2) + "' not found");
     }
     Request request = call.from(3);
-    Command command = call.engine().table().find(request);
+    Command command = commands.find(request);
     if (command == null) {
       throw new CommandException("ERR Command '" + call.text(3) + "' not found");
     }
     if (!command.acceptsCount(request.count())) {
       throw CommandException.wrongArity(command);
     }
-    String refusal = call.dispatcher().authorizer().explain(user, command, request);
+    String refusal = authorizers.get().explain(user, command, request);
     if (refusal == null) {
       call.reply().ok();
     } else {
@@ -210,7 +232,7 @@ public final class AclCommands implements CommandFamily {
     }
   }
 
-  private static void generatePassword(Call call) {
+  private static void generatePassword(ClientCall call) {
     requireAtMostOneArgument(call);
     long bits = call.count() == 2 ? 256 : call.integer(2);
     if (bits <= 0 || bits > MAX_PASSWORD_BITS) {
@@ -224,10 +246,11 @@ public final class AclCommands implements CommandFamily {
     call.reply().bulk(HexFormat.of().formatHex(random).substring(0, (int) (bits + 3) / 4));
   }
 
-  private static void load(Call call) {
-    aclFile(call);
+  private void load(ClientCall call) {
+    aclFile();
+    call.expectWork(DISK_NANOS);
     try {
-      users(call).load();
+      users.load();
     } catch (ConfigException e) {
       throw failed(e);
     }
@@ -235,20 +258,24 @@ public final class AclCommands implements CommandFamily {
     call.reply().ok();
   }
 
-  /** One save runs at a time, as they share the temporary file. */
-  private synchronized void save(Call call) {
-    Path file = aclFile(call);
-    String lines = String.join("\n", users(call).describe()) + "\n";
+  private void save(ClientCall call) {
+    Path file = aclFile();
+    call.expectWork(DISK_NANOS);
     try {
-      replace(Files.exists(file) ? file.toRealPath() : file, lines.getBytes(ISO_8859_1));
+      writeUsersTo(file);
     } catch (IOException e) {
       throw failed(ConfigException.ofFile("cannot write", file, e));
     }
     call.reply().ok();
   }
 
-  private static void replace(Path file, byte[] contents) throws IOException {
-    Disk disk = new Disk();
+  /** One save runs at a time, as they share the temporary file. */
+  private synchronized void writeUsersTo(Path file) throws IOException {
+    String lines = String.join("\n", users.describe()) + "\n";
+    replace(Files.exists(file) ? file.toRealPath() : file, lines.getBytes(ISO_8859_1));
+  }
+
+  private void replace(Path file, byte[] contents) throws IOException {
     Path unfinished = Path.of(file + ".tmp");
     try (FileChannel channel = disk.create(unfinished)) {
       disk.write(unfinished, channel, ByteBuffer.wrap(contents));
@@ -259,9 +286,8 @@ public final class AclCommands implements CommandFamily {
     }
   }
 
-  private static Path aclFile(Call call) {
-    return call.engine()
-        .config()
+  private Path aclFile() {
+    return config
         .get(Settings.ACLFILE)
         .orElseThrow(
             () ->
@@ -274,8 +300,7 @@ public final class AclCommands implements CommandFamily {
     return new CommandException(RawText.asArgument("ERR " + cause.getMessage()));
   }
 
-  private static void dropClientsOfDeletedUsers(Call call) {
-    Clients clients = call.engine().clients();
+  private void dropClientsOfDeletedUsers(ClientCall call) {
     for (Session client : clients.all()) {
       User user = client.user();
       if (user != null && user.isDeleted()) {
@@ -285,7 +310,7 @@ public final class AclCommands implements CommandFamily {
   }
 
   /** Returns the arguments after the subcommand, uncut, since a cut rule would be another rule. */
-  private static List<String> wholeArguments(Call call) {
+  private static List<String> wholeArguments(ClientCall call) {
     if (call.count() > 3 + MAX_RULES
         || IntStream.range(2, call.count()).mapToLong(call::length).sum() > MAX_REQUEST_BYTES) {
       throw new CommandException(
@@ -296,14 +321,10 @@ public final class AclCommands implements CommandFamily {
         .toList();
   }
 
-  private static void requireAtMostOneArgument(Call call) {
+  private static void requireAtMostOneArgument(ClientCall call) {
     if (call.count() > 3) {
       throw CommandException.tooManyForSubcommand("ACL", call.text(1));
     }
-  }
-
-  private static Users users(Call call) {
-    return call.engine().users();
   }
 
   private static void words(ReplyWriter reply, List<String> words) {

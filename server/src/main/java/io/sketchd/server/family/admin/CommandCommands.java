@@ -9,8 +9,8 @@ import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.Glob;
 import io.sketchd.server.command.KeySpec;
+import io.sketchd.server.text.Glob;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -19,6 +19,14 @@ import java.util.stream.IntStream;
 
 /** {@code COMMAND}: the command table, as clients and redis-cli ask for it. */
 public final class CommandCommands implements CommandFamily {
+  private static final long NANOS_PER_DESCRIPTION = 10_000;
+
+  private final CommandTable commands;
+
+  public CommandCommands(CommandTable commands) {
+    this.commands = commands;
+  }
+
   @Override
   public String category() {
     return "connection";
@@ -28,7 +36,7 @@ public final class CommandCommands implements CommandFamily {
   public void register(CommandTable table) {
     table.withHelp(
         table
-            .other("COMMAND", "", "Describes every command.", CommandCommands::info)
+            .other("COMMAND", "", "Describes every command.", this::info)
             .withArity(-1)
             .with(WHILE_LOADING));
     table
@@ -36,46 +44,48 @@ public final class CommandCommands implements CommandFamily {
             "COMMAND COUNT",
             "",
             "Counts the commands.",
-            call -> call.reply().integer(topLevel(call).size()))
+            call -> call.reply().integer(topLevel().size()))
         .with(WHILE_LOADING);
     table
         .other(
             "COMMAND INFO",
             "[command-name...]",
             "Gives commands' arity, flags and key positions.",
-            CommandCommands::info)
+            this::info)
         .with(WHILE_LOADING);
     table
         .other(
             "COMMAND DOCS",
             "[command-name...]",
             "Gives commands' summaries and arguments.",
-            CommandCommands::docs)
+            this::docs)
         .with(WHILE_LOADING);
     table
         .other(
             "COMMAND LIST",
             "[FILTERBY (MODULE module-name | ACLCAT category | PATTERN pattern)]",
             "Lists the commands' names.",
-            CommandCommands::list)
+            this::list)
         .with(WHILE_LOADING);
     table
         .other(
             "COMMAND GETKEYS",
             "command [arg...]",
             "Picks out the keys in a command.",
-            CommandCommands::getKeys)
+            this::getKeys)
         .with(WHILE_LOADING);
   }
 
-  private static void info(Call call) {
+  private void info(Call call) {
     if (call.count() <= 2) {
-      CommandDescription.infos(call.reply(), topLevel(call));
+      call.expectWork(NANOS_PER_DESCRIPTION * commands.all().size());
+      CommandDescription.infos(call.reply(), topLevel());
       return;
     }
+    call.expectWork(NANOS_PER_DESCRIPTION * call.count());
     call.reply().array(call.count() - 2);
     for (int i = 2; i < call.count(); i++) {
-      Command command = call.engine().table().find(call.text(i));
+      Command command = commands.find(call.text(i));
       if (command == null) {
         call.reply().nil();
       } else {
@@ -84,20 +94,22 @@ public final class CommandCommands implements CommandFamily {
     }
   }
 
-  private static void docs(Call call) {
+  private void docs(Call call) {
     List<Command> named =
         IntStream.range(2, call.count())
-            .mapToObj(i -> call.engine().table().find(call.text(i)))
+            .mapToObj(i -> commands.find(call.text(i)))
             .filter(Objects::nonNull)
             .distinct()
             .toList();
-    CommandDescription.docs(call.reply(), call.count() == 2 ? topLevel(call) : named);
+    List<Command> described = call.count() == 2 ? topLevel() : named;
+    call.expectWork(NANOS_PER_DESCRIPTION * described.size());
+    CommandDescription.docs(call.reply(), described);
   }
 
-  private static void list(Call call) {
-    List<Command> commands = call.engine().table().all().stream().filter(listFilter(call)).toList();
-    call.reply().array(commands.size());
-    commands.forEach(command -> call.reply().bulk(command.name()));
+  private void list(Call call) {
+    List<Command> listed = commands.all().stream().filter(listFilter(call)).toList();
+    call.reply().array(listed.size());
+    listed.forEach(command -> call.reply().bulk(command.name()));
   }
 
   private static Predicate<Command> listFilter(Call call) {
@@ -108,7 +120,7 @@ public final class CommandCommands implements CommandFamily {
       throw CommandException.syntax();
     }
     String value = call.text(4).toLowerCase(Locale.ROOT);
-    Glob pattern = new Glob(value.getBytes(ISO_8859_1));
+    Glob pattern = new Glob(value.getBytes(ISO_8859_1), CommandException::new);
     return switch (call.text(3).toUpperCase(Locale.ROOT)) {
       case "MODULE" -> command -> value.equals(Modules.BLOOM) && Modules.provides(command);
       case "ACLCAT" -> command -> command.categories().contains(value);
@@ -117,9 +129,9 @@ public final class CommandCommands implements CommandFamily {
     };
   }
 
-  private static void getKeys(Call call) {
+  private void getKeys(Call call) {
     Request inner = call.from(2);
-    Command command = call.engine().table().find(inner);
+    Command command = commands.find(inner);
     if (command == null) {
       throw new CommandException("ERR Invalid command specified");
     }
@@ -142,9 +154,7 @@ public final class CommandCommands implements CommandFamily {
         inner, key -> call.reply().bulk(inner.data(), inner.offset(key), inner.length(key)));
   }
 
-  private static List<Command> topLevel(Call call) {
-    return call.engine().table().all().stream()
-        .filter(command -> !command.name().contains("|"))
-        .toList();
+  private List<Command> topLevel() {
+    return commands.all().stream().filter(command -> !command.name().contains("|")).toList();
   }
 }

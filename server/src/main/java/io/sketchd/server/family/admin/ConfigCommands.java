@@ -6,26 +6,37 @@ import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 import static io.sketchd.server.command.Command.Flag.WHOLE_KEYSPACE;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
-import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.Glob;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
-import io.sketchd.server.config.RawText;
 import io.sketchd.server.config.RedisSettings;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
-import io.sketchd.server.persistence.Persistence;
+import io.sketchd.server.session.ClientCall;
+import io.sketchd.server.session.ClientFamily;
+import io.sketchd.server.stats.Statistics;
+import io.sketchd.server.storage.Persistence;
+import io.sketchd.server.text.Glob;
+import io.sketchd.server.text.RawText;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** {@code CONFIG}: reading and changing settings while the server runs. */
-public final class ConfigCommands implements CommandFamily {
+public final class ConfigCommands implements ClientFamily {
   private static final int MAX_VALUE_BYTES = 64 * 1024;
+
+  private final Config config;
+  private final Persistence persistence;
+  private final Statistics statistics;
+
+  public ConfigCommands(Config config, Persistence persistence, Statistics statistics) {
+    this.config = config;
+    this.persistence = persistence;
+    this.statistics = statistics;
+  }
 
   @Override
   public String category() {
@@ -33,37 +44,29 @@ public final class ConfigCommands implements CommandFamily {
   }
 
   @Override
-  public void register(CommandTable table) {
+  public void register(Table table) {
     table.container("CONFIG", "Reads and changes settings.");
     table
-        .other(
-            "CONFIG GET",
-            "parameter...",
-            "Gives the settings whose names match.",
-            ConfigCommands::get)
+        .other("CONFIG GET", "parameter...", "Gives the settings whose names match.", this::get)
         .with(ADMIN, WHILE_LOADING);
     table
         .other(
             "CONFIG SET",
             "(parameter value)...",
             "Changes settings, all or none, until the next start.",
-            ConfigCommands::set)
+            this::set)
         .with(ADMIN, SECRET, WHOLE_KEYSPACE);
     table
-        .other(
-            "CONFIG RESETSTAT",
-            "",
-            "Sets INFO's counters back to zero.",
-            ConfigCommands::resetStatistics)
+        .other("CONFIG RESETSTAT", "", "Sets INFO's counters back to zero.", this::resetStatistics)
         .with(ADMIN, WHILE_LOADING);
   }
 
-  private static void get(Call call) {
-    Config config = call.engine().config();
+  private void get(ClientCall call) {
     Map<Setting<?>, String> found = new LinkedHashMap<>();
     for (int i = 2; i < call.count(); i++) {
       String asked = call.text(i);
-      Glob pattern = new Glob(asked.toLowerCase(Locale.ROOT).getBytes(ISO_8859_1));
+      Glob pattern =
+          new Glob(asked.toLowerCase(Locale.ROOT).getBytes(ISO_8859_1), CommandException::new);
       for (Setting<?> setting : config.all()) {
         if (pattern.matches(setting.name().getBytes(ISO_8859_1))) {
           // A name that was spelt out comes back in the client's own letter case.
@@ -80,24 +83,23 @@ public final class ConfigCommands implements CommandFamily {
         });
   }
 
-  private static void set(Call call) {
-    Config config = call.engine().config();
-    Map<Setting<?>, String> changes = parseChanges(call, config);
+  private void set(ClientCall call) {
+    Map<Setting<?>, String> changes = parseChanges(call);
     Map<String, String> defaults = config.commandDefaults();
     boolean logWasOn = config.get(Settings.APPENDONLY);
     config.set(changes);
     if (!defaults.equals(config.commandDefaults())) {
-      call.dispatcher().logDefaults();
+      call.logSettings();
     }
     // A log that is on already may still be waiting for its snapshot, at another client's request.
     if (changes.containsKey(Settings.APPENDONLY) && (logWasOn || config.get(Settings.APPENDONLY))) {
-      switchLog(call, config);
+      switchLog(call);
     } else {
       call.reply().ok();
     }
   }
 
-  private static Map<Setting<?>, String> parseChanges(Call call, Config config) {
+  private Map<Setting<?>, String> parseChanges(ClientCall call) {
     if (call.count() % 2 != 0) {
       throw CommandException.syntax();
     }
@@ -125,12 +127,12 @@ public final class ConfigCommands implements CommandFamily {
         throw failed(name, "duplicate parameter");
       }
     }
-    checkValues(call, config, changes);
+    checkValues(call, changes);
     return changes;
   }
 
   /** As in Redis, a bad name is reported before any bad value, and the values in their order. */
-  private static void checkValues(Call call, Config config, Map<Setting<?>, String> changes) {
+  private void checkValues(ClientCall call, Map<Setting<?>, String> changes) {
     Map<Setting<?>, String> earlier = new LinkedHashMap<>();
     for (Map.Entry<Setting<?>, String> change : changes.entrySet()) {
       String name = call.text(2 + 2 * earlier.size());
@@ -144,8 +146,7 @@ public final class ConfigCommands implements CommandFamily {
   }
 
   /** Answers only once the change holds, so that the next write is as safe as the client thinks. */
-  private static void switchLog(Call call, Config config) {
-    Persistence persistence = call.engine().persistence();
+  private void switchLog(ClientCall call) {
     boolean wanted = config.get(Settings.APPENDONLY);
     CompletableFuture<Boolean> switched =
         persistence
@@ -169,8 +170,8 @@ public final class ConfigCommands implements CommandFamily {
     call.await(switched, (done, reply) -> SaveCommands.answer(reply, done, "OK", error));
   }
 
-  private static void resetStatistics(Call call) {
-    call.engine().statistics().reset();
+  private void resetStatistics(ClientCall call) {
+    statistics.reset();
     call.reply().ok();
   }
 

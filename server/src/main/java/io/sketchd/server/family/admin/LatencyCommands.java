@@ -8,7 +8,7 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.Statistics;
+import io.sketchd.server.stats.Statistics;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -17,6 +17,14 @@ import java.util.Set;
 
 /** {@code LATENCY}: how long commands take. Events are as in a Redis whose monitor is off. */
 public final class LatencyCommands implements CommandFamily {
+  private final CommandTable commands;
+  private final Statistics statistics;
+
+  public LatencyCommands(CommandTable commands, Statistics statistics) {
+    this.commands = commands;
+    this.statistics = statistics;
+  }
+
   @Override
   public String category() {
     return CommandTable.NO_CATEGORY;
@@ -30,7 +38,7 @@ public final class LatencyCommands implements CommandFamily {
             "LATENCY HISTOGRAM",
             "[command...]",
             "Counts each command's calls that took up to 1, 2, 4 and more microseconds.",
-            LatencyCommands::histograms)
+            this::histograms)
         .with(ADMIN, WHILE_LOADING);
     String noEvents = "Gives an empty list: slow commands are in SLOWLOG, and no events are kept.";
     table
@@ -48,10 +56,10 @@ public final class LatencyCommands implements CommandFamily {
         .with(ADMIN, WHILE_LOADING);
   }
 
-  private static void histograms(Call call) {
+  private void histograms(Call call) {
     Map<Command, Statistics.Usage> used = new LinkedHashMap<>();
     for (Command command : wanted(call)) {
-      Statistics.Usage usage = call.engine().statistics().usage(command);
+      Statistics.Usage usage = statistics.usage(command);
       if (usage.calls() > 0) {
         used.put(command, usage);
       }
@@ -69,11 +77,10 @@ public final class LatencyCommands implements CommandFamily {
         });
   }
 
-  private static Set<Command> wanted(Call call) {
-    CommandTable table = call.engine().table();
-    Set<Command> wanted = new LinkedHashSet<>(call.count() == 2 ? table.all() : List.of());
+  private Set<Command> wanted(Call call) {
+    Set<Command> wanted = new LinkedHashSet<>(call.count() == 2 ? commands.all() : List.of());
     for (int i = 2; i < call.count(); i++) {
-      Command command = table.find(call.text(i));
+      Command command = commands.find(call.text(i));
       if (command != null) {
         wanted.add(command);
         wanted.addAll(command.subcommands());

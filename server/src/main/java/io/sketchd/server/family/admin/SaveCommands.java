@@ -5,24 +5,34 @@ import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.NO_TRANSACTION;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.sketchd.protocol.ReplyWriter;
-import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
-import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.Engine;
-import io.sketchd.server.command.Session;
-import io.sketchd.server.persistence.Persistence;
+import io.sketchd.server.lifecycle.Lifecycle;
+import io.sketchd.server.session.ClientCall;
+import io.sketchd.server.session.ClientFamily;
+import io.sketchd.server.session.Session;
+import io.sketchd.server.storage.Persistence;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Snapshots on request, and SHUTDOWN. */
-public final class SaveCommands implements CommandFamily {
+public final class SaveCommands implements ClientFamily {
   private static final String IN_PROGRESS = "ERR Background save already in progress";
   private static final String FAILED = "ERR the snapshot failed; see the server's log";
 
   // The latest background snapshot that a client asked for.
+  @GuardedBy("this")
   private Persistence.@Nullable Save requested;
+
+  private final Persistence persistence;
+  private final Lifecycle lifecycle;
+
+  public SaveCommands(Persistence persistence, Lifecycle lifecycle) {
+    this.persistence = persistence;
+    this.lifecycle = lifecycle;
+  }
 
   @Override
   public String category() {
@@ -30,7 +40,7 @@ public final class SaveCommands implements CommandFamily {
   }
 
   @Override
-  public void register(CommandTable table) {
+  public void register(Table table) {
     table
         .other("SAVE", "", "Takes a snapshot, and answers when it is on the disk.", this::save)
         .with(ADMIN, NO_TRANSACTION);
@@ -47,14 +57,14 @@ public final class SaveCommands implements CommandFamily {
             "LASTSAVE",
             "",
             "Gives the Unix time of the last snapshot.",
-            call -> call.reply().integer(call.engine().persistence().lastSave().atMillis() / 1000))
+            call -> call.reply().integer(persistence.lastSave().atMillis() / 1000))
         .with(ADMIN, FAST, WHILE_LOADING);
     table
         .other(
             "SHUTDOWN",
             "[NOSAVE | SAVE] [NOW] [FORCE] [ABORT]",
             "Saves, if there are save rules, and stops the server.",
-            SaveCommands::shutDown)
+            this::shutDown)
         .with(ADMIN, NO_TRANSACTION, WHILE_LOADING);
   }
 
@@ -65,28 +75,26 @@ public final class SaveCommands implements CommandFamily {
     reply.simple(success);
   }
 
-  private void save(Call call) {
-    if (requestIsRunning(call)) {
+  private void save(ClientCall call) {
+    if (requestIsRunning()) {
       throw new CommandException(IN_PROGRESS);
     }
     call.await(
-        call.engine().persistence().save(false).finished(),
-        (saved, reply) -> answer(reply, saved, "OK", FAILED));
+        persistence.save(false).finished(), (saved, reply) -> answer(reply, saved, "OK", FAILED));
   }
 
-  private void backgroundSave(Call call) {
+  private void backgroundSave(ClientCall call) {
     boolean schedules = call.is(1, "SCHEDULE");
     if (call.count() > (schedules ? 2 : 1)) {
       throw CommandException.syntax();
     }
-    if (!schedules && requestIsRunning(call)) {
+    if (!schedules && requestIsRunning()) {
       throw new CommandException(IN_PROGRESS);
     }
     start(call, "Background saving");
   }
 
-  private synchronized void start(Call call, String what) {
-    Persistence persistence = call.engine().persistence();
+  private synchronized void start(ClientCall call, String what) {
     boolean waits = !persistence.isSaving() && call.canWait();
     // One that has not reached its instant will hold all that this client has written.
     if (requested == null || requested.started().isDone()) {
@@ -100,14 +108,12 @@ public final class SaveCommands implements CommandFamily {
     }
   }
 
-  private synchronized boolean requestIsRunning(Call call) {
+  private synchronized boolean requestIsRunning() {
     // INFO may already say that no snapshot is running.
-    return requested != null
-        && !requested.finished().isDone()
-        && call.engine().persistence().isSaving();
+    return requested != null && !requested.finished().isDone() && persistence.isSaving();
   }
 
-  private static void shutDown(Call call) {
+  private void shutDown(ClientCall call) {
     boolean save = false;
     boolean noSave = false;
     boolean force = false;
@@ -127,10 +133,9 @@ public final class SaveCommands implements CommandFamily {
     if (save && noSave) {
       throw CommandException.syntax();
     }
-    Engine engine = call.engine();
     Session session = call.session();
     call.await(
-        engine.stop(save || (!noSave && engine.savesOnStop()), force),
+        lifecycle.stop(save || (!noSave && lifecycle.savesOnStop()), force),
         (stopped, reply) -> {
           if (!stopped) {
             throw new CommandException("ERR Errors trying to SHUTDOWN. Check logs.");

@@ -4,23 +4,35 @@ import static io.sketchd.server.command.Command.Flag.ADMIN;
 import static io.sketchd.server.command.Command.Flag.DANGEROUS;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.METADATA;
+import static io.sketchd.server.command.Command.Flag.METERED;
+import static io.sketchd.server.command.Command.Flag.REPEATABLE;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
-import static io.sketchd.server.command.Command.Flag.WHOLE_KEYSPACE;
 
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.SlowLog;
 import io.sketchd.server.keyspace.Entry;
+import io.sketchd.server.stats.SlowLog;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.time.temporal.ChronoField;
 import java.util.List;
 
 /** What a standalone server says about itself. */
 public final class ServerCommands implements CommandFamily {
   private static final long DEFAULT_SLOW_ENTRIES = 10;
+
+  private final Info info;
+  private final SlowLog slowLog;
+  private final InstantSource clock;
+
+  public ServerCommands(Info info, SlowLog slowLog, InstantSource clock) {
+    this.info = info;
+    this.slowLog = slowLog;
+    this.clock = clock;
+  }
 
   @Override
   public String category() {
@@ -30,15 +42,11 @@ public final class ServerCommands implements CommandFamily {
   @Override
   public void register(CommandTable table) {
     table
-        .other("INFO", "[section...]", "Reports the server's state and statistics.", Info::reply)
-        .with(WHILE_LOADING, WHOLE_KEYSPACE, DANGEROUS);
+        .other("INFO", "[section...]", "Reports the server's state and statistics.", info::reply)
+        .with(WHILE_LOADING, DANGEROUS, REPEATABLE);
     table
-        .other(
-            "TIME",
-            "",
-            "Gives the server's time, in seconds and microseconds.",
-            ServerCommands::time)
-        .with(WHILE_LOADING, FAST);
+        .other("TIME", "", "Gives the server's time, in seconds and microseconds.", this::time)
+        .with(WHILE_LOADING, FAST, REPEATABLE);
     table
         .other("ROLE", "", "Answers as a master with no replicas.", ServerCommands::role)
         .with(WHILE_LOADING, FAST, ADMIN);
@@ -50,7 +58,7 @@ public final class ServerCommands implements CommandFamily {
             "key [SAMPLES count]",
             "Gives the bytes that a key and its value take.",
             ServerCommands::memoryUsage)
-        .with(METADATA);
+        .with(METADATA, METERED);
     table
         .other(
             "MEMORY PURGE",
@@ -61,21 +69,17 @@ public final class ServerCommands implements CommandFamily {
 
     table.container("SLOWLOG", "Inspects the list of slow commands.");
     table
-        .other(
-            "SLOWLOG GET",
-            "[count]",
-            "Gives the latest slow commands.",
-            ServerCommands::slowCommands)
+        .other("SLOWLOG GET", "[count]", "Gives the latest slow commands.", this::slowCommands)
         .with(ADMIN, WHILE_LOADING);
     table
         .other(
             "SLOWLOG LEN",
             "",
             "Counts the slow commands.",
-            call -> call.reply().integer(call.engine().slowLog().entries().size()))
+            call -> call.reply().integer(slowLog.entries().size()))
         .with(ADMIN, WHILE_LOADING);
     table
-        .other("SLOWLOG RESET", "", "Empties the list.", ServerCommands::forgetSlowCommands)
+        .other("SLOWLOG RESET", "", "Empties the list.", this::forgetSlowCommands)
         .with(ADMIN, WHILE_LOADING);
 
     table.container("MODULE", "Inspects modules.");
@@ -96,8 +100,8 @@ public final class ServerCommands implements CommandFamily {
         });
   }
 
-  private static void time(Call call) {
-    Instant now = call.engine().clock().instant();
+  private void time(Call call) {
+    Instant now = clock.instant();
     call.reply().array(2);
     call.reply().bulk(Long.toString(now.getEpochSecond()));
     call.reply().bulk(Integer.toString(now.get(ChronoField.MICRO_OF_SECOND)));
@@ -130,7 +134,7 @@ public final class ServerCommands implements CommandFamily {
     call.reply().ok();
   }
 
-  private static void slowCommands(Call call) {
+  private void slowCommands(Call call) {
     if (call.count() > 3) {
       throw CommandException.tooManyForSubcommand("SLOWLOG", call.text(1));
     }
@@ -139,7 +143,7 @@ public final class ServerCommands implements CommandFamily {
             ? DEFAULT_SLOW_ENTRIES
             : call.integer(
                 2, -1, Long.MAX_VALUE, "ERR count should be greater than or equal to -1");
-    List<SlowLog.Entry> entries = call.engine().slowLog().entries();
+    List<SlowLog.Entry> entries = slowLog.entries();
     int count = (int) (wanted < 0 ? entries.size() : Math.min(wanted, entries.size()));
     ReplyWriter reply = call.reply();
     reply.array(count);
@@ -155,8 +159,8 @@ public final class ServerCommands implements CommandFamily {
     }
   }
 
-  private static void forgetSlowCommands(Call call) {
-    call.engine().slowLog().clear();
+  private void forgetSlowCommands(Call call) {
+    slowLog.clear();
     call.reply().ok();
   }
 }

@@ -3,11 +3,13 @@ package io.sketchd.server.family.connection;
 import static io.sketchd.server.command.Command.Flag.ADMIN;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 
-import io.sketchd.server.command.Call;
+import io.sketchd.server.acl.Users;
 import io.sketchd.server.command.CommandException;
-import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.Session;
+import io.sketchd.server.session.ClientCall;
+import io.sketchd.server.session.ClientFamily;
+import io.sketchd.server.session.Clients;
+import io.sketchd.server.session.Session;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -16,9 +18,20 @@ import java.util.Set;
 import java.util.function.Predicate;
 
 /** {@code CLIENT}: naming, listing and dropping clients. */
-public final class ClientCommands implements CommandFamily {
+public final class ClientCommands implements ClientFamily {
+  private static final long NANOS_PER_LINE = 5000;
   private static final List<String> OTHER_CLIENT_TYPES =
       List.of("master", "replica", "slave", "pubsub");
+
+  private final Clients clients;
+  private final Users users;
+  private final CommandTable commands;
+
+  public ClientCommands(Clients clients, Users users, CommandTable commands) {
+    this.clients = clients;
+    this.users = users;
+    this.commands = commands;
+  }
 
   @Override
   public String category() {
@@ -26,7 +39,7 @@ public final class ClientCommands implements CommandFamily {
   }
 
   @Override
-  public void register(CommandTable table) {
+  public void register(Table table) {
     table.container("CLIENT", "Inspects and manages connections.");
     table
         .other(
@@ -40,21 +53,22 @@ public final class ClientCommands implements CommandFamily {
             "CLIENT INFO",
             "",
             "Describes the connection.",
-            call -> call.reply().verbatim(ClientDescription.of(call.session(), call)))
+            call ->
+                call.reply().verbatim(ClientDescription.of(call.session(), call.now(), commands)))
         .with(WHILE_LOADING);
     table
         .other(
             "CLIENT LIST",
             "[TYPE (NORMAL | MASTER | REPLICA | PUBSUB) | ID client-id...]",
             "Describes the connections.",
-            ClientCommands::list)
+            this::list)
         .with(WHILE_LOADING, ADMIN);
     table
         .other(
             "CLIENT KILL",
             "(address | ID client-id | TYPE type | USER username | ADDR address | LADDR address | SKIPME (YES | NO) | MAXAGE seconds)...",
             "Closes the connections that pass every filter.",
-            ClientCommands::kill)
+            this::kill)
         .with(WHILE_LOADING, ADMIN);
     table
         .other("CLIENT GETNAME", "", "Gives the connection's name.", ClientCommands::getName)
@@ -82,7 +96,7 @@ public final class ClientCommands implements CommandFamily {
             "CLIENT UNBLOCK",
             "client-id [TIMEOUT | ERROR]",
             "Ends another client's blocking command.",
-            ClientCommands::unblock)
+            this::unblock)
         .with(WHILE_LOADING, ADMIN);
     table
         .other(
@@ -100,7 +114,7 @@ public final class ClientCommands implements CommandFamily {
         .with(WHILE_LOADING);
   }
 
-  private static void list(Call call) {
+  private void list(ClientCall call) {
     Predicate<Session> wanted;
     if (call.count() == 2) {
       wanted = client -> true;
@@ -110,7 +124,7 @@ public final class ClientCommands implements CommandFamily {
       Set<Long> ids = new HashSet<>();
       for (int i = 3; i < call.count(); i++) {
         long id = call.integer(i, "ERR Invalid client ID");
-        if (call.engine().clients().find(id) != null) {
+        if (clients.find(id) != null) {
           ids.add(id);
         }
       }
@@ -118,22 +132,24 @@ public final class ClientCommands implements CommandFamily {
     } else {
       throw CommandException.syntax();
     }
+    call.expectWork(NANOS_PER_LINE * clients.count());
     StringBuilder lines = new StringBuilder();
-    matching(call, wanted).forEach(client -> lines.append(ClientDescription.of(client, call)));
+    matching(call, wanted)
+        .forEach(client -> lines.append(ClientDescription.of(client, call.now(), commands)));
     call.reply().verbatim(lines.toString());
   }
 
-  private static void kill(Call call) {
+  private void kill(ClientCall call) {
     if (call.count() == 3) {
       String address = call.text(2);
-      if (close(call, matching(call, client -> client.link().remoteAddress().equals(address)))
+      if (close(call, matching(call, client -> client.connection().remoteAddress().equals(address)))
           == 0) {
         throw new CommandException("ERR No such client");
       }
       call.reply().ok();
       return;
     }
-    List<Session> victims = new ArrayList<>(call.engine().clients().all());
+    List<Session> victims = new ArrayList<>(clients.all());
     boolean sparesSelf = true;
     for (int i = 2; i < call.count(); i += 2) {
       if (call.is(i, "SKIPME") && (call.is(i + 1, "YES") || call.is(i + 1, "NO"))) {
@@ -148,7 +164,7 @@ public final class ClientCommands implements CommandFamily {
     call.reply().integer(close(call, victims));
   }
 
-  private static Predicate<Session> filter(Call call, int index) {
+  private Predicate<Session> filter(ClientCall call, int index) {
     int at = index + 1;
     if (at == call.count()) {
       throw CommandException.syntax();
@@ -168,18 +184,18 @@ public final class ClientCommands implements CommandFamily {
       }
       case "TYPE" -> ofType(call, at);
       case "USER" -> {
-        if (call.engine().users().find(text) == null) {
+        if (users.find(text) == null) {
           throw new CommandException("ERR No such user '" + text + "'");
         }
         yield client -> client.userName().equals(text);
       }
-      case "ADDR" -> client -> client.link().remoteAddress().equals(text);
-      case "LADDR" -> client -> client.link().localAddress().equals(text);
+      case "ADDR" -> client -> client.connection().remoteAddress().equals(text);
+      case "LADDR" -> client -> client.connection().localAddress().equals(text);
       default -> throw CommandException.syntax();
     };
   }
 
-  private static Predicate<Session> ofType(Call call, int index) {
+  private static Predicate<Session> ofType(ClientCall call, int index) {
     boolean normal = call.is(index, "NORMAL");
     if (!normal && !OTHER_CLIENT_TYPES.contains(call.text(index).toLowerCase(Locale.ROOT))) {
       throw new CommandException("ERR Unknown client type '" + call.text(index) + "'");
@@ -187,16 +203,16 @@ public final class ClientCommands implements CommandFamily {
     return client -> normal;
   }
 
-  private static List<Session> matching(Call call, Predicate<Session> wanted) {
-    return call.engine().clients().all().stream().filter(wanted).toList();
+  private List<Session> matching(ClientCall call, Predicate<Session> wanted) {
+    return clients.all().stream().filter(wanted).toList();
   }
 
-  private static int close(Call call, List<Session> victims) {
-    victims.forEach(victim -> call.engine().clients().kill(victim, call.session()));
+  private int close(ClientCall call, List<Session> victims) {
+    victims.forEach(victim -> clients.kill(victim, call.session()));
     return victims.size();
   }
 
-  private static void getName(Call call) {
+  private static void getName(ClientCall call) {
     if (call.session().name().isEmpty()) {
       call.reply().nil();
     } else {
@@ -204,12 +220,12 @@ public final class ClientCommands implements CommandFamily {
     }
   }
 
-  private static void setName(Call call) {
+  private static void setName(ClientCall call) {
     call.session().setName(ConnectionCommands.printableWord(call, 2, "Client names"));
     call.reply().ok();
   }
 
-  private static void setInfo(Call call) {
+  private static void setInfo(ClientCall call) {
     if (call.is(2, "LIB-NAME")) {
       call.session().setLibraryName(ConnectionCommands.printableWord(call, 3, call.text(2)));
     } else if (call.is(2, "LIB-VER")) {
@@ -220,7 +236,7 @@ public final class ClientCommands implements CommandFamily {
     call.reply().ok();
   }
 
-  private static void replyMode(Call call) {
+  private static void replyMode(ClientCall call) {
     Session.Replies mode =
         switch (call.text(2).toUpperCase(Locale.ROOT)) {
           case "ON" -> Session.Replies.ON;
@@ -236,19 +252,19 @@ public final class ClientCommands implements CommandFamily {
     call.reply().ok();
   }
 
-  private static void unblock(Call call) {
+  private void unblock(ClientCall call) {
     if (call.count() > 4) {
       throw CommandException.tooManyForSubcommand("CLIENT", call.text(1));
     }
     if (call.count() == 4 && !call.is(3, "TIMEOUT") && !call.is(3, "ERROR")) {
       throw new CommandException("ERR CLIENT UNBLOCK reason should be TIMEOUT or ERROR");
     }
-    Session client = call.engine().clients().find(call.integer(2));
+    Session client = clients.find(call.integer(2));
     String error = call.is(3, "ERROR") ? "UNBLOCKED client unblocked via CLIENT UNBLOCK" : null;
     call.reply().integer(client != null && client.unblock(error) ? 1 : 0);
   }
 
-  private static void tracking(Call call) {
+  private static void tracking(ClientCall call) {
     if (call.is(2, "ON")) {
       throw new CommandException(
           "ERR sketchd does not offer CLIENT TRACKING: it sends no invalidation messages, so a client-side cache would go stale");

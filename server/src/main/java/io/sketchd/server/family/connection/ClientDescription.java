@@ -3,10 +3,10 @@ package io.sketchd.server.family.connection;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.sketchd.server.command.Call;
-import io.sketchd.server.command.Link;
-import io.sketchd.server.command.Session;
-import io.sketchd.server.command.Transaction;
+import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.session.ClientConnection;
+import io.sketchd.server.session.Session;
+import io.sketchd.server.session.Transaction;
 
 /** A client's line in CLIENT LIST and CLIENT INFO. */
 final class ClientDescription {
@@ -18,8 +18,8 @@ final class ClientDescription {
    * Client libraries insist on Redis's whole set of fields, so those for buffers and features that
    * sketchd does not have are there too, as 0 or -1.
    */
-  static String of(Session client, Call call) {
-    Link link = client.link();
+  static String of(Session client, long now, CommandTable commands) {
+    ClientConnection link = client.connection();
     Transaction transaction = client.transaction();
     long queuedBytes = transaction == null ? 0 : transaction.bytes();
     int lastCommand = client.lastCommandId();
@@ -30,8 +30,8 @@ final class ClientDescription {
         .add("laddr", link.localAddress())
         .add("fd", link.descriptor())
         .add("name", client.name())
-        .add("age", Math.max(0, call.now() - client.createdAt()) / 1000)
-        .add("idle", Math.max(0, call.now() - client.lastActiveAt()) / 1000)
+        .add("age", Math.max(0, now - client.createdAt()) / 1000)
+        .add("idle", Math.max(0, now - client.lastActiveAt()) / 1000)
         .add("flags", flags.isEmpty() ? "N" : flags)
         .add("db", client.database())
         .add("sub", 0)
@@ -50,7 +50,7 @@ final class ClientDescription {
         .add("omem", link.replyBytes())
         .add("tot-mem", link.requestBytes() + queuedBytes + link.replyBytes())
         .add("events", link.replyBytes() > 0 ? "rw" : "r")
-        .add("cmd", lastCommand < 0 ? "NULL" : call.engine().table().all().get(lastCommand).name())
+        .add("cmd", lastCommand < 0 ? "NULL" : commands.byId(lastCommand).name())
         .add("user", new String(client.userName().getBytes(ISO_8859_1), UTF_8))
         .add("redir", -1)
         .add("resp", client.isResp3() ? 3 : 2)

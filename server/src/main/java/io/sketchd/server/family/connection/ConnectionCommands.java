@@ -3,57 +3,62 @@ package io.sketchd.server.family.connection;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.NEVER_QUEUED;
 import static io.sketchd.server.command.Command.Flag.NO_AUTH;
+import static io.sketchd.server.command.Command.Flag.REPEATABLE;
 import static io.sketchd.server.command.Command.Flag.SECRET;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
 
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.acl.User;
 import io.sketchd.server.acl.Users;
-import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
-import io.sketchd.server.command.CommandFamily;
-import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.Session;
-import io.sketchd.server.command.Statistics.Event;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.family.admin.Modules;
 import io.sketchd.server.family.key.DatabaseCommands;
+import io.sketchd.server.session.ClientCall;
+import io.sketchd.server.session.ClientFamily;
+import io.sketchd.server.session.Session;
+import io.sketchd.server.stats.Statistics;
+import io.sketchd.server.stats.Statistics.Event;
 import java.util.List;
 
 /** The handshake, and other commands on the client's own connection. */
-public final class ConnectionCommands implements CommandFamily {
+public final class ConnectionCommands implements ClientFamily {
+  private final Users users;
+  private final Statistics statistics;
+
+  public ConnectionCommands(Users users, Statistics statistics) {
+    this.users = users;
+    this.statistics = statistics;
+  }
+
   @Override
   public String category() {
     return "connection";
   }
 
   @Override
-  public void register(CommandTable table) {
+  public void register(Table table) {
     table
         .other("PING", "[message]", "Answers PONG, or the message.", ConnectionCommands::ping)
-        .with(FAST);
+        .with(FAST, REPEATABLE);
     table
         .other("ECHO", "message", "Answers the message.", ConnectionCommands::echo)
-        .with(WHILE_LOADING, FAST);
+        .with(WHILE_LOADING, FAST, REPEATABLE);
     table
         .other(
             "HELLO",
             "[protover [AUTH username password] [SETNAME clientname]]",
             "Chooses RESP2 or RESP3, and describes the server.",
-            ConnectionCommands::hello)
+            this::hello)
         .with(WHILE_LOADING, NO_AUTH, SECRET, FAST);
     table
-        .other(
-            "AUTH",
-            "[username] password",
-            "Authenticates the connection.",
-            ConnectionCommands::auth)
+        .other("AUTH", "[username] password", "Authenticates the connection.", this::auth)
         .with(WHILE_LOADING, NO_AUTH, SECRET, FAST);
     table
         .other("SELECT", "index", "Changes the connection's database.", ConnectionCommands::select)
-        .with(WHILE_LOADING, FAST);
+        .with(WHILE_LOADING, FAST, REPEATABLE);
     table
-        .other("RESET", "", "Returns the connection to its first state.", ConnectionCommands::reset)
+        .other("RESET", "", "Returns the connection to its first state.", this::reset)
         .with(WHILE_LOADING, NO_AUTH, NEVER_QUEUED, FAST);
     table
         .other("QUIT", "", "Closes the connection.", ConnectionCommands::quit)
@@ -73,7 +78,7 @@ public final class ConnectionCommands implements CommandFamily {
   }
 
   /** Returns an argument that CLIENT LIST can show as one word, or fails naming {@code subject}. */
-  static String printableWord(Call call, int index, String subject) {
+  static String printableWord(ClientCall call, int index, String subject) {
     String word = call.text(index);
     if (!word.chars().allMatch(c -> c >= '!' && c <= '~')) {
       throw new CommandException(
@@ -86,7 +91,7 @@ public final class ConnectionCommands implements CommandFamily {
     return word;
   }
 
-  private static void ping(Call call) {
+  private static void ping(ClientCall call) {
     switch (call.count()) {
       case 1 -> call.reply().simple("PONG");
       case 2 -> echo(call);
@@ -94,11 +99,11 @@ public final class ConnectionCommands implements CommandFamily {
     }
   }
 
-  private static void echo(Call call) {
+  private static void echo(ClientCall call) {
     call.reply().bulk(call.data(), call.offset(1), call.length(1));
   }
 
-  private static void hello(Call call) {
+  private void hello(ClientCall call) {
     Session session = call.session();
     long protocol = session.isResp3() ? 3 : 2;
     if (call.count() > 1) {
@@ -132,11 +137,11 @@ public final class ConnectionCommands implements CommandFamily {
     describeServer(call.reply(), session);
   }
 
-  private static void auth(Call call) {
+  private void auth(ClientCall call) {
     if (call.count() > 3) {
       throw CommandException.syntax();
     }
-    if (call.count() == 2 && !call.engine().users().defaultNeedsPassword()) {
+    if (call.count() == 2 && !users.defaultNeedsPassword()) {
       throw new CommandException(
           "ERR AUTH <password> called without any password configured for the default user. Are"
               + " you sure your configuration is correct?");
@@ -146,13 +151,10 @@ public final class ConnectionCommands implements CommandFamily {
   }
 
   /** A failure leaves the connection with the user that it had. */
-  private static void logIn(Call call, String name, int password) {
-    User user =
-        call.engine()
-            .users()
-            .authenticate(name, call.data(), call.offset(password), call.length(password));
+  private void logIn(ClientCall call, String name, int password) {
+    User user = users.authenticate(name, call.data(), call.offset(password), call.length(password));
     if (user == null) {
-      call.engine().statistics().count(Event.LOGINS_DENIED, 1);
+      statistics.count(Event.LOGINS_DENIED, 1);
       throw new CommandException("WRONGPASS invalid username-password pair or user is disabled.");
     }
     call.session().setUser(user);
@@ -176,15 +178,15 @@ public final class ConnectionCommands implements CommandFamily {
     Modules.list(reply);
   }
 
-  private static void select(Call call) {
+  private static void select(ClientCall call) {
     call.session().select(DatabaseCommands.databaseNumber(call, 1));
     call.reply().ok();
   }
 
-  private static void reset(Call call) {
+  private void reset(ClientCall call) {
     Session session = call.session();
-    call.dispatcher().transactions().discard();
-    session.setUser(call.engine().users().anonymous());
+    session.endTransaction();
+    session.setUser(users.anonymous());
     session.select(0);
     session.useResp3(false);
     session.setName("");
@@ -192,7 +194,7 @@ public final class ConnectionCommands implements CommandFamily {
     call.reply().simple("RESET");
   }
 
-  private static void quit(Call call) {
+  private static void quit(ClientCall call) {
     call.session().closeAfterReply();
     call.reply().ok();
   }

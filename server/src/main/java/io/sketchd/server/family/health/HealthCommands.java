@@ -3,22 +3,33 @@ package io.sketchd.server.family.health;
 import static io.sketchd.server.command.Command.Flag.WHOLE_KEYSPACE;
 
 import io.sketchd.protocol.ReplyWriter;
-import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
-import io.sketchd.server.command.CommandFamily;
-import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.command.ScanOptions;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.dispatch.Authorizer;
 import io.sketchd.server.family.common.Fields;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.Value;
+import io.sketchd.server.session.ClientCall;
+import io.sketchd.server.session.ClientFamily;
 import io.sketchd.sketches.Health;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** {@code SKETCH.*}: the health of any kind of sketch. */
-public final class HealthCommands implements CommandFamily {
+public final class HealthCommands implements ClientFamily {
   private record Finding(Entry entry, Health health) {}
+
+  private final Config config;
+  private final Supplier<Authorizer> authorizers;
+
+  public HealthCommands(Config config, Supplier<Authorizer> authorizers) {
+    this.config = config;
+    this.authorizers = authorizers;
+  }
 
   @Override
   public String category() {
@@ -26,25 +37,24 @@ public final class HealthCommands implements CommandFamily {
   }
 
   @Override
-  public void register(CommandTable table) {
-    table.read(
-        "SKETCH.INFO", "key", "Reports any sketch's size, error and status.", HealthCommands::info);
+  public void register(Table table) {
+    table.read("SKETCH.INFO", "key", "Reports any sketch's size, error and status.", this::info);
     table
         .read(
             "SKETCH.DOCTOR",
             "cursor [MATCH pattern] [COUNT count]",
             "Walks the keys as SCAN does, and lists the sketches that are not ok.",
-            HealthCommands::doctor)
+            this::doctor)
         .with(WHOLE_KEYSPACE);
   }
 
-  private static void info(Call call) {
+  private void info(ClientCall call) {
     Entry entry = call.inspect(1);
     if (entry == null) {
       throw CommandException.noSuchKey();
     }
     Value<?> value = entry.value();
-    Health health = value.health(call.now(), call.engine().config());
+    Health health = value.health(call.now(), config);
     if (health == null) {
       throw CommandException.wrongType();
     }
@@ -62,8 +72,9 @@ public final class HealthCommands implements CommandFamily {
         .writeTo(call.reply());
   }
 
-  private static void doctor(Call call) {
+  private void doctor(ClientCall call) {
     ScanOptions options = ScanOptions.parse(call, 1, false);
+    Authorizer authorizer = authorizers.get();
     List<Finding> findings = new ArrayList<>();
     long cursor =
         call.database(call.databaseNumber())
@@ -73,8 +84,8 @@ public final class HealthCommands implements CommandFamily {
                 entry -> {
                   Health health =
                       options.matches(entry.key(), 0, entry.key().length)
-                              && call.dispatcher().authorizer().mayRead(call.session(), entry.key())
-                          ? entry.value().health(call.now(), call.engine().config())
+                              && authorizer.mayRead(call.session(), entry.key())
+                          ? healthOf(entry, call)
                           : null;
                   if (health != null && health.status() != Health.Status.OK) {
                     findings.add(new Finding(entry, health));
@@ -94,5 +105,10 @@ public final class HealthCommands implements CommandFamily {
 
   private static String word(Enum<?> constant) {
     return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  private @Nullable Health healthOf(Entry entry, ClientCall call) {
+    call.expectWork(entry.sizeInBytes());
+    return entry.value().health(call.now(), config);
   }
 }

@@ -3,16 +3,17 @@ package io.sketchd.server.family.key;
 import static io.sketchd.server.command.Command.Flag.DANGEROUS;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.command.Command.Flag.KEY_NAMES;
 import static io.sketchd.server.command.Command.Flag.WHOLE_KEYSPACE;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.command.Glob;
 import io.sketchd.server.command.ScanOptions;
 import io.sketchd.server.keyspace.Database;
 import io.sketchd.server.keyspace.Entry;
+import io.sketchd.server.text.Glob;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
@@ -33,20 +34,20 @@ public final class DatabaseCommands implements CommandFamily {
             "",
             "Counts the keys in the database.",
             call -> call.reply().integer(current(call).size()))
-        .with(WHOLE_KEYSPACE, FAST);
+        .with(KEY_NAMES, FAST);
     table
         .read("KEYS", "pattern", "Lists the keys that match a pattern.", DatabaseCommands::keys)
-        .with(WHOLE_KEYSPACE, DANGEROUS);
+        .with(KEY_NAMES, DANGEROUS);
     table
         .read(
             "SCAN",
             "cursor [MATCH pattern] [COUNT count] [TYPE type]",
             "Walks the keys, some at a time.",
             DatabaseCommands::scan)
-        .with(WHOLE_KEYSPACE);
+        .with(KEY_NAMES);
     table
         .read("RANDOMKEY", "", "Picks a key at random.", DatabaseCommands::randomKey)
-        .with(WHOLE_KEYSPACE);
+        .with(KEY_NAMES);
     table
         .write("SWAPDB", "index1 index2", "Exchanges two databases.", DatabaseCommands::swap)
         .with(WHOLE_KEYSPACE, FREES, FAST, DANGEROUS);
@@ -55,14 +56,14 @@ public final class DatabaseCommands implements CommandFamily {
             "FLUSHDB",
             "[ASYNC | SYNC]",
             "Removes every key in the database.",
-            call -> flush(call, call.databaseNumber(), call.databaseNumber() + 1))
+            call -> flush(call, List.of(current(call))))
         .with(WHOLE_KEYSPACE, FREES, DANGEROUS);
     table
         .write(
             "FLUSHALL",
             "[ASYNC | SYNC]",
             "Removes every key in every database.",
-            call -> flush(call, 0, call.engine().keyspace().databases()))
+            call -> flush(call, call.databases()))
         .with(WHOLE_KEYSPACE, FREES, DANGEROUS);
   }
 
@@ -73,19 +74,13 @@ public final class DatabaseCommands implements CommandFamily {
       throw new CommandException(
           "ERR value is out of range, value must between -2147483648 and 2147483647");
     }
-    return existing(call, number);
-  }
-
-  private static int existing(Call call, long number) {
-    if (number < 0 || number >= call.engine().keyspace().databases()) {
-      throw new CommandException("ERR DB index is out of range");
-    }
-    return (int) number;
+    return call.existingDatabase(number);
   }
 
   private static void keys(Call call) {
-    Glob pattern = new Glob(call.bytes(1));
+    Glob pattern = new Glob(call.bytes(1), CommandException::new);
     List<byte[]> keys = new ArrayList<>();
+    call.expectWork(pattern.nanosPerText() * current(call).size());
     collect(call, 0, Long.MAX_VALUE, entry -> pattern.matches(entry.key()), keys);
     replyKeys(call, keys);
   }
@@ -98,6 +93,7 @@ public final class DatabaseCommands implements CommandFamily {
             (type == null || type.equalsIgnoreCase(entry.type().name()))
                 && options.matches(entry.key(), 0, entry.key().length);
     List<byte[]> keys = new ArrayList<>();
+    call.expectWork(options.nanosPerText() * Math.min(options.count(), current(call).size()));
     long cursor = collect(call, options.cursor(), options.count(), wanted, keys);
     call.reply().array(2);
     call.reply().bulk(Long.toString(cursor));
@@ -136,17 +132,16 @@ public final class DatabaseCommands implements CommandFamily {
         call.integer(1, Integer.MIN_VALUE, Integer.MAX_VALUE, "ERR invalid first DB index");
     long second =
         call.integer(2, Integer.MIN_VALUE, Integer.MAX_VALUE, "ERR invalid second DB index");
-    call.database(existing(call, first)).swapWith(call.database(existing(call, second)));
+    call.database(call.existingDatabase(first))
+        .swapWith(call.database(call.existingDatabase(second)));
     call.reply().ok();
   }
 
-  private static void flush(Call call, int from, int to) {
+  private static void flush(Call call, List<Database> databases) {
     if (call.count() > (call.is(1, "ASYNC") || call.is(1, "SYNC") ? 2 : 1)) {
       throw CommandException.syntax();
     }
-    for (int number = from; number < to; number++) {
-      call.database(number).clear();
-    }
+    databases.forEach(Database::clear);
     call.reply().ok();
   }
 

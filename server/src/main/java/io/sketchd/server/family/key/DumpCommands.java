@@ -1,6 +1,7 @@
 package io.sketchd.server.family.key;
 
 import static io.sketchd.server.command.Command.Flag.DANGEROUS;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.sketchd.protocol.ReplyWriter;
@@ -11,11 +12,12 @@ import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.family.rdbvalue.RedisValues;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.Value;
-import io.sketchd.server.persistence.DumpPayload;
+import io.sketchd.server.keyspace.ValueTypes;
 import io.sketchd.server.rdb.Layout;
 import io.sketchd.server.rdb.RdbException;
 import io.sketchd.server.rdb.RdbPayload;
 import io.sketchd.server.rdb.RdbType;
+import io.sketchd.server.storage.snapshot.DumpPayload;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -24,7 +26,14 @@ import org.jspecify.annotations.Nullable;
 /** DUMP and RESTORE. */
 public final class DumpCommands implements CommandFamily {
   private static final long UNSET = -1;
+  private static final long NANOS_PER_PAYLOAD_BYTE = 20;
   private static final String BAD_FORMAT = "ERR Bad data format";
+
+  private final ValueTypes valueTypes;
+
+  public DumpCommands(ValueTypes valueTypes) {
+    this.valueTypes = valueTypes;
+  }
 
   @Override
   public String category() {
@@ -39,8 +48,8 @@ public final class DumpCommands implements CommandFamily {
             "RESTORE",
             "key ttl serialized-value [REPLACE] [ABSTTL] [IDLETIME seconds] [FREQ frequency]",
             "Creates a key from what DUMP gave, here or in Redis.",
-            DumpCommands::restore)
-        .with(DANGEROUS);
+            this::restore)
+        .with(DANGEROUS, METERED);
   }
 
   private static void dump(Call call) {
@@ -67,7 +76,7 @@ public final class DumpCommands implements CommandFamily {
     return payload.length;
   }
 
-  private static void restore(Call call) {
+  private void restore(Call call) {
     boolean replaces = false;
     boolean absolute = false;
     long idleSeconds = UNSET;
@@ -91,6 +100,8 @@ public final class DumpCommands implements CommandFamily {
     }
     long base = absolute ? 0 : call.now();
     long ttl = within(call.integer(2), Long.MAX_VALUE - base, "TTL value, must be >= 0");
+    // Decoding can take far longer than reading, as for the members of a sorted set.
+    call.expectWork(NANOS_PER_PAYLOAD_BYTE * call.length(3));
     Value<?> value = readPayload(call);
     if (ttl != 0 && base + ttl <= call.now()) {
       call.delete(1);
@@ -102,11 +113,11 @@ public final class DumpCommands implements CommandFamily {
     call.reply().ok();
   }
 
-  private static Value<?> readPayload(Call call) {
+  private Value<?> readPayload(Call call) {
     byte[] data = call.data();
     try {
       return DumpPayload.isSound(data, call.offset(3), call.length(3))
-          ? DumpPayload.read(data, call.offset(3), call.length(3), call.engine().types(), call)
+          ? DumpPayload.read(data, call.offset(3), call.length(3), valueTypes, call)
           : readRedisPayload(call);
     } catch (IOException e) {
       throw new CommandException(

@@ -3,6 +3,7 @@ package io.sketchd.server.family.key;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
 import static io.sketchd.server.command.Command.Flag.METADATA;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.command.Command.Flag.REVEALS;
 
 import io.sketchd.server.command.Call;
@@ -23,7 +24,7 @@ public final class KeyCommands implements CommandFamily {
 
   @Override
   public void register(CommandTable table) {
-    table.write("DEL", "key...", "Removes keys.", KeyCommands::delete).with(FREES);
+    table.write("DEL", "key...", "Removes keys.", KeyCommands::delete).with(FREES, METERED);
     table
         .write("UNLINK", "key...", "Removes keys, as DEL does.", KeyCommands::delete)
         .with(FREES, FAST);
@@ -46,7 +47,7 @@ public final class KeyCommands implements CommandFamily {
             "key newkey",
             "Renames a key, replacing any other of that name.",
             KeyCommands::rename)
-        .with(FREES, REVEALS);
+        .with(FREES, REVEALS, METERED);
     table
         .write(
             "RENAMENX",
@@ -70,7 +71,7 @@ public final class KeyCommands implements CommandFamily {
             "key",
             "Names the form in which a value is held.",
             call -> inspect(call, entry -> call.reply().bulk(entry.value().encoding())))
-        .with(METADATA);
+        .with(METADATA, METERED);
     table
         .read(
             "OBJECT IDLETIME",
@@ -78,21 +79,21 @@ public final class KeyCommands implements CommandFamily {
             "Gives the seconds since a key was last used.",
             call ->
                 inspect(call, entry -> call.reply().integer(entry.idleMillis(call.now()) / 1000)))
-        .with(METADATA);
+        .with(METADATA, METERED);
     table
         .read(
             "OBJECT REFCOUNT",
             "key",
             "Counts the keys that share a value: always 1.",
             call -> inspect(call, entry -> call.reply().integer(1)))
-        .with(METADATA);
+        .with(METADATA, METERED);
     table
         .read(
             "OBJECT FREQ",
             "key",
             "Fails, since access frequency is not tracked.",
             call -> inspect(call, KeyCommands::refuseFrequency))
-        .with(METADATA);
+        .with(METADATA, METERED);
   }
 
   private static void delete(Call call) {

@@ -1,5 +1,7 @@
 package io.sketchd.server.family.sortedset;
 
+import static io.sketchd.server.command.Command.Flag.METERED;
+
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandTable;
@@ -9,6 +11,8 @@ import io.sketchd.sketches.ordered.ScoredSet;
 import io.sketchd.sketches.ordered.SetAlgebra;
 import io.sketchd.sketches.ordered.SetAlgebra.Weighted;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.IntStream;
@@ -46,30 +50,36 @@ final class AlgebraCommands {
     register(table, "ZUNION", Operation.UNION, WEIGHTED_KEYS, "in any of the sets");
     register(table, "ZINTER", Operation.INTERSECTION, WEIGHTED_KEYS, "in all of the sets");
     register(table, "ZDIFF", Operation.DIFFERENCE, KEYS, "in the first set and in no other");
-    table.read(
-        "ZINTERCARD",
-        KEYS + " [LIMIT limit]",
-        "Counts the members that are in all of the sets.",
-        AlgebraCommands::countCommon);
+    table
+        .read(
+            "ZINTERCARD",
+            KEYS + " [LIMIT limit]",
+            "Counts the members that are in all of the sets.",
+            AlgebraCommands::countCommon)
+        .with(METERED);
   }
 
   private static void register(
       CommandTable table, String name, Operation operation, String syntax, String where) {
-    table.read(
-        name,
-        syntax + " [WITHSCORES]",
-        "Lists the members that are " + where + ".",
-        call -> list(call, parse(call, operation, false)));
-    table.write(
-        name + "STORE",
-        "destination " + syntax,
-        "Stores the members that are " + where + ".",
-        call -> SortedSetType.store(call, parse(call, operation, true).evaluate(call)));
+    table
+        .read(
+            name,
+            syntax + " [WITHSCORES]",
+            "Lists the members that are " + where + ".",
+            call -> list(call, parse(call, operation, false)))
+        .with(METERED);
+    table
+        .write(
+            name + "STORE",
+            "destination " + syntax,
+            "Stores the members that are " + where + ".",
+            call -> SortedSetType.store(call, parse(call, operation, true).evaluate(call)))
+        .with(METERED);
   }
 
   private static void list(Call call, Query query) {
     ScoredSet result = query.evaluate(new ScratchBudget(call));
-    Slice.whole(result, false).write(call.reply(), Listing.usual(call.reply(), query.withScores()));
+    Slice.whole(result, false).write(call, Listing.usual(call.reply(), query.withScores()));
   }
 
   private static void countCommon(Call call) {
@@ -82,6 +92,7 @@ final class AlgebraCommands {
       limit = call.integer(i + 1, 0, Long.MAX_VALUE, "ERR LIMIT can't be negative");
     }
     int most = limit == 0 || limit > Integer.MAX_VALUE ? Integer.MAX_VALUE : (int) limit;
+    expectWork(call, Operation.INTERSECTION, sets);
     call.reply().integer(SetAlgebra.intersectionSize(sets, most));
   }
 
@@ -106,6 +117,7 @@ final class AlgebraCommands {
         throw CommandException.syntax();
       }
     }
+    expectWork(call, operation, sets);
     List<Weighted> sources =
         IntStream.range(0, weights.length)
             .mapToObj(i -> new Weighted(sets.get(i), weights[i]))
@@ -126,6 +138,18 @@ final class AlgebraCommands {
     return IntStream.rangeClosed(index + 1, index + (int) count)
         .mapToObj(key -> SortedSetType.readOrEmpty(call, key))
         .toList();
+  }
+
+  private static void expectWork(Call call, Operation operation, List<ScoredSet> sets) {
+    // Unless all are gone through, the members of one set are looked up in each of the others.
+    ScoredSet walked =
+        operation == Operation.DIFFERENCE
+            ? sets.get(0)
+            : Collections.min(sets, Comparator.comparingInt(ScoredSet::size));
+    for (ScoredSet set : sets) {
+      ScoredSet source = operation == Operation.UNION ? set : walked;
+      MemberWork.expectAtRandom(call, source, source.size());
+    }
   }
 
   private static Aggregate aggregate(Call call, int index) {

@@ -3,6 +3,7 @@ package io.sketchd.server.family.sortedset;
 import static io.sketchd.server.command.Command.Flag.BLOCKING;
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.command.Command.Flag.REVEALS;
 import static io.sketchd.server.family.sortedset.SortedSetType.SORTED_SET;
 import static java.nio.charset.StandardCharsets.US_ASCII;
@@ -81,7 +82,7 @@ final class PopCommands {
             MULTI_POP,
             "Removes and gives members from one end of the first set that exists.",
             PopCommands::multiPop)
-        .with(FREES, REVEALS);
+        .with(FREES, REVEALS, METERED);
     table
         .write(
             "BZPOPMIN",
@@ -102,7 +103,7 @@ final class PopCommands {
             "timeout " + MULTI_POP,
             "Does what ZMPOP does, or waits until it can.",
             PopCommands::blockingMultiPop)
-        .with(FREES, BLOCKING, REVEALS);
+        .with(FREES, BLOCKING, REVEALS, METERED);
   }
 
   private static void pop(Call call, boolean highest) {
@@ -120,7 +121,7 @@ final class PopCommands {
       return;
     }
     Slice slice = Slice.whole(set, highest).limit(0, count);
-    slice.write(call.reply(), counted ? Listing.usual(call.reply(), true) : Listing.FLAT);
+    slice.write(call, counted ? Listing.usual(call.reply(), true) : Listing.FLAT);
     slice.remove(call);
   }
 
@@ -162,7 +163,7 @@ final class PopCommands {
       if (set != null) {
         Slice slice = Slice.whole(set, pop.highest()).limit(0, pop.count());
         startKeyedReply(call, 2, key);
-        slice.write(call.reply(), Listing.PAIRS);
+        slice.write(call, Listing.PAIRS);
         slice.remove(call);
         return true;
       }

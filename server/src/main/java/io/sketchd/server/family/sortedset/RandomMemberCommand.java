@@ -1,5 +1,6 @@
 package io.sketchd.server.family.sortedset;
 
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.sortedset.SortedSetType.SORTED_SET;
 
 import io.sketchd.server.command.Call;
@@ -25,11 +26,13 @@ final class RandomMemberCommand {
   private RandomMemberCommand() {}
 
   static void register(CommandTable table) {
-    table.read(
-        "ZRANDMEMBER",
-        "key [count [WITHSCORES]]",
-        "Picks members at random: different ones, or with repeats if the count is negative.",
-        RandomMemberCommand::pick);
+    table
+        .read(
+            "ZRANDMEMBER",
+            "key [count [WITHSCORES]]",
+            "Picks members at random: different ones, or with repeats if the count is negative.",
+            RandomMemberCommand::pick)
+        .with(METERED);
   }
 
   private static void pick(Call call) {
@@ -64,7 +67,7 @@ final class RandomMemberCommand {
     ScoredSet set = SortedSetType.readOrEmpty(call, 1);
     Listing listing = Listing.usual(call.reply(), withScores);
     if (set.size() == 0 || count >= set.size()) {
-      Slice.whole(set, true).write(call.reply(), listing);
+      Slice.whole(set, true).write(call, listing);
     } else if (count >= 0) {
       pickDifferent(call, set, (int) count, listing);
     } else {
@@ -74,6 +77,7 @@ final class RandomMemberCommand {
 
   /** Starts a Fisher-Yates shuffle of the ranks, remembering only those that have moved. */
   private static void pickDifferent(Call call, ScoredSet set, int count, Listing listing) {
+    MemberWork.expectAtRandom(call, set, count);
     new ScratchBudget(call).reserve(count * MAP_ENTRY_BYTES);
     Map<Integer, Integer> moved = new HashMap<>();
     SplittableRandom random = new SplittableRandom(call.randomSeed());
@@ -91,6 +95,7 @@ final class RandomMemberCommand {
       throw new CommandException(
           "ERR value is out of range, a negative count may draw at most " + MAX_DRAWS + " members");
     }
+    MemberWork.expectAtRandom(call, set, 2 * count);
     requireReplyRoom(call, set, count);
     SplittableRandom random = new SplittableRandom(call.randomSeed());
     MemberVisitor writer = listing.start(call.reply(), count);
@@ -101,7 +106,7 @@ final class RandomMemberCommand {
 
   /** Rehearses the draws, since repeats of a long member could make a reply of terabytes. */
   private static void requireReplyRoom(Call call, ScoredSet set, long count) {
-    long[] room = {call.engine().clients().maxReplyBytes()};
+    long[] room = {call.maxReplyBytes()};
     MemberVisitor measure = (data, offset, length, score) -> room[0] -= FRAMING_BYTES + length;
     SplittableRandom random = new SplittableRandom(call.randomSeed());
     for (int i = 0; i < count; i++) {

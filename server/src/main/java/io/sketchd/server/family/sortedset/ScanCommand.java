@@ -1,5 +1,6 @@
 package io.sketchd.server.family.sortedset;
 
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.sortedset.SortedSetType.SORTED_SET;
 
 import io.sketchd.protocol.DoubleText;
@@ -16,11 +17,13 @@ final class ScanCommand {
   private ScanCommand() {}
 
   static void register(CommandTable table) {
-    table.read(
-        "ZSCAN",
-        "key cursor [MATCH pattern] [COUNT count]",
-        "Lists some members and their scores, as one step of a walk over the set.",
-        ScanCommand::scan);
+    table
+        .read(
+            "ZSCAN",
+            "key cursor [MATCH pattern] [COUNT count]",
+            "Lists some members and their scores, as one step of a walk over the set.",
+            ScanCommand::scan)
+        .with(METERED);
   }
 
   private static void scan(Call call) {
@@ -34,6 +37,9 @@ final class ScanCommand {
     }
     ScanOptions options = ScanOptions.parse(call, 2, false);
 
+    long members = Math.min(options.count(), set.size());
+    MemberWork.expectAtRandom(call, set, members);
+    call.expectWork(members * options.nanosPerText());
     // The reply starts with its length. Taking the step twice spares a copy of the members.
     BitSet matches = new BitSet();
     int[] met = {0};

@@ -1,6 +1,5 @@
 package io.sketchd.server.family.sortedset;
 
-import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.command.Call;
 import io.sketchd.sketches.ordered.MemberVisitor;
 import io.sketchd.sketches.ordered.ScoredSet;
@@ -32,8 +31,9 @@ record Slice(ScoredSet set, int from, int to, boolean descending) {
   }
 
   /** Writes the members as one array. */
-  void write(ReplyWriter reply, Listing listing) {
-    forEach(listing.start(reply, size()));
+  void write(Call call, Listing listing) {
+    MemberWork.expectInOrder(call, set, size());
+    forEach(listing.start(call.reply(), size()));
   }
 
   /** Removes the members from a set that was taken for changing. */
@@ -41,6 +41,7 @@ record Slice(ScoredSet set, int from, int to, boolean descending) {
     if (size() == 0) {
       call.unchanged();
     } else {
+      MemberWork.expectInOrder(call, set, size());
       set.removeRange(from, to);
     }
   }

@@ -2,6 +2,7 @@ package io.sketchd.server.family.string;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.FREES;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.command.Command.Flag.REVEALS;
 
 import io.sketchd.server.command.Call;
@@ -62,27 +63,36 @@ public final class StringCommands implements CommandFamily {
             "key value " + SetOptions.SYNTAX,
             "Sets a key to a string, whatever it held.",
             StringCommands::set)
-        .revealingWith("GET");
+        .revealingWith("GET")
+        .with(METERED);
     table
         .write(
             "SETNX", "key value", "Sets a key if it is missing.", StringCommands::setManyIfMissing)
         .with(FAST);
-    table.write(
-        "SETEX",
-        "key seconds value",
-        "Sets a string that expires after some seconds.",
-        call -> setExpiring(call, ExpiryOption.EX.time(call, 2, "setex")));
-    table.write(
-        "PSETEX",
-        "key milliseconds value",
-        "Sets a string that expires after some milliseconds.",
-        call -> setExpiring(call, ExpiryOption.PX.time(call, 2, "psetex")));
-    table.write("MSET", "(key value)...", "Sets several strings.", StringCommands::setMany);
-    table.write(
-        "MSETNX",
-        "(key value)...",
-        "Sets several strings, if all their keys are missing.",
-        StringCommands::setManyIfMissing);
+    table
+        .write(
+            "SETEX",
+            "key seconds value",
+            "Sets a string that expires after some seconds.",
+            call -> setExpiring(call, ExpiryOption.EX.time(call, 2, "setex")))
+        .with(METERED);
+    table
+        .write(
+            "PSETEX",
+            "key milliseconds value",
+            "Sets a string that expires after some milliseconds.",
+            call -> setExpiring(call, ExpiryOption.PX.time(call, 2, "psetex")))
+        .with(METERED);
+    table
+        .write("MSET", "(key value)...", "Sets several strings.", StringCommands::setMany)
+        .with(METERED);
+    table
+        .write(
+            "MSETNX",
+            "(key value)...",
+            "Sets several strings, if all their keys are missing.",
+            StringCommands::setManyIfMissing)
+        .with(METERED);
   }
 
   private static void get(Call call) {

@@ -148,6 +148,7 @@ public final class Strings {
     if (string == null) {
       call.reply().nil();
     } else {
+      call.expectWork(string.length());
       call.reply().bulk(string.array(), 0, string.length());
     }
   }

@@ -2,6 +2,7 @@ package io.sketchd.server.family.string;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
 import static io.sketchd.server.command.Command.Flag.METADATA;
+import static io.sketchd.server.command.Command.Flag.METERED;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
@@ -29,8 +30,12 @@ public final class SubstringCommands implements CommandFamily {
     table
         .read("STRLEN", "key", "Gives a string's length.", SubstringCommands::length)
         .with(FAST, METADATA);
-    table.read("GETRANGE", "key start end", "Gives part of a string.", SubstringCommands::getRange);
-    table.read("SUBSTR", "key start end", "The old name of GETRANGE.", SubstringCommands::getRange);
+    table
+        .read("GETRANGE", "key start end", "Gives part of a string.", SubstringCommands::getRange)
+        .with(METERED);
+    table
+        .read("SUBSTR", "key start end", "The old name of GETRANGE.", SubstringCommands::getRange)
+        .with(METERED);
     table
         .write(
             "APPEND",
@@ -38,11 +43,13 @@ public final class SubstringCommands implements CommandFamily {
             "Adds to the end of a string, creating it if needed.",
             SubstringCommands::append)
         .with(FAST);
-    table.write(
-        "SETRANGE",
-        "key offset value",
-        "Overwrites part of a string, padding it with zero bytes if needed.",
-        SubstringCommands::setRange);
+    table
+        .write(
+            "SETRANGE",
+            "key offset value",
+            "Overwrites part of a string, padding it with zero bytes if needed.",
+            SubstringCommands::setRange)
+        .with(METERED);
   }
 
   private static void length(Call call) {
@@ -60,6 +67,7 @@ public final class SubstringCommands implements CommandFamily {
     if (first > last || (start < 0 && start > end)) {
       call.reply().bulk("");
     } else {
+      call.expectWork(last - first);
       call.reply().bulk(string.array(), (int) first, (int) (last - first + 1));
     }
   }

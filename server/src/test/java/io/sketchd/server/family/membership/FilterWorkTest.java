@@ -20,15 +20,15 @@ class FilterWorkTest {
   /** One that is not would be taken for long whenever its key is large. */
   @Test
   void noCommandOfAFilterOrAnIndexIsJudgedByTheSizeOfItsKey() {
-    CommandTable table =
-        new CommandTable(
-            List.of(
-                new BloomCommands(),
-                new CuckooCommands(),
-                new CountingBloomCommands(),
-                new QuotientCommands(),
-                new MinHashCommands(),
-                new LshCommands()));
+    CommandTable table = new CommandTable();
+    List.of(
+            new BloomCommands(),
+            new CuckooCommands(),
+            new CountingBloomCommands(),
+            new QuotientCommands(),
+            new MinHashCommands(),
+            new LshCommands())
+        .forEach(table::add);
 
     assertThat(table.all())
         .isNotEmpty()

@@ -155,7 +155,7 @@ class LshCommandsTest {
       added++;
     }
     assertThat(client.call("LSH.ADD k " + added + " ITEMS x")).startsWith("-\"OOM");
-    assertThat(server.engine().keyspace().memory().used()).isBetween(7L << 20, 8L << 20);
+    assertThat(server.engine().store().keyspace().memory().used()).isBetween(7L << 20, 8L << 20);
     assertThat(client.call("SKETCH.DOCTOR 0 COUNT 1000")).contains("\"degraded\"", "crowded");
     client.expect("LSH.DEL k 0 1 => :2\nLSH.ADD k new ITEMS x => :1");
   }

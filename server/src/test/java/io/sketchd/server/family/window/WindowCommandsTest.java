@@ -221,13 +221,13 @@ class WindowCommandsTest {
         server
             .resp2()
             .expect(KEYS + ADDS + "TDIGEST.CREATE plain\nDISTINCT.CREATE other WINDOW 30");
-    long changes = server.engine().persistence().unsavedChanges();
+    long changes = server.engine().store().persistence().unsavedChanges();
     String key = command.split(" ", -1)[1];
     String stored = client.call("DUMP " + key);
 
     assertThat(client.call(command)).startsWith("-").contains(cause);
     client.expect("DUMP " + key + " => " + stored);
-    assertThat(server.engine().persistence().unsavedChanges()).isEqualTo(changes);
+    assertThat(server.engine().store().persistence().unsavedChanges()).isEqualTo(changes);
   }
 
   @Test

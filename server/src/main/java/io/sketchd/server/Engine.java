@@ -1,0 +1,169 @@
+package io.sketchd.server;
+
+import io.sketchd.server.acl.Users;
+import io.sketchd.server.command.CommandFamily;
+import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.dispatch.Authorizer;
+import io.sketchd.server.dispatch.Dispatcher;
+import io.sketchd.server.dispatch.RequestRunner;
+import io.sketchd.server.dispatch.Workers;
+import io.sketchd.server.execute.DataStore;
+import io.sketchd.server.family.Families;
+import io.sketchd.server.family.admin.AclCommands;
+import io.sketchd.server.family.admin.CommandCommands;
+import io.sketchd.server.family.admin.ConfigCommands;
+import io.sketchd.server.family.admin.Info;
+import io.sketchd.server.family.admin.LatencyCommands;
+import io.sketchd.server.family.admin.SaveCommands;
+import io.sketchd.server.family.admin.ServerCommands;
+import io.sketchd.server.family.connection.ClientCommands;
+import io.sketchd.server.family.connection.ConnectionCommands;
+import io.sketchd.server.family.connection.TransactionCommands;
+import io.sketchd.server.family.health.HealthCommands;
+import io.sketchd.server.keyspace.ValueTypes;
+import io.sketchd.server.lifecycle.Housekeeper;
+import io.sketchd.server.lifecycle.Lifecycle;
+import io.sketchd.server.metrics.Census;
+import io.sketchd.server.metrics.Metrics;
+import io.sketchd.server.metrics.MetricsServer;
+import io.sketchd.server.network.Network;
+import io.sketchd.server.network.Reception;
+import io.sketchd.server.process.Fatal;
+import io.sketchd.server.session.Clients;
+import io.sketchd.server.stats.SlowLog;
+import io.sketchd.server.stats.Statistics;
+import io.sketchd.server.storage.Persistence;
+import io.sketchd.server.storage.file.Disk;
+import io.sketchd.server.storage.log.LogWriter;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.List;
+
+/** Builds the server's parts, all but its sockets, and gives each the others that it needs. */
+public final class Engine implements AutoCloseable {
+  private final Config config;
+  private final Fatal fatal;
+  private final CommandTable table = new CommandTable();
+  private final ValueTypes types;
+  private final DataStore store;
+  private final Users users;
+  private final Clients clients;
+  private final Statistics statistics;
+  private final SlowLog slowLog;
+  private final Lifecycle lifecycle;
+  private final Workers workers;
+
+  /** {@code keyFamilies} are as a rule those of {@link Families#ofKeys}. */
+  public Engine(
+      Config config, List<CommandFamily> keyFamilies, Disk disk, InstantSource clock, Fatal fatal) {
+    this.config = config;
+    this.fatal = fatal;
+    types = Families.typesOf(keyFamilies);
+    store = new DataStore(config, table, types, disk, clock, fatal);
+    users = new Users(config);
+    clients = new Clients(config);
+    statistics = new Statistics(table, store.keyspace());
+    slowLog = new SlowLog(config);
+    lifecycle = new Lifecycle(config, store, statistics);
+    workers =
+        new Workers(
+            () -> newRunner(LogWriter.Requests.LASTING),
+            store.keyspace().queue(),
+            store.persistence().log(),
+            fatal);
+    keyFamilies.forEach(table::add);
+    serverFamilies(disk).forEach(table::add);
+    users.start(table.catalog());
+  }
+
+  public Config config() {
+    return config;
+  }
+
+  public CommandTable table() {
+    return table;
+  }
+
+  public ValueTypes types() {
+    return types;
+  }
+
+  public DataStore store() {
+    return store;
+  }
+
+  public Users users() {
+    return users;
+  }
+
+  public Clients clients() {
+    return clients;
+  }
+
+  public Statistics statistics() {
+    return statistics;
+  }
+
+  public Lifecycle lifecycle() {
+    return lifecycle;
+  }
+
+  /** Returns a dispatcher for one event loop. */
+  public Dispatcher newDispatcher() {
+    RequestRunner runner = newRunner(LogWriter.Requests.REUSED);
+    return new Dispatcher(runner, workers, store, table, slowLog, lifecycle::isLoading);
+  }
+
+  /** Stops without a snapshot. */
+  @Override
+  public void close() {
+    workers.close();
+    store.persistence().close();
+  }
+
+  public Reception newReception() {
+    return new Reception(
+        config, clients, users, statistics, store.clock(), store.persistence().log(), fatal);
+  }
+
+  Network bindNetwork() throws IOException {
+    Network network = Network.bind(newReception(), this::newDispatcher);
+    lifecycle.setNetwork(network.facts());
+    return network;
+  }
+
+  MetricsServer startMetrics() throws IOException {
+    Census census = new Census(store.keyspace(), config, store.clock().system(), fatal);
+    Metrics metrics = new Metrics(table, store, clients, statistics, lifecycle, census);
+    return new MetricsServer(config, lifecycle, census, metrics);
+  }
+
+  Housekeeper startHousekeeper() {
+    return new Housekeeper(lifecycle, store, clients, statistics, fatal);
+  }
+
+  private List<CommandFamily> serverFamilies(Disk disk) {
+    Persistence persistence = store.persistence();
+    Info info = new Info(config, table, store, clients, statistics, lifecycle);
+    return List.of(
+        new HealthCommands(config, this::newAuthorizer),
+        new TransactionCommands(),
+        new ConnectionCommands(users, statistics),
+        new ClientCommands(clients, users, table),
+        new CommandCommands(table),
+        new ConfigCommands(config, persistence, statistics),
+        new AclCommands(users, config, table, clients, disk, this::newAuthorizer),
+        new SaveCommands(persistence, lifecycle),
+        new LatencyCommands(table, statistics),
+        new ServerCommands(info, slowLog, store.clock().system()));
+  }
+
+  private RequestRunner newRunner(LogWriter.Requests requests) {
+    return new RequestRunner(store, table, clients, newAuthorizer(), statistics, slowLog, requests);
+  }
+
+  private Authorizer newAuthorizer() {
+    return new Authorizer(users, table, statistics);
+  }
+}

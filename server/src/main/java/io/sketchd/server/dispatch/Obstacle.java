@@ -1,0 +1,18 @@
+package io.sketchd.server.dispatch;
+
+/** What keeps a request from being finished by the thread that has it. */
+enum Obstacle {
+  NONE,
+  /** Another thread has locked a shard of its keys. */
+  SHARD_LOCKED,
+  /** Long work has claimed one of its keys. */
+  KEY_CLAIMED,
+  /** It is long work itself. */
+  LONG_WORK,
+  /** It needs memory that is about to be released, or room in the log. */
+  NOT_YET,
+  /** Keys must be evicted before it can run. */
+  NO_ROOM,
+  /** It has run, and more keys must be evicted for it than an event loop has time for. */
+  OVERDRAWN
+}

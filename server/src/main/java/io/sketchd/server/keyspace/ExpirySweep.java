@@ -1,0 +1,46 @@
+package io.sketchd.server.keyspace;
+
+import io.sketchd.server.process.CommandClock;
+
+/** Removes the keys that have expired and that no command has come upon. */
+public final class ExpirySweep {
+  private static final int EXPIRED_PER_LOCK = 256;
+
+  private ExpirySweep() {}
+
+  /**
+   * Removes some from every shard, and tells whether more are due.
+   *
+   * @param work is between commands, and is left holding nothing
+   */
+  public static boolean removeSome(UnitOfWork work, CommandClock clock) {
+    boolean more = false;
+    for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
+      work.locks.hold(1L << index, true);
+      work.begin(clock.latest(), UnitOfWork.Expiry.REMOVE);
+      int allowance = EXPIRED_PER_LOCK;
+      for (Partition partition : work.locks.lockedShard(index).partitions) {
+        allowance = sweep(work, partition, allowance);
+      }
+      work.commit();
+      more |= allowance <= 0;
+    }
+    work.locks.unlock();
+    return more;
+  }
+
+  private static int sweep(UnitOfWork work, Partition partition, int allowance) {
+    ExpiryQueue queue = partition.expiries;
+    while (allowance > 0 && queue.size() > 0 && work.isExpired(queue.get(0))) {
+      Entry entry = queue.get(0);
+      if (partition.shard.claimCount > 0
+          && !work.locks.holds(work.keyspace.hash(entry.key, 0, entry.key.length))) {
+        break;
+      }
+      // These deletions are one group in the log, so a long name counts for more.
+      allowance -= 1 + entry.key.length / 1024;
+      work.drop(partition, entry, true);
+    }
+    return allowance;
+  }
+}

@@ -1,0 +1,144 @@
+package io.sketchd.server.keyspace;
+
+import java.util.Arrays;
+import java.util.function.LongConsumer;
+import java.util.function.LongPredicate;
+
+/**
+ * The keys that a command or a transaction declares, by their hashes. A name stands for that key in
+ * every database, so MOVE and SELECT need nothing more.
+ */
+public final class KeySet {
+  private static final int USUAL_SIZE = 16;
+
+  private long[] hashes = new long[USUAL_SIZE];
+  private int size;
+  private long shards;
+  private boolean listsNames;
+  private boolean usesAll;
+  private boolean sorted;
+
+  /** Returns the set of every key there is. */
+  public static KeySet ofAll() {
+    KeySet keys = new KeySet();
+    keys.addAllKeys();
+    return keys;
+  }
+
+  public static KeySet of(long hash) {
+    KeySet keys = new KeySet();
+    keys.add(hash);
+    return keys;
+  }
+
+  public void clear() {
+    if (hashes.length > USUAL_SIZE * USUAL_SIZE) {
+      hashes = new long[USUAL_SIZE];
+    }
+    size = 0;
+    shards = 0;
+    listsNames = false;
+    usesAll = false;
+  }
+
+  public void add(long hash) {
+    if (size > 0 && hashes[size - 1] == hash) {
+      return;
+    }
+    if (size == hashes.length) {
+      hashes = Arrays.copyOf(hashes, 2 * size);
+    }
+    hashes[size++] = hash;
+    shards |= Keyspace.shardOf(hash);
+    sorted = false;
+  }
+
+  public void addAll(KeySet other) {
+    for (int i = 0; i < other.size; i++) {
+      add(other.hashes[i]);
+    }
+    listsNames |= other.listsNames;
+    usesAll |= other.usesAll;
+    shards |= other.shards;
+  }
+
+  /** Declares which keys exist, though not their values. */
+  public void addNames() {
+    listsNames = true;
+    shards = Keyspace.ALL_SHARDS;
+  }
+
+  /** Declares every key, with its value. */
+  public void addAllKeys() {
+    usesAll = true;
+    shards = Keyspace.ALL_SHARDS;
+  }
+
+  /** Tells whether more is declared than single keys. */
+  public boolean spansKeyspace() {
+    return listsNames || usesAll;
+  }
+
+  /** Returns a copy that no longer changes, so that other threads may ask it. */
+  public KeySet frozen() {
+    KeySet copy = new KeySet();
+    copy.addAll(this);
+    copy.sort();
+    return copy;
+  }
+
+  /** Tells whether a key that was named has such a hash. */
+  public boolean anyMatch(LongPredicate test) {
+    for (int i = 0; i < size; i++) {
+      if (test.test(hashes[i])) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  public boolean isEmpty() {
+    return shards == 0;
+  }
+
+  long shards() {
+    return shards;
+  }
+
+  boolean usesAll() {
+    return usesAll;
+  }
+
+  boolean isOneKey() {
+    return size == 1 && !spansKeyspace();
+  }
+
+  /** Tells whether the key was named. */
+  boolean names(long hash) {
+    sort();
+    return Arrays.binarySearch(hashes, 0, size, hash) >= 0;
+  }
+
+  /** Tells whether both sets name some key. */
+  boolean sharesAKeyWith(KeySet other) {
+    return (shards & other.shards) != 0
+        && (size <= other.size ? anyMatch(other::names) : other.anyMatch(this::names));
+  }
+
+  /** Gives the hash of each key that was named, once. */
+  void forEach(LongConsumer action) {
+    sort();
+    for (int i = 0; i < size; i++) {
+      if (i == 0 || hashes[i] != hashes[i - 1]) {
+        action.accept(hashes[i]);
+      }
+    }
+  }
+
+  private void sort() {
+    if (!sorted) {
+      Arrays.sort(hashes, 0, size);
+      sorted = true;
+    }
+  }
+}

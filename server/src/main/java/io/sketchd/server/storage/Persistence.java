@@ -1,0 +1,315 @@
+package io.sketchd.server.storage;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.netty.util.concurrent.DefaultThreadFactory;
+import io.sketchd.server.config.Config;
+import io.sketchd.server.config.Settings;
+import io.sketchd.server.config.Settings.SyncPolicy;
+import io.sketchd.server.keyspace.Keyspace;
+import io.sketchd.server.process.CommandClock;
+import io.sketchd.server.process.Fatal;
+import io.sketchd.server.storage.file.Disk;
+import io.sketchd.server.storage.log.FileLog;
+import io.sketchd.server.storage.log.WriteLog;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Decides when snapshots are taken and the log is synced, and whether writes can be accepted. */
+public final class Persistence implements AutoCloseable {
+  /** A snapshot that was asked for: when its instant is fixed, and when it is on the disk. */
+  public record Save(CompletableFuture<Boolean> started, CompletableFuture<Boolean> finished) {}
+
+  /** The last snapshot that succeeded, or else the state found at start. */
+  public record LastSave(long count, long atMillis, long tookMillis, long bytes, long changes) {}
+
+  private static final Logger logger = LoggerFactory.getLogger(Persistence.class);
+  private static final long TICK_MILLIS = 100;
+
+  /** Work that a byte of log, and a byte of snapshot, is worth in the time that a start takes. */
+  private static final long NANOS_PER_LOG_BYTE = 50;
+
+  private static final long NANOS_PER_SNAPSHOT_BYTE = 4;
+  private static final long MIN_RETRY_MILLIS = 1000;
+  private static final long RETRY_PAUSE_PER_ATTEMPT_TIME = 4;
+  private static final long MAX_IDLE_RETRY_MILLIS = 60_000;
+
+  private final DataFolder folder;
+  private final Disk disk;
+  private final Config config;
+  private final Keyspace keyspace;
+  private final CommandClock clock;
+  private final Fatal fatal;
+  private final FileLog log;
+  private final Snapshotter snapshotter;
+  private final ScheduledExecutorService snapshotThread = thread("snapshot");
+  private final ScheduledExecutorService syncThread = thread("log-sync");
+  private final AtomicInteger unfinishedSaves = new AtomicInteger();
+  // Requests to stop that have not failed. Writes are refused while there is one.
+  private final AtomicInteger stops = new AtomicInteger();
+
+  private volatile LastSave lastSave;
+  private volatile @Nullable String saveFailure;
+  private volatile long saveStartedAt;
+  private volatile boolean open;
+
+  // Used by the snapshot thread alone.
+  private long lastTroubleNanos;
+  private long retryMillis;
+  private boolean logFailureSeen;
+
+  public Persistence(
+      DataFolder folder,
+      Disk disk,
+      Config config,
+      Keyspace keyspace,
+      CommandClock clock,
+      FileLog log,
+      Fatal fatal) {
+    this.folder = folder;
+    this.disk = disk;
+    this.config = config;
+    this.keyspace = keyspace;
+    this.clock = clock;
+    this.log = log;
+    this.fatal = fatal;
+    snapshotter = new Snapshotter(folder, disk, config, keyspace, clock, log);
+    lastSave = new LastSave(0, clock.system().millis(), -1, 0, 0);
+  }
+
+  /** Takes over a folder that has been loaded. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void start(Recovery recovery) throws IOException {
+    recovery.tidy(disk);
+    lastSave =
+        new LastSave(
+            0, clock.system().millis(), -1, recovery.snapshotBytes(), recovery.snapshotChanges());
+    log.start();
+    snapshotter.resume(recovery);
+    open = true;
+    snapshotThread.scheduleWithFixedDelay(
+        fatal.guard("taking a snapshot", this::saveIfDue), TICK_MILLIS, TICK_MILLIS, MILLISECONDS);
+    syncThread.scheduleWithFixedDelay(fatal.guard("syncing the log", this::syncLog), 1, 1, SECONDS);
+  }
+
+  /**
+   * In place of {@link #start}: copies the folder's files aside, replaces them with a snapshot of
+   * what could be loaded, and returns where the copies are.
+   */
+  public Path replaceFolderContents() throws IOException {
+    Path copy = folder.keepCopy(disk);
+    snapshotter.skipTo(folder.highestLogGeneration());
+    log.start();
+    try (log) {
+      snapshotter.take(() -> {});
+    }
+    return copy;
+  }
+
+  public WriteLog log() {
+    return log;
+  }
+
+  public LastSave lastSave() {
+    return lastSave;
+  }
+
+  public long unsavedChanges() {
+    return keyspace.changes() - lastSave.changes;
+  }
+
+  public long logBytes() {
+    return snapshotter.logBytes();
+  }
+
+  public boolean isSaving() {
+    return unfinishedSaves.get() > 0;
+  }
+
+  /** Returns when the latest snapshot began, in Unix milliseconds. */
+  public long saveStartedAt() {
+    return saveStartedAt;
+  }
+
+  /** Returns why the last background snapshot failed, or null if one has succeeded since. */
+  public @Nullable String saveFailure() {
+    return saveFailure;
+  }
+
+  /** Returns the error that a write must get now, or null. Ask with the write's keys held. */
+  public @Nullable String writeRefusal() {
+    String logFailure = log.failure();
+    if (logFailure != null) {
+      return "MISCONF Errors writing to the log, so writes are refused: " + logFailure;
+    }
+    if (saveFailure != null && snapshotsAreVital()) {
+      return "MISCONF Errors writing the snapshot, so writes are refused: " + saveFailure;
+    }
+    return stops.get() > 0 ? "ERR sketchd is shutting down" : null;
+  }
+
+  /** Starts a snapshot, after any that is running. */
+  public Save save(boolean inBackground) {
+    unfinishedSaves.incrementAndGet();
+    CompletableFuture<Boolean> started = new CompletableFuture<>();
+    return new Save(started, onSnapshotThread(() -> takeSnapshot(inBackground, started)));
+  }
+
+  /** Turns the log on or off to match {@code appendonly}, and tells whether that worked. */
+  public CompletableFuture<Boolean> applyLogSetting() {
+    return onSnapshotThread(
+        () -> {
+          if (!config.get(Settings.APPENDONLY)) {
+            snapshotter.stopLog();
+            log.clearFailure();
+            return true;
+          }
+          return log.isEnabled() || takeSnapshotNow();
+        });
+  }
+
+  /**
+   * Refuses further writes, saves if asked, and syncs the log. If that fails, it answers false and
+   * writes are accepted again, unless another stop is under way.
+   */
+  public synchronized CompletableFuture<Boolean> prepareToStop(boolean saves) {
+    // A later request waits its turn: the snapshot that is running is the first one's last.
+    if (stops.getAndIncrement() == 0) {
+      snapshotter.cancel();
+    }
+    return onSnapshotThread(
+        () -> {
+          snapshotter.syncRunningWrites();
+          boolean safe = (!saves && log.failure() == null) || takeSnapshotNow();
+          if (!safe) {
+            stops.decrementAndGet();
+          }
+          return safe;
+        });
+  }
+
+  @Override
+  public void close() {
+    stops.incrementAndGet();
+    snapshotter.cancel();
+    syncThread.shutdown();
+    CompletableFuture<Boolean> stopped =
+        onSnapshotThread(
+            () -> {
+              if (open) {
+                snapshotter.stopLog();
+              }
+              return true;
+            });
+    snapshotThread.shutdown();
+    stopped.join();
+    log.close();
+  }
+
+  private CompletableFuture<Boolean> onSnapshotThread(Supplier<Boolean> task) {
+    return CompletableFuture.supplyAsync(
+        fatal.guardResult("taking a snapshot", task), snapshotThread);
+  }
+
+  private void syncLog() {
+    log.flush();
+    if (config.get(Settings.APPENDFSYNC) != SyncPolicy.NO) {
+      log.sync();
+    }
+  }
+
+  private void saveIfDue() {
+    boolean logFailed = log.failure() != null;
+    if (logFailed && !logFailureSeen) {
+      pauseRetries(MIN_RETRY_MILLIS);
+    }
+    logFailureSeen = logFailed;
+    if (stops.get() > 0
+        || isSaving()
+        || System.nanoTime() - lastTroubleNanos < retryMillis * 1_000_000) {
+      return;
+    }
+    if (writeRefusal() != null || logIsMissing() || logIsLarge() || ruleApplies()) {
+      takeSnapshotNow();
+    }
+  }
+
+  private boolean logIsMissing() {
+    return config.get(Settings.APPENDONLY) && !log.isEnabled();
+  }
+
+  /** A short log of slow writes holds up a start as a long one does, so it counts as one. */
+  private boolean logIsLarge() {
+    long percentage = config.get(Settings.AUTO_AOF_REWRITE_PERCENTAGE);
+    long work = snapshotter.extraWorkNanos();
+    return log.isEnabled()
+        && percentage > 0
+        && unsavedChanges() > 0
+        && logBytes() + work / NANOS_PER_LOG_BYTE >= config.get(Settings.AUTO_AOF_REWRITE_MIN_SIZE)
+        && (logBytes() + work / NANOS_PER_SNAPSHOT_BYTE) * 100 / percentage >= lastSave.bytes;
+  }
+
+  private boolean ruleApplies() {
+    long seconds = (clock.system().millis() - lastSave.atMillis) / 1000;
+    long changes = unsavedChanges();
+    return changes > 0
+        && config.get(Settings.SAVE).stream()
+            .anyMatch(rule -> seconds >= rule.seconds() && changes >= rule.changes());
+  }
+
+  private boolean snapshotsAreVital() {
+    return !log.isEnabled()
+        && config.get(Settings.STOP_WRITES_ON_BGSAVE_ERROR)
+        && !config.get(Settings.SAVE).isEmpty();
+  }
+
+  private boolean takeSnapshotNow() {
+    unfinishedSaves.incrementAndGet();
+    return takeSnapshot(true, new CompletableFuture<>());
+  }
+
+  private boolean takeSnapshot(boolean inBackground, CompletableFuture<Boolean> started) {
+    long startNanos = System.nanoTime();
+    saveStartedAt = clock.system().millis();
+    try {
+      Snapshotter.Result result = snapshotter.take(() -> started.complete(true));
+      long took = (System.nanoTime() - startNanos) / 1_000_000;
+      lastSave =
+          new LastSave(
+              lastSave.count + 1, clock.system().millis(), took, result.bytes(), result.changes());
+      saveFailure = null;
+      retryMillis = 0;
+      logger.info("Saved {} keys, {} bytes, in {} ms", result.keys(), result.bytes(), took);
+      return true;
+    } catch (IOException e) {
+      logger.error("The snapshot failed: {}", Disk.describe(e));
+      saveFailure = inBackground ? Disk.describe(e) : saveFailure;
+      // Refused writes wait for the next try; otherwise there is no hurry.
+      long backoff = writeRefusal() != null ? 0 : Math.min(2 * retryMillis, MAX_IDLE_RETRY_MILLIS);
+      long took = (System.nanoTime() - startNanos) / 1_000_000;
+      pauseRetries(Math.max(backoff, MIN_RETRY_MILLIS + RETRY_PAUSE_PER_ATTEMPT_TIME * took));
+      return false;
+    } finally {
+      unfinishedSaves.decrementAndGet();
+      started.complete(false);
+    }
+  }
+
+  private void pauseRetries(long millis) {
+    lastTroubleNanos = System.nanoTime();
+    retryMillis = millis;
+  }
+
+  private static ScheduledExecutorService thread(String name) {
+    return Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory(name, true));
+  }
+}

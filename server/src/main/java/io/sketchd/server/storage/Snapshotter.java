@@ -1,0 +1,226 @@
+package io.sketchd.server.storage;
+
+import io.sketchd.server.config.Config;
+import io.sketchd.server.config.Settings;
+import io.sketchd.server.keyspace.KeyLocks;
+import io.sketchd.server.keyspace.KeyQueue;
+import io.sketchd.server.keyspace.KeySet;
+import io.sketchd.server.keyspace.Keyspace;
+import io.sketchd.server.keyspace.SnapshotView;
+import io.sketchd.server.process.CommandClock;
+import io.sketchd.server.storage.file.BlockFormat;
+import io.sketchd.server.storage.file.BlockWriter;
+import io.sketchd.server.storage.file.Disk;
+import io.sketchd.server.storage.file.FileHeader;
+import io.sketchd.server.storage.log.FileLog;
+import io.sketchd.server.storage.log.LogWriter;
+import io.sketchd.server.storage.snapshot.SnapshotWriter;
+import io.sketchd.sketches.internal.math.Semantics;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes snapshots and moves the log from file to file, in an order that leaves the folder
+ * recoverable after a crash at any step. One thread uses it.
+ */
+final class Snapshotter {
+  /** A finished snapshot, and how many changes the keyspace had seen at its instant. */
+  record Result(long keys, long bytes, long changes) {}
+
+  /** What was fixed at a snapshot's instant. */
+  private record Cut(
+      SnapshotView view, long changes, long extraWork, CompletableFuture<Long> endedLog) {}
+
+  private final DataFolder folder;
+  private final Disk disk;
+  private final Config config;
+  private final Keyspace keyspace;
+  private final CommandClock clock;
+  private final FileLog log;
+  private final LogWriter logWriter;
+  private final KeyLocks locks;
+  private final ByteBuffer block = BlockFormat.allocate(BlockFormat.MAX_PAYLOAD);
+  private long generation;
+  private long extraWorkRetired;
+  private volatile long closedLogBytes;
+  private volatile @Nullable SnapshotWriter running;
+
+  Snapshotter(
+      DataFolder folder,
+      Disk disk,
+      Config config,
+      Keyspace keyspace,
+      CommandClock clock,
+      FileLog log) {
+    this.folder = folder;
+    this.disk = disk;
+    this.config = config;
+    this.keyspace = keyspace;
+    this.clock = clock;
+    this.log = log;
+    logWriter = new LogWriter(log, LogWriter.Requests.LASTING);
+    locks = new KeyLocks(keyspace, logWriter);
+  }
+
+  /** Goes on from a recovered folder, with a new log if the log is on. */
+  void resume(Recovery recovery) {
+    generation = recovery.lastGeneration();
+    closedLogBytes = recovery.logBytes();
+    extraWorkRetired = -recovery.extraWorkNanos();
+    if (config.get(Settings.APPENDONLY)) {
+      FileHeader header = recovery.nextLog(ThreadLocalRandom.current().nextLong());
+      generation = header.generation();
+      Path path = folder.log(generation);
+      try {
+        await(withAllKeys(() -> startLog(previous -> new BlockWriter(disk, path, header))));
+      } catch (IOException e) {
+        log.fail(e);
+      }
+    }
+  }
+
+  /** Numbers later files after this generation. */
+  void skipTo(long generation) {
+    this.generation = Math.max(this.generation, generation);
+  }
+
+  /** Returns the size of the logs that the next snapshot will retire. Any thread may ask. */
+  long logBytes() {
+    return closedLogBytes + log.length();
+  }
+
+  /** Returns how long those logs take to replay, beyond what their size accounts for. */
+  long extraWorkNanos() {
+    return log.extraWorkNanos() - extraWorkRetired;
+  }
+
+  /** Makes the running snapshot, if any, fail soon. Any thread may ask. */
+  void cancel() {
+    SnapshotWriter writer = running;
+    if (writer != null) {
+      writer.cancel();
+    }
+  }
+
+  /** Waits until the writes that have begun are in the log, and that is on the disk. */
+  void syncRunningWrites() {
+    withAllKeys(() -> true);
+    log.flush();
+    log.sync();
+  }
+
+  void stopLog() {
+    noteEnded(withAllKeys(() -> log.switchFile(false, previous -> null)).join());
+  }
+
+  /** Takes a snapshot, calling {@code atInstant} as soon as its instant is fixed. */
+  Result take(Runnable atInstant) throws IOException {
+    long next = generation + 1;
+    long instant = ThreadLocalRandom.current().nextLong();
+    FileHeader header = new FileHeader(FileHeader.Kind.SNAPSHOT, next, instant, 0);
+    BlockWriter file = new BlockWriter(disk, folder.unfinishedSnapshot(), header);
+    SnapshotWriter writer = new SnapshotWriter(file, block);
+    running = writer;
+    boolean logIsPending = false;
+    try {
+      // Syncing now leaves little to sync while writers wait for the new log.
+      log.sync();
+      Cut cut = withAllKeys(() -> cut(next, instant, writer));
+      try {
+        long ended = await(cut.endedLog);
+        logIsPending = ended == 0 && log.isEnabled();
+        noteEnded(ended);
+        generation = next;
+        atInstant.run();
+      } catch (IOException e) {
+        writer.cancel();
+        if (log.length() == 0 && log.failure() == null) {
+          // The log was being turned on.
+          stopLog();
+        }
+        throw e;
+      } finally {
+        cut.view.run();
+      }
+      writer.finish(cut.view.keys());
+      file.close();
+      disk.rename(file.path(), folder.snapshot());
+      if (logIsPending) {
+        disk.rename(folder.pendingLog(next), folder.log(next));
+        logIsPending = false;
+      }
+      log.clearFailure();
+      folder.retireLogsBefore(next);
+      closedLogBytes = 0;
+      extraWorkRetired = cut.extraWork;
+      return new Result(cut.view.keys(), file.length(), cut.changes);
+    } catch (IOException e) {
+      file.discard();
+      if (logIsPending) {
+        log.fail(e);
+        Files.deleteIfExists(folder.pendingLog(next));
+      }
+      throw e;
+    } finally {
+      running = null;
+    }
+  }
+
+  private Cut cut(long next, long instant, SnapshotWriter writer) {
+    CompletableFuture<Long> endedLog =
+        log.isEnabled() || config.get(Settings.APPENDONLY)
+            ? startLog(previousLength -> createLog(next, instant, previousLength))
+            : CompletableFuture.completedFuture(0L);
+    SnapshotView view = new SnapshotView(keyspace, locks, writer::add);
+    return new Cut(view, keyspace.changes(), log.extraWorkNanos(), endedLog);
+  }
+
+  /** A log that continues no other is of use only with its snapshot, and is named so. */
+  private BlockWriter createLog(long next, long instant, long previousLength) throws IOException {
+    return new BlockWriter(
+        disk,
+        previousLength > 0 ? folder.log(next) : folder.pendingLog(next),
+        new FileHeader(FileHeader.Kind.LOG, next, instant, previousLength));
+  }
+
+  private CompletableFuture<Long> startLog(FileLog.NextFile file) {
+    CompletableFuture<Long> switched = log.switchFile(true, file);
+    logWriter.semantics(Semantics.LATEST, clock.latest());
+    logWriter.settings(config.commandDefaults());
+    return switched;
+  }
+
+  private void noteEnded(long logLength) {
+    closedLogBytes = closedLogBytes + logLength;
+  }
+
+  /** Does something brief at a moment when no command is running. */
+  private <T> T withAllKeys(Supplier<T> action) {
+    try (KeyQueue.Turn turn = keyspace.queue().join(KeySet.ofAll()).join()) {
+      locks.lock(KeySet.ofAll());
+      try {
+        return action.get();
+      } finally {
+        locks.unlock();
+      }
+    }
+  }
+
+  /** Waits for a change of file, and for the new file's first records. */
+  private long await(CompletableFuture<Long> switched) throws IOException {
+    log.flush();
+    try {
+      return switched.join();
+    } catch (CompletionException e) {
+      throw (IOException) Objects.requireNonNull(e.getCause());
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package io.sketchd.server.storage.log;
+
+import io.sketchd.protocol.Request;
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.util.function.Consumer;
+
+/** One record at a time, as it is decoded. A field that a record leaves out keeps its value. */
+final class LogRecord {
+  // A record's first byte says which fields come before its words, or else what else it is.
+  static final int HAS_DATABASE = 1;
+  static final int HAS_CLOCK = 2;
+  static final int HAS_SEED = 4;
+  static final int IS_SETTINGS = 8;
+  static final int IS_SEMANTICS = 16;
+
+  private static final int WRITE_FIELDS = HAS_DATABASE | HAS_CLOCK | HAS_SEED;
+
+  /** The bytes are no record. */
+  static final class MalformedException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    MalformedException(String cause) {
+      super(cause);
+    }
+  }
+
+  final Request words = new Request();
+  int flags;
+  int database;
+  long clock;
+  long seed;
+  int semantics;
+
+  boolean isWrite() {
+    return (flags & ~WRITE_FIELDS) == 0;
+  }
+
+  /** Decodes the next record of a buffer that wraps a whole array. */
+  void read(ByteBuffer records) {
+    try {
+      readFields(records);
+      if (flags != IS_SEMANTICS) {
+        readWords(records);
+      }
+    } catch (BufferUnderflowException e) {
+      throw new MalformedException("a record is incomplete");
+    }
+  }
+
+  /** Decodes what comes before a record's words. */
+  void readFields(ByteBuffer records) {
+    flags = records.get();
+    if (isWrite()) {
+      database = (flags & HAS_DATABASE) != 0 ? readVarint(records) : database;
+      clock = (flags & HAS_CLOCK) != 0 ? records.getLong() : clock;
+      seed = (flags & HAS_SEED) != 0 ? records.getLong() : 0;
+    } else if (flags == IS_SEMANTICS) {
+      clock = records.getLong();
+      semantics = readVarint(records);
+    } else if (flags != IS_SETTINGS) {
+      throw new MalformedException("a record is of an unknown kind");
+    }
+  }
+
+  void readWords(ByteBuffer records) {
+    words.reset(records.array());
+    for (int missing = readVarint(records); missing > 0; missing--) {
+      int length = readVarint(records);
+      if (length > records.remaining()) {
+        throw new BufferUnderflowException();
+      }
+      words.add(records.position(), length);
+      records.position(records.position() + length);
+    }
+  }
+
+  /** Gives each write of a part that this process encoded. */
+  static void forEachWrite(RecordGroup.Part part, Consumer<Request> action) {
+    LogRecord record = new LogRecord();
+    for (ByteBuffer records = ByteBuffer.wrap(part.encoded()); records.hasRemaining(); ) {
+      record.readFields(records);
+      Request words = part.words();
+      if (record.flags != IS_SEMANTICS && (words == null || records.hasRemaining())) {
+        record.readWords(records);
+        words = record.words;
+      }
+      if (record.isWrite() && words != null) {
+        action.accept(words);
+      }
+    }
+  }
+
+  private static int readVarint(ByteBuffer records) {
+    long value = 0;
+    for (int shift = 0; shift < Integer.SIZE; shift += 7) {
+      byte next = records.get();
+      value |= (next & 0x7fL) << shift;
+      if (next >= 0 && value <= Integer.MAX_VALUE) {
+        return (int) value;
+      }
+    }
+    throw new MalformedException("a length is invalid");
+  }
+}

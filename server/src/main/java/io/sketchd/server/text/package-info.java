@@ -1,0 +1,5 @@
+/** Bytes as text: patterns, names and spelling. */
+@NullMarked
+package io.sketchd.server.text;
+
+import org.jspecify.annotations.NullMarked;
