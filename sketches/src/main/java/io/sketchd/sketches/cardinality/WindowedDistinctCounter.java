@@ -4,10 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.format.StoredForm;
-import io.sketchd.sketches.internal.hash.HashId;
-import io.sketchd.sketches.internal.memory.Footprint;
-import io.sketchd.sketches.internal.window.SliceKind;
+import io.sketchd.sketches.internal.window.RingBacked;
 import io.sketchd.sketches.internal.window.SliceRing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
@@ -23,43 +20,20 @@ import java.util.List;
  * A {@link DistinctCounter} of the items in a time window. It is as accurate as a plain one, and
  * takes the memory of one for each slice in use, and one more.
  */
-public final class WindowedDistinctCounter implements Sketch<WindowedDistinctCounter>, Sliced {
-  private static final StoredForm FORM =
-      new StoredForm("a windowed distinct counter", 1, HashId.NONE);
-  private static final long SHALLOW_SIZE = Footprint.object(2, 0) + Footprint.object(1, 0);
-
-  private record Kind(DistinctCounter empty) implements SliceKind.Mergeable<DistinctCounter> {
-    @Override
-    public DistinctCounter emptySlice(long slice) {
-      return empty.emptyCopy();
-    }
-
-    @Override
-    public DistinctCounter summarize(List<DistinctCounter> slices) {
-      DistinctCounter all = empty.emptyCopy();
-      slices.forEach(all::merge);
-      return all;
-    }
-
-    @Override
-    public DistinctCounter readSlice(DataInput in, MemoryBudget budget) throws IOException {
-      DistinctCounter counter = DistinctCounter.readFrom(in, budget);
-      FORM.check(counter.isMadeLike(empty), "slice");
-      return counter;
-    }
-  }
-
-  private final Kind kind;
+public final class WindowedDistinctCounter
+    implements Sketch<WindowedDistinctCounter>, Sliced, RingBacked {
+  private final DistinctSlices kind;
   private final SliceRing<DistinctCounter, DistinctCounter> ring;
 
-  private WindowedDistinctCounter(Kind kind, SliceRing<DistinctCounter, DistinctCounter> ring) {
+  private WindowedDistinctCounter(
+      DistinctSlices kind, SliceRing<DistinctCounter, DistinctCounter> ring) {
     this.kind = kind;
     this.ring = ring;
   }
 
   /** Returns an empty counter with the precision, seed and wanted error of {@code model}. */
   public static WindowedDistinctCounter like(DistinctCounter model, Window window) {
-    Kind kind = new Kind(model.emptyCopy());
+    DistinctSlices kind = new DistinctSlices(model.emptyCopy());
     return new WindowedDistinctCounter(kind, new SliceRing<>(kind, window));
   }
 
@@ -71,15 +45,15 @@ public final class WindowedDistinctCounter implements Sketch<WindowedDistinctCou
    */
   public static WindowedDistinctCounter merged(
       List<WindowedDistinctCounter> sources, long now, MemoryBudget budget) {
-    DistinctCounter empty = sources.get(0).kind.empty.emptyCopy();
-    sources.forEach(source -> empty.merge(source.kind.empty));
+    DistinctCounter empty = sources.get(0).kind.empty().emptyCopy();
+    sources.forEach(source -> empty.merge(source.kind.empty()));
     List<SliceRing<DistinctCounter, DistinctCounter>> rings =
         sources.stream().map(source -> source.ring).toList();
     long slices = SliceRing.mostUsedBy(rings);
     // A table of tokens can double by taking in a few more.
     long sum = 2 * sources.stream().mapToLong(WindowedDistinctCounter::sizeInBytes).sum();
     budget.reserve(Math.min(sum, (slices + 1) * sizeFor(empty, Integer.MAX_VALUE)));
-    Kind kind = new Kind(empty);
+    DistinctSlices kind = new DistinctSlices(empty);
     return new WindowedDistinctCounter(
         kind, SliceRing.merge(kind, rings, now, DistinctCounter::merge));
   }
@@ -87,11 +61,9 @@ public final class WindowedDistinctCounter implements Sketch<WindowedDistinctCou
   /** Reads what {@link #writeTo} wrote. */
   public static WindowedDistinctCounter readFrom(DataInput in, MemoryBudget budget)
       throws IOException {
-    FORM.readHeader(in, 0);
-    budget.reserve(SHALLOW_SIZE);
-    Kind kind = new Kind(DistinctCounter.readFrom(in, budget));
-    FORM.check(kind.empty.estimateCount() == 0, "model");
-    return new WindowedDistinctCounter(kind, SliceRing.readFrom(in, kind, FORM, budget));
+    DistinctSlices kind = DistinctSlices.readFrom(in, budget);
+    return new WindowedDistinctCounter(
+        kind, SliceRing.readFrom(in, kind, DistinctSlices.FORM, budget));
   }
 
   /**
@@ -101,7 +73,7 @@ public final class WindowedDistinctCounter implements Sketch<WindowedDistinctCou
    * @throws IllegalArgumentException unless the time is in the window; nothing changes
    */
   public boolean add(byte[] data, int offset, int length, Moment moment) {
-    long hash = kind.empty.hashOf(data, offset, length);
+    long hash = kind.empty().hashOf(data, offset, length);
     ring.open(moment).addHash(hash);
     return ring.openSummary().addHash(hash);
   }
@@ -119,12 +91,18 @@ public final class WindowedDistinctCounter implements Sketch<WindowedDistinctCou
       return slice.maxGrowth(items) + ring.openSummary().maxGrowth(items);
     }
     DistinctCounter summary = ring.summary();
-    return ring.growthTo(2 * sizeFor(summary == null ? kind.empty : summary, items), moment);
+    return ring.growthTo(2 * sizeFor(summary == null ? kind.empty() : summary, items), moment);
   }
 
   /** Returns the counter of a span, to be read until the next write. It must not be changed. */
   public DistinctCounter over(Span span) {
     return ring.over(span);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public SliceRing<?, ?> ring() {
+    return ring;
   }
 
   @Override
@@ -149,7 +127,7 @@ public final class WindowedDistinctCounter implements Sketch<WindowedDistinctCou
 
   @Override
   public long sizeInBytes() {
-    return SHALLOW_SIZE + kind.empty.sizeInBytes() + ring.sizeInBytes();
+    return ring.sizeInBytes();
   }
 
   @Override
@@ -160,8 +138,6 @@ public final class WindowedDistinctCounter implements Sketch<WindowedDistinctCou
   /** Writes the header, an empty counter that the slices are made like, and the ring. */
   @Override
   public void writeTo(DataOutput out) throws IOException {
-    FORM.writeHeader(out, 0);
-    kind.empty.writeTo(out);
     ring.writeTo(out);
   }
 

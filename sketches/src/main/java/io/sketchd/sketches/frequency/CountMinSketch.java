@@ -327,11 +327,44 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
   /** As {@link #merge}, for the same shape, but a counter that would overflow sticks. */
   void addSticking(CountMinSketch other) {
     total = Counts.saturatedSum(total, other.total);
+    long highest = highestCounter;
     for (long cell = 0, cells = grid.cells(); cell < cells; cell++) {
       long count = Counts.lesser(counter(cell) + other.counter(cell), MAX_COUNT);
       counters.setInt(cell, (int) count);
-      highestCounter = Math.max(highestCounter, count);
+      highest = Counts.greater(highest, count);
     }
+    highestCounter = highest;
+  }
+
+  /**
+   * Turns the {@link #addSticking} of some plain sketches into that of those which stay. Only a
+   * counter that has stuck is added up anew.
+   */
+  void subtract(List<CountMinSketch> leaving, List<CountMinSketch> staying) {
+    CountMinSketch[] gone = leaving.toArray(CountMinSketch[]::new);
+    long highest = 0;
+    for (long cell = 0, cells = grid.cells(); cell < cells; cell++) {
+      long before = counter(cell);
+      long count = before;
+      for (CountMinSketch sketch : gone) {
+        count -= sketch.counter(cell);
+      }
+      if (before == MAX_COUNT || count < 0) {
+        count = stickingSum(staying, cell);
+      }
+      counters.setInt(cell, (int) count);
+      highest = Counts.greater(highest, count);
+    }
+    highestCounter = highest;
+    total = staying.stream().mapToLong(CountMinSketch::totalCount).reduce(0, Counts::saturatedSum);
+  }
+
+  private static long stickingSum(List<CountMinSketch> sketches, long cell) {
+    long sum = 0;
+    for (int i = 0; i < sketches.size() && sum < MAX_COUNT; i++) {
+      sum += sketches.get(i).counter(cell);
+    }
+    return Math.min(sum, MAX_COUNT);
   }
 
   private long raiseAll(Grid located, long step) {

@@ -71,6 +71,11 @@ final class TopItemsHeap {
     }
   }
 
+  interface Visitor {
+    /** Gets the item at the start of a buffer, which it must neither change nor keep. */
+    void visit(byte[] buffer, int length, long count);
+  }
+
   private static final class Node {
     byte[] buffer;
     int length;
@@ -161,8 +166,28 @@ final class TopItemsHeap {
 
   /** Returns an item's count, or -1 if it has no place. */
   long countOf(byte[] data, int offset, int length) {
-    Node node = find(hash(data, offset, length), data, offset, length);
+    return countOf(hash(data, offset, length), data, offset, length);
+  }
+
+  /** As {@link #countOf(byte[], int, int)}, given the item's {@link #hash}. */
+  long countOf(int hash, byte[] data, int offset, int length) {
+    Node node = find(hash, data, offset, length);
     return node == null ? -1 : node.count;
+  }
+
+  /** Returns at least the number of places in use, and exactly that if the items are short. */
+  long mostHeld() {
+    return Math.min(places(), itemsSize / sizeOfItem(0));
+  }
+
+  /** Visits the items whose count is not zero, in no order, without copying them. */
+  void forEach(Visitor visitor) {
+    thaw();
+    for (Node node : heap) {
+      if (node != null && node.count > 0) {
+        visitor.visit(node.buffer, node.length, node.count);
+      }
+    }
   }
 
   /** Returns the count that an item must reach to get a place. */
@@ -496,11 +521,11 @@ final class TopItemsHeap {
     return hash & (table.length - 1);
   }
 
-  private static int hash(byte[] data, int offset, int length) {
+  static int hash(byte[] data, int offset, int length) {
     return (int) HASHER.hashBytesToLong(data, offset, length);
   }
 
-  private static int bufferSize(int length) {
+  static int bufferSize(int length) {
     long rounded = (Math.max(length, 1L) + BUFFER_STEP - 1) & -BUFFER_STEP;
     return (int) Math.max(length, Math.min(rounded, MAX_BUFFER));
   }

@@ -315,12 +315,16 @@ public final class TopK implements Sketch<TopK>, Diagnosable, Shareable {
     return leaders.offer(data, offset, length, amount, keeper.add(data, offset, length, amount));
   }
 
+  TopItemsHeap leaders() {
+    return leaders;
+  }
+
   HeavyKeeper keeper() {
     return keeper;
   }
 
   /** Counts an item, and answers as {@link TopItemsHeap#raise}. */
-  private long count(byte[] data, int offset, int length, long amount) {
+  long count(byte[] data, int offset, int length, long amount) {
     Counts.checkAmount(amount);
     long estimate = keeper.add(data, offset, length, amount);
     total = Counts.saturatedSum(total, amount);

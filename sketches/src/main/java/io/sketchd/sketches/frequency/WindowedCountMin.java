@@ -4,12 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.format.StoredForm;
-import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.math.Counts;
-import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.window.RingBacked;
 import io.sketchd.sketches.internal.window.SliceClock;
-import io.sketchd.sketches.internal.window.SliceKind;
 import io.sketchd.sketches.internal.window.SliceRing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
@@ -30,42 +27,17 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>An estimate is never too low, up to {@link CountMinSketch#MAX_COUNT}, and is too high as a
  * plain sketch's of the same counts would be. It takes the memory of one for each slice in use, and
- * one more. The write that drops a slice adds the others up anew.
+ * one more.
  */
-public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced, TimedCountMin {
-  private static final StoredForm FORM =
-      new StoredForm("a windowed count-min sketch", 1, HashId.MURMUR2_32);
-  private static final long SHALLOW_SIZE =
-      Footprint.object(3, 0) + Footprint.object(1, 0) + CountMinShape.SIZE;
-
-  private record Kind(CountMinShape shape) implements SliceKind.Mergeable<CountMinSketch> {
-    @Override
-    public CountMinSketch emptySlice(long slice) {
-      return CountMinSketch.empty(shape);
-    }
-
-    @Override
-    public CountMinSketch summarize(List<CountMinSketch> slices) {
-      CountMinSketch all = CountMinSketch.empty(shape);
-      slices.forEach(all::addSticking);
-      return all;
-    }
-
-    @Override
-    public CountMinSketch readSlice(DataInput in, MemoryBudget budget) throws IOException {
-      CountMinSketch sketch = CountMinSketch.readFrom(in, budget);
-      FORM.check(sketch.shape().equals(shape), "slice");
-      return sketch;
-    }
-  }
-
-  private final Kind kind;
+public final class WindowedCountMin
+    implements Sketch<WindowedCountMin>, Sliced, TimedCountMin, RingBacked {
+  private final CountMinSlices kind;
   private final Grid grid;
   private final SliceRing<CountMinSketch, CountMinSketch> ring;
 
-  private WindowedCountMin(Kind kind, SliceRing<CountMinSketch, CountMinSketch> ring) {
+  private WindowedCountMin(CountMinSlices kind, SliceRing<CountMinSketch, CountMinSketch> ring) {
     this.kind = kind;
-    this.grid = Grid.of(kind.shape.width(), kind.shape.depth(), Integer.BYTES);
+    this.grid = Grid.of(kind.shape().width(), kind.shape().depth(), Integer.BYTES);
     this.ring = ring;
   }
 
@@ -83,10 +55,8 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
 
   /** Reads what {@link #writeTo} wrote. */
   public static WindowedCountMin readFrom(DataInput in, MemoryBudget budget) throws IOException {
-    FORM.readHeader(in, 0);
-    Kind kind = new Kind(CountMinShape.readFrom(in, Integer.BYTES, FORM));
-    budget.reserve(SHALLOW_SIZE + Grid.sizeFor(kind.shape.depth()));
-    return new WindowedCountMin(kind, SliceRing.readFrom(in, kind, FORM, budget));
+    CountMinSlices kind = CountMinSlices.readFrom(in, budget);
+    return new WindowedCountMin(kind, SliceRing.readFrom(in, kind, CountMinSlices.FORM, budget));
   }
 
   @Override
@@ -137,12 +107,12 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
    */
   public WindowedCountMin withWeightedSum(
       List<WindowedCountMin> sources, long[] weights, long now, MemoryBudget budget) {
-    kind.shape.checkSum(sources.stream().map(source -> source.kind.shape).toList(), weights);
+    kind.shape().checkSum(sources.stream().map(source -> source.kind.shape()).toList(), weights);
     // This one's own clock takes part, so that it does not move back.
     List<SliceRing<CountMinSketch, CountMinSketch>> rings = new ArrayList<>();
     sources.forEach(source -> rings.add(source.ring));
     rings.add(ring.emptyCopy());
-    budget.reserve((SliceRing.mostUsedBy(rings) + 1) * sliceSize());
+    budget.reserve((SliceRing.mostUsedBy(rings) + 1) * kind.sliceSize());
     return new WindowedCountMin(
         kind, SliceRing.combine(kind, rings, now, (slice, parts) -> sum(slice, parts, weights)));
   }
@@ -157,7 +127,13 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
 
   @Override
   public long maxGrowth(Moment moment) {
-    return ring.peek(moment) != null ? 0 : ring.growthTo(2 * sliceSize(), moment);
+    return ring.peek(moment) != null ? 0 : ring.growthTo(2 * kind.sliceSize(), moment);
+  }
+
+  /** For sketchd's server; not API. A read adds up an item's counters, and makes no summary. */
+  @Override
+  public long workToRead(Span span) {
+    return 0;
   }
 
   @Override
@@ -168,6 +144,12 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
   @Override
   public int depth() {
     return grid.depth();
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public SliceRing<?, ?> ring() {
+    return ring;
   }
 
   @Override
@@ -199,12 +181,12 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
         totalCount(window),
         summary == null ? 0 : Math.min(highest, summary.highestCounter()),
         Counts.MAX_32,
-        kind.shape.errorTarget());
+        kind.shape().errorTarget());
   }
 
   @Override
   public long sizeInBytes() {
-    return SHALLOW_SIZE + Grid.sizeFor(depth()) + ring.sizeInBytes();
+    return ring.sizeInBytes();
   }
 
   @Override
@@ -215,13 +197,11 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
   /** Writes the header, the shape and the ring. */
   @Override
   public void writeTo(DataOutput out) throws IOException {
-    FORM.writeHeader(out, 0);
-    kind.shape.writeTo(out);
     ring.writeTo(out);
   }
 
   private static WindowedCountMin empty(CountMinShape shape, Window window) {
-    Kind kind = new Kind(shape);
+    CountMinSlices kind = new CountMinSlices(shape);
     return new WindowedCountMin(kind, new SliceRing<>(kind, window));
   }
 
@@ -267,10 +247,6 @@ public final class WindowedCountMin implements Sketch<WindowedCountMin>, Sliced,
       mustLeave = Math.min(mustLeave, slice);
     }
     return clock.expiryOf(mustLeave);
-  }
-
-  private long sliceSize() {
-    return CountMinSketch.sizeFor(width(), depth());
   }
 
   private static void sum(

@@ -4,11 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.format.StoredForm;
-import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.math.Counts;
-import io.sketchd.sketches.internal.memory.Footprint;
-import io.sketchd.sketches.internal.window.SliceKind;
+import io.sketchd.sketches.internal.window.RingBacked;
 import io.sketchd.sketches.internal.window.SliceRing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
@@ -32,61 +29,16 @@ import org.jspecify.annotations.Nullable;
  * not one that is below the first {@code 4k} in all of them. Counts may be too low, as there. It
  * takes the memory of such a sketch for each slice in use, and that of their items once more.
  */
-public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
+public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced, RingBacked {
   static final int CANDIDATES_PER_PLACE = 4;
 
   /** The longest list. */
   public static final int MAX_K = TopK.MAX_K / CANDIDATES_PER_PLACE;
 
-  private static final StoredForm FORM =
-      new StoredForm("a windowed top-k sketch", 1, HashId.MURMUR2_32);
-  private static final long SHALLOW_SIZE =
-      Footprint.object(2, 0) + Footprint.object(0, 3 * Integer.BYTES + Double.BYTES);
-
-  private record Kind(int k, int width, int depth, double decay)
-      implements SliceKind<TopK, Ranking> {
-    boolean isValid() {
-      return k >= 1 && k <= MAX_K && sliceSize() != Long.MAX_VALUE && Decay.isValid(decay);
-    }
-
-    long sliceSize() {
-      return TopK.sizeFor(CANDIDATES_PER_PLACE * k, width, depth);
-    }
-
-    @Override
-    public TopK emptySlice(long slice) {
-      return TopK.withDimensions(CANDIDATES_PER_PLACE * k, width, depth, decay);
-    }
-
-    @Override
-    public Ranking summarize(List<TopK> slices) {
-      return Ranking.of(slices, k);
-    }
-
-    @Override
-    public boolean isOutgrown(Ranking summary, int slices) {
-      return summary.candidates().places() < Ranking.placesFor(slices, k);
-    }
-
-    @Override
-    public TopK readSlice(DataInput in, MemoryBudget budget) throws IOException {
-      TopK slice = TopK.readFrom(in, budget);
-      FORM.check(
-          slice.k() == CANDIDATES_PER_PLACE * k && slice.width() == width && slice.depth() == depth,
-          "slice");
-      return slice;
-    }
-
-    @Override
-    public Ranking readSummary(DataInput in, int slices, MemoryBudget budget) throws IOException {
-      return Ranking.readFrom(in, slices, k, FORM, budget);
-    }
-  }
-
-  private final Kind kind;
+  private final TopKSlices kind;
   private final SliceRing<TopK, Ranking> ring;
 
-  private WindowedTopK(Kind kind, SliceRing<TopK, Ranking> ring) {
+  private WindowedTopK(TopKSlices kind, SliceRing<TopK, Ranking> ring) {
     this.kind = kind;
     this.ring = ring;
   }
@@ -108,7 +60,7 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
    */
   public static WindowedTopK withDimensions(
       int k, int width, int depth, double decay, Window window) {
-    Kind kind = new Kind(k, width, depth, decay);
+    TopKSlices kind = new TopKSlices(k, width, depth, decay);
     if (!kind.isValid()) {
       throw new IllegalArgumentException(
           "k must be from 1 to %d, and the dimensions those of a top-k sketch: %d, %d x %d, %s"
@@ -119,11 +71,8 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
 
   /** Reads what {@link #writeTo} wrote. */
   public static WindowedTopK readFrom(DataInput in, MemoryBudget budget) throws IOException {
-    FORM.readHeader(in, 0);
-    Kind kind = new Kind(in.readInt(), in.readInt(), in.readInt(), in.readDouble());
-    FORM.check(kind.isValid(), "k, width, depth or decay");
-    budget.reserve(SHALLOW_SIZE);
-    return new WindowedTopK(kind, SliceRing.readFrom(in, kind, FORM, budget));
+    TopKSlices kind = TopKSlices.readFrom(in, budget);
+    return new WindowedTopK(kind, SliceRing.readFrom(in, kind, TopKSlices.FORM, budget));
   }
 
   /** Counts an item's UTF-8 bytes {@code amount} times, and returns the item expelled, if any. */
@@ -153,9 +102,13 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
       ItemWriter<T> writer) {
     Objects.checkFromIndexSize(offset, length, data.length);
     Counts.checkAmount(amount);
-    long inSlice = ring.open(moment).addAndCount(data, offset, length, amount);
+    Ranking earlier = ring.summary();
+    if (earlier != null && earlier.isHollow()) {
+      earlier.fill(ring.slices());
+    }
+    TopK slice = ring.open(moment);
     Ranking ranking = ring.openSummary();
-    long inWindow = ranking.candidates().offer(data, offset, length, amount, inSlice);
+    long inWindow = ranking.add(ring.clock().sliceOf(moment), slice, data, offset, length, amount);
     long due = ranking.best().raise(data, offset, length, amount, inWindow);
     if (due == TopItemsHeap.STAYS) {
       return false;
@@ -171,14 +124,23 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
    * @param itemBytes the sum of their {@link TopK#sizeOfItem}
    */
   public long maxGrowth(long itemBytes, Moment moment) {
-    long inThreeLists = 3 * itemBytes;
+    // An item may enter four lists, and its node in the totals is a little larger.
+    long inEveryList = 4 * itemBytes + itemBytes / 4;
     if (ring.peek(moment) != null) {
-      return inThreeLists;
+      return inEveryList;
     }
-    List<TopK> staying = ring.within(Span.at(moment.now()));
-    long listed = staying.stream().mapToLong(slice -> slice.sizeInBytes() - kind.sliceSize()).sum();
-    long summary = Ranking.emptySizeFor(staying.size() + 1, k()) + 2 * listed;
-    return inThreeLists + ring.growthTo(kind.sliceSize() + summary, moment);
+    Ranking ranking = ring.summary();
+    long summary =
+        ranking == null ? Ranking.emptySizeFor(1, k()) : ranking.sizeAfter(ring.turnAt(moment));
+    return inEveryList + ring.growthTo(kind.sliceSize() + summary, moment);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToWrite(Moment moment) {
+    Ranking ranking = ring.summary();
+    boolean hollow = ranking != null && ranking.isHollow();
+    return ring.workToWrite(moment) + (hollow ? Ranking.workToTotal(ring.slices()) : 0);
   }
 
   /** Returns up to {@code k} items, the most frequent first. */
@@ -213,27 +175,33 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
       return listed;
     }
     long asCandidate = ranking.candidates().countOf(data, offset, length);
-    return Math.max(asCandidate, sumOfBuckets(data, offset, length, span));
+    return Math.max(asCandidate, sumOfSlices(data, offset, length, span, ranking));
   }
 
   /** Returns the most items that the list holds. */
   public int k() {
-    return kind.k;
+    return kind.k();
   }
 
   /** Returns the number of buckets in a row of a slice. */
   public int width() {
-    return kind.width;
+    return kind.width();
   }
 
   /** Returns the number of rows. */
   public int depth() {
-    return kind.depth;
+    return kind.depth();
   }
 
   /** Returns the decay, as {@link TopK#withDimensions} describes it. */
   public double decay() {
-    return kind.decay;
+    return kind.decay();
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public SliceRing<?, ?> ring() {
+    return ring;
   }
 
   @Override
@@ -262,7 +230,7 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
         .orElseGet(
             () ->
                 Health.builder(Health.ErrorKind.RELATIVE, 0)
-                    .hash(FORM.hash().label())
+                    .hash(TopKSlices.FORM.hash().label())
                     .errorNow(0)
                     .fill(0)
                     .build());
@@ -270,7 +238,7 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
 
   @Override
   public long sizeInBytes() {
-    return SHALLOW_SIZE + ring.sizeInBytes();
+    return ring.sizeInBytes();
   }
 
   @Override
@@ -284,28 +252,31 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced {
    */
   @Override
   public void writeTo(DataOutput out) throws IOException {
-    FORM.writeHeader(out, 0);
-    out.writeInt(kind.k);
-    out.writeInt(kind.width);
-    out.writeInt(kind.depth);
-    out.writeDouble(kind.decay);
     ring.writeTo(out);
   }
 
-  /** Adds up what the buckets of the slices say of an item, hashing it only once. */
-  private long sumOfBuckets(byte[] data, int offset, int length, Span span) {
+  /**
+   * Adds up what the buckets of the slices say of an item, hashing it only once. It asks their
+   * lists too, unless the ranking has room for all that those hold.
+   */
+  private long sumOfSlices(byte[] data, int offset, int length, Span span, Ranking ranking) {
+    long first = ring.clock().first(span);
+    long last = Math.min(ring.clock().last(span), ring.newestKept());
+    boolean asksLists = ranking.omitsListedItems();
+    int hash = asksLists ? TopItemsHeap.hash(data, offset, length) : 0;
     HeavyKeeper located = null;
     int fingerprint = 0;
     long sum = 0;
-    long last = Math.min(ring.clock().last(span), ring.newestKept());
-    for (long slice = ring.clock().first(span); slice <= last; slice++) {
+    for (long slice = first; slice <= last; slice++) {
       TopK sketch = ring.get(slice);
       if (sketch != null) {
         if (located == null) {
           located = sketch.keeper();
           fingerprint = located.locate(data, offset, length);
         }
-        sum += sketch.keeper().highestHeld(located, fingerprint);
+        long listed = asksLists ? sketch.leaders().countOf(hash, data, offset, length) : 0;
+        long held = sketch.keeper().highestHeld(located, fingerprint);
+        sum = Counts.saturatedSum(sum, Math.max(listed, held));
       }
     }
     return sum;

@@ -2,10 +2,7 @@ package io.sketchd.sketches.quantile;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.format.StoredForm;
-import io.sketchd.sketches.internal.hash.HashId;
-import io.sketchd.sketches.internal.memory.Footprint;
-import io.sketchd.sketches.internal.window.SliceKind;
+import io.sketchd.sketches.internal.window.RingBacked;
 import io.sketchd.sketches.internal.window.SliceRing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
@@ -27,48 +24,18 @@ import java.util.List;
  * latency.over(Span.at(now)).quantile(0.99);
  * }</pre>
  */
-public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced {
-  private static final StoredForm FORM = new StoredForm("a windowed t-digest", 1, HashId.NONE);
-  private static final long SHALLOW_SIZE =
-      Footprint.object(2, 0) + Footprint.object(0, Integer.BYTES);
+public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced, RingBacked {
+  private final DigestSlices kind;
+  private final SliceRing<TDigest, TDigest> ring;
 
-  private record Kind(int compression) implements SliceKind.Mergeable<TDigest> {
-    Kind {
-      TDigest.checkCompression(compression);
-    }
-
-    @Override
-    public TDigest emptySlice(long slice) {
-      return TDigest.withCompression(compression);
-    }
-
-    @Override
-    public TDigest summarize(List<TDigest> slices) {
-      // Starting from a copy saves a lossy compression.
-      TDigest all = slices.isEmpty() ? emptySlice(0) : slices.get(0).copy();
-      slices.stream().skip(1).forEach(all::merge);
-      return all;
-    }
-
-    @Override
-    public TDigest readSlice(DataInput in, MemoryBudget budget) throws IOException {
-      TDigest digest = TDigest.readFrom(in, budget);
-      FORM.check(digest.compression() == compression, "compression");
-      return digest;
-    }
-  }
-
-  private final Kind kind;
-  private SliceRing<TDigest, TDigest> ring;
-
-  private WindowedDigest(Kind kind, SliceRing<TDigest, TDigest> ring) {
+  private WindowedDigest(DigestSlices kind, SliceRing<TDigest, TDigest> ring) {
     this.kind = kind;
     this.ring = ring;
   }
 
   /** Returns an empty digest, or fails as {@link TDigest#withCompression} does. */
   public static WindowedDigest withCompression(int compression, Window window) {
-    Kind kind = new Kind(compression);
+    DigestSlices kind = new DigestSlices(compression);
     return new WindowedDigest(kind, new SliceRing<>(kind, window));
   }
 
@@ -83,24 +50,21 @@ public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced {
     long count = sources.stream().mapToLong(WindowedDigest::kept).reduce(0, Math::addExact);
     List<SliceRing<TDigest, TDigest>> rings = sources.stream().map(source -> source.ring).toList();
     budget.reserve((SliceRing.mostUsedBy(rings) + 1) * TDigest.sizeFor(compression, count));
-    Kind kind = new Kind(compression);
+    DigestSlices kind = new DigestSlices(compression);
     return new WindowedDigest(kind, SliceRing.merge(kind, rings, now, TDigest::merge));
   }
 
   /** Reads what {@link #writeTo} wrote. */
   public static WindowedDigest readFrom(DataInput in, MemoryBudget budget) throws IOException {
-    FORM.readHeader(in, 0);
-    int compression = in.readInt();
-    FORM.check(compression > 0, "compression");
-    budget.reserve(SHALLOW_SIZE);
-    Kind kind = new Kind(compression);
-    WindowedDigest digest = new WindowedDigest(kind, SliceRing.readFrom(in, kind, FORM, budget));
+    DigestSlices kind = DigestSlices.readFrom(in, budget);
+    WindowedDigest digest =
+        new WindowedDigest(kind, SliceRing.readFrom(in, kind, DigestSlices.FORM, budget));
     long unmatched = digest.kept();
-    for (TDigest slice : digest.ring.within(Span.at(0))) {
+    for (TDigest slice : digest.ring.slices()) {
       unmatched -= slice.count();
-      FORM.check(unmatched >= 0, "count");
+      DigestSlices.FORM.check(unmatched >= 0, "count");
     }
-    FORM.check(unmatched == 0, "count");
+    DigestSlices.FORM.check(unmatched == 0, "count");
     return digest;
   }
 
@@ -145,7 +109,7 @@ public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced {
 
   /** Forgets every value, and gives back the memory. */
   public void clear() {
-    ring = ring.emptyCopy();
+    ring.clear();
   }
 
   /** Returns a digest with this one's compression, window and clock, and no values. */
@@ -155,7 +119,13 @@ public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced {
 
   /** Returns the compression that the digest was made with. */
   public int compression() {
-    return kind.compression;
+    return kind.compression();
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public SliceRing<?, ?> ring() {
+    return ring;
   }
 
   @Override
@@ -180,7 +150,7 @@ public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced {
 
   @Override
   public long sizeInBytes() {
-    return SHALLOW_SIZE + ring.sizeInBytes();
+    return ring.sizeInBytes();
   }
 
   @Override
@@ -191,8 +161,6 @@ public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced {
   /** Writes the header, {@code u32 compression}, and the ring. */
   @Override
   public void writeTo(DataOutput out) throws IOException {
-    FORM.writeHeader(out, 0);
-    out.writeInt(compression());
     ring.writeTo(out);
   }
 

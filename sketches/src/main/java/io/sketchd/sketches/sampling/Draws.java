@@ -53,6 +53,10 @@ final class Draws implements Iterable<Draw>, Discardable {
     return tree().last();
   }
 
+  @Nullable Draw after(Draw draw) {
+    return tree().higher(draw);
+  }
+
   Iterable<Draw> before(Draw draw) {
     return tree().headSet(draw);
   }
@@ -81,6 +85,17 @@ final class Draws implements Iterable<Draw>, Discardable {
     uncount(draw);
     if (journal != null) {
       journal.record(draw.sizeInBytes() - Draw.NODE_SIZE, () -> add(draw));
+    }
+  }
+
+  /** Removes the draw that equals this one, if it is there. */
+  void withdraw(Draw equal) {
+    Draw draw = tree().ceiling(equal);
+    if (draw != null && Draw.ORDER.compare(draw, equal) == 0) {
+      remove(draw);
+      if (journal != null) {
+        journal.record(draw.sizeInBytes() - Draw.NODE_SIZE, () -> add(draw));
+      }
     }
   }
 

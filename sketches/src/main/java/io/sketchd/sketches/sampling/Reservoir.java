@@ -316,6 +316,20 @@ public final class Reservoir implements Sketch<Reservoir>, Diagnosable, Shareabl
     return withSize(size, GENERATOR.hashLongLongLongToLong(lineage.ownSeed(), stream, 0));
   }
 
+  /** Makes this the summary of the slices that stay, by giving up some draws for others. */
+  void exchange(List<Draw> leaving, List<Draw> successors, List<Reservoir> staying) {
+    leaving.forEach(draws::withdraw);
+    cutoff = Double.POSITIVE_INFINITY;
+    successors.forEach(this::admitCopy);
+    long offers = staying.stream().mapToLong(Reservoir::offered).reduce(0, Counts::saturatedSum);
+    // Only a forged summary can hold more than its slices were offered.
+    offered = Math.max(held(), offers);
+  }
+
+  Draws draws() {
+    return draws;
+  }
+
   long sizeOfLongestItem() {
     return draws.stream().mapToLong(Draw::sizeInBytes).max().orElse(0);
   }

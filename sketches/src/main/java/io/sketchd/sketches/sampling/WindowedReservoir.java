@@ -4,10 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.Sketch;
-import io.sketchd.sketches.internal.format.StoredForm;
-import io.sketchd.sketches.internal.hash.HashId;
-import io.sketchd.sketches.internal.memory.Footprint;
-import io.sketchd.sketches.internal.window.SliceKind;
+import io.sketchd.sketches.internal.window.RingBacked;
 import io.sketchd.sketches.internal.window.SliceRing;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
@@ -23,44 +20,18 @@ import java.util.List;
  * A {@link Reservoir} of the items offered in a time window. Its sample is as fair as a plain
  * one's, and it takes the memory of one for each slice in use, and one more.
  */
-public final class WindowedReservoir implements Sketch<WindowedReservoir>, Sliced {
-  private static final StoredForm FORM = new StoredForm("a windowed reservoir", 1, HashId.NONE);
-  private static final long SHALLOW_SIZE = Footprint.object(2, 0) + Footprint.object(1, 0);
-
-  /** The empty reservoir has the size, the seed that the slices' follow from, and those merged. */
-  private record Kind(Reservoir empty) implements SliceKind.Mergeable<Reservoir> {
-    @Override
-    public Reservoir emptySlice(long slice) {
-      return empty.emptyCopy(slice);
-    }
-
-    @Override
-    public Reservoir summarize(List<Reservoir> slices) {
-      // It draws nothing itself, so its seed does not matter.
-      Reservoir all = Reservoir.withSize(empty.size(), 0);
-      slices.forEach(all::absorb);
-      return all;
-    }
-
-    @Override
-    public Reservoir readSlice(DataInput in, MemoryBudget budget) throws IOException {
-      Reservoir reservoir = Reservoir.readFrom(in, budget);
-      FORM.check(reservoir.size() == empty.size(), "size");
-      return reservoir;
-    }
-  }
-
-  private final Kind kind;
+public final class WindowedReservoir implements Sketch<WindowedReservoir>, Sliced, RingBacked {
+  private final ReservoirSlices kind;
   private final SliceRing<Reservoir, Reservoir> ring;
 
-  private WindowedReservoir(Kind kind, SliceRing<Reservoir, Reservoir> ring) {
+  private WindowedReservoir(ReservoirSlices kind, SliceRing<Reservoir, Reservoir> ring) {
     this.kind = kind;
     this.ring = ring;
   }
 
   /** Returns an empty reservoir, or fails as {@link Reservoir#withSize} does. */
   public static WindowedReservoir withSize(int size, long seed, Window window) {
-    Kind kind = new Kind(Reservoir.withSize(size, seed));
+    ReservoirSlices kind = new ReservoirSlices(Reservoir.withSize(size, seed));
     return new WindowedReservoir(kind, new SliceRing<>(kind, window));
   }
 
@@ -72,10 +43,10 @@ public final class WindowedReservoir implements Sketch<WindowedReservoir>, Slice
    */
   public static WindowedReservoir merged(
       List<WindowedReservoir> sources, long now, MemoryBudget budget) {
-    Reservoir empty = sources.get(0).kind.empty.copy();
-    sources.stream().skip(1).forEach(source -> empty.merge(source.kind.empty));
+    Reservoir empty = sources.get(0).kind.empty().copy();
+    sources.stream().skip(1).forEach(source -> empty.merge(source.kind.empty()));
     budget.reserve(sources.stream().mapToLong(WindowedReservoir::sizeInBytes).sum());
-    Kind kind = new Kind(empty);
+    ReservoirSlices kind = new ReservoirSlices(empty);
     List<SliceRing<Reservoir, Reservoir>> rings =
         sources.stream().map(source -> source.ring).toList();
     return new WindowedReservoir(kind, SliceRing.merge(kind, rings, now, Reservoir::succeed));
@@ -83,11 +54,8 @@ public final class WindowedReservoir implements Sketch<WindowedReservoir>, Slice
 
   /** Reads what {@link #writeTo} wrote. */
   public static WindowedReservoir readFrom(DataInput in, MemoryBudget budget) throws IOException {
-    FORM.readHeader(in, 0);
-    budget.reserve(SHALLOW_SIZE);
-    Kind kind = new Kind(Reservoir.readFrom(in, budget));
-    FORM.check(kind.empty.offered() == 0, "model");
-    return new WindowedReservoir(kind, SliceRing.readFrom(in, kind, FORM, budget));
+    ReservoirSlices kind = ReservoirSlices.readFrom(in, budget);
+    return new WindowedReservoir(kind, SliceRing.readFrom(in, kind, ReservoirSlices.FORM, budget));
   }
 
   /**
@@ -118,15 +86,8 @@ public final class WindowedReservoir implements Sketch<WindowedReservoir>, Slice
     if (ring.peek(moment) != null) {
       return 2 * itemBytes;
     }
-    // A new summary may pick the longest of all the items that the slices hold.
-    long held = 0;
-    long longest = 0;
-    for (Reservoir slice : ring.within(Span.at(moment.now()))) {
-      held += slice.sizeInBytes();
-      longest = Math.max(longest, slice.sizeOfLongestItem());
-    }
-    long summary = Math.min(held, longest * size());
-    return ring.growthTo(summary + 2 * (kind.empty.sizeInBytes() + itemBytes), moment);
+    long summary = kind.summarySizeAfter(ring.summary(), ring.turnAt(moment));
+    return ring.growthTo(summary + 2 * (kind.empty().sizeInBytes() + itemBytes), moment);
   }
 
   /** Returns the sample of a span, to be read until the next write. It must not be changed. */
@@ -136,7 +97,13 @@ public final class WindowedReservoir implements Sketch<WindowedReservoir>, Slice
 
   /** Returns the most items that a sample holds. */
   public int size() {
-    return kind.empty.size();
+    return kind.empty().size();
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public SliceRing<?, ?> ring() {
+    return ring;
   }
 
   @Override
@@ -161,7 +128,7 @@ public final class WindowedReservoir implements Sketch<WindowedReservoir>, Slice
 
   @Override
   public long sizeInBytes() {
-    return SHALLOW_SIZE + kind.empty.sizeInBytes() + ring.sizeInBytes();
+    return ring.sizeInBytes();
   }
 
   @Override
@@ -172,8 +139,6 @@ public final class WindowedReservoir implements Sketch<WindowedReservoir>, Slice
   /** Writes the header, an empty reservoir with the size and the seeds, and the ring. */
   @Override
   public void writeTo(DataOutput out) throws IOException {
-    FORM.writeHeader(out, 0);
-    kind.empty.writeTo(out);
     ring.writeTo(out);
   }
 }

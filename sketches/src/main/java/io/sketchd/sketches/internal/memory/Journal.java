@@ -87,6 +87,16 @@ public final class Journal {
     record(copyBytes, () -> restore.accept(copy));
   }
 
+  /** Makes a part that the savepoint's copy passed over join now, and returns its own copy. */
+  public <T> T copy(Supplier<T> copier) {
+    OPENING.set(this);
+    try {
+      return copier.get();
+    } finally {
+      OPENING.set(null);
+    }
+  }
+
   /** Counts more heap that only the savepoint keeps alive. */
   public void hold(long heldBytes) {
     bytes += heldBytes;

@@ -16,13 +16,15 @@ import java.io.IOException;
 public final class SliceClock {
   /** The heap that a clock and its window take. */
   public static final long SIZE =
-      Footprint.object(1, 2 * Long.BYTES) + Footprint.object(0, 2 * Long.BYTES + Integer.BYTES);
+      Footprint.object(1, 3 * Long.BYTES) + Footprint.object(0, 2 * Long.BYTES + Integer.BYTES);
 
   private final Window window;
   private long time;
 
-  /** Follows from the time. It is kept since every call needs it, and it costs a division. */
+  // These follow from the time. They are kept since every call needs them, and each costs a
+  // division.
   private long oldest;
+  private long present;
 
   public SliceClock(Window window) {
     this.window = window;
@@ -57,6 +59,7 @@ public final class SliceClock {
 
   public void advance(long now) {
     oldest = oldestAt(now);
+    present = presentAt(now);
     time = timeAt(now);
   }
 
@@ -144,6 +147,7 @@ public final class SliceClock {
   }
 
   private long sliceOf(long time) {
-    return Math.floorDiv(time, window.sliceMillis());
+    boolean isPresent = time >= startOf(present) && time < startOf(present + 1);
+    return isPresent ? present : Math.floorDiv(time, window.sliceMillis());
   }
 }

@@ -2,6 +2,9 @@ package io.sketchd.sketches.internal.window;
 
 import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.format.StoredForm;
+import io.sketchd.sketches.internal.memory.CopyCost;
+import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
+import io.sketchd.sketches.internal.memory.Discardable;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
@@ -19,7 +22,8 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A sketch for each slice of a window that has been written to, and a summary of them all.
+ * A window of any {@link SliceKind}: a sketch for each slice that has been written to, and a
+ * summary of them all. Work is as in {@link TimedWork}.
  *
  * @param <S> the sketch of one slice
  * @param <W> the summary
@@ -27,50 +31,51 @@ import org.jspecify.annotations.Nullable;
 public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
   /*
    * A write goes both to its slice and to the summary, so a read of the whole window is a read of
-   * one sketch. The write that drops a slice makes the summary anew.
+   * one sketch. A write that starts or drops a slice makes a Turn. The summary follows that by the
+   * kind's own shortcut if it has one, and is otherwise merged anew, from blocks of slices.
    *
    * Reads change no state, as the server does not log them. One that the summary cannot answer,
-   * because it asks for a part, or a slice has expired since the last write, makes a summary of its
-   * own. Those are cached softly: they count towards no size, and give way when memory is short.
+   * because it asks for a part, or a slice has expired since the last write, gets a summary of its
+   * own from the Summarizer.
    */
 
-  private static final long SHALLOW_SIZE =
-      Footprint.object(6, Long.BYTES + Integer.BYTES) + SliceClock.SIZE;
+  private static final long SHALLOW_SIZE = Footprint.object(5, 0) + SliceClock.SIZE;
 
   private final SliceKind<S, W> kind;
   private final SliceClock clock;
-  private final @Nullable S[] slots;
-  private int used;
+  private final SliceSlots<S> slots;
   private @Nullable W summary;
-  private @Nullable SoftReference<SummaryCache<S, W>> cache;
-
-  // The caller changes the slice that it was given last, so only that one's size is left open.
-  private @Nullable S open;
-  private long closedBytes;
+  private @Nullable SoftReference<Summarizer<S, W>> summarizer;
 
   public SliceRing(SliceKind<S, W> kind, Window window) {
     this(kind, new SliceClock(window));
   }
 
-  @SuppressWarnings("unchecked")
   private SliceRing(SliceKind<S, W> kind, SliceClock clock) {
-    this.kind = kind;
-    this.clock = clock;
-    slots = (S[]) new Sketch<?>[clock.slicesKept()];
+    this(kind, clock, new SliceSlots<>(clock.slicesKept()));
   }
 
+  private SliceRing(SliceKind<S, W> kind, SliceClock clock, SliceSlots<S> slots) {
+    this.kind = kind;
+    this.clock = clock;
+    this.slots = slots;
+  }
+
+  /** Reads what {@link #writeTo} wrote after the kind. It reserves all but the kind's overhead. */
   public static <S extends Sketch<S>, W extends Sketch<W>> SliceRing<S, W> readFrom(
       DataInput in, SliceKind<S, W> kind, StoredForm form, MemoryBudget budget) throws IOException {
     SliceRing<S, W> ring = new SliceRing<>(kind, SliceClock.readFrom(in, form));
-    budget.reserve(ring.sizeInBytes());
+    budget.reserve(ring.sizeInBytes() - kind.overhead());
     for (long slice = ring.clock.oldest(); slice <= ring.newestKept(); slice++) {
       int present = in.readUnsignedByte();
       form.check(present <= 1, "slice");
       if (present == 1) {
-        ring.put(slice, kind.readSlice(in, budget));
+        ring.slots.put(slice, kind.readSlice(in, budget));
       }
     }
-    ring.summary = ring.used == 0 ? null : kind.readSummary(in, ring.slots.length, budget);
+    if (ring.slots.used() > 0) {
+      ring.summary = kind.readSummary(in, ring.slices(), ring.slots.length(), budget);
+    }
     return ring;
   }
 
@@ -82,17 +87,22 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
    * Returns a slice's sketch, to be read; or null if it is unused, or the ring does not reach it.
    */
   public @Nullable S get(long slice) {
-    return slice >= clock.oldest() && slice <= newestKept() ? slots[slotOf(slice)] : null;
+    return slice >= clock.oldest() && slice <= newestKept() ? slots.get(slice) : null;
   }
 
   /** Returns the latest slice that the ring has room for. */
   public long newestKept() {
-    return clock.oldest() + slots.length - 1;
+    return clock.oldest() + slots.length() - 1;
+  }
+
+  /** Returns the sketches of all slices, as of the last write, oldest first. */
+  public List<S> slices() {
+    return between(clock.oldest(), newestKept()).sketches();
   }
 
   /** Returns the sketches of the slices that a read covers, oldest first. */
   public List<S> within(Span span) {
-    return between(clock.first(span), clock.last(span));
+    return between(clock.first(span), clock.last(span)).sketches();
   }
 
   public long[] sliceStarts(long now) {
@@ -124,18 +134,42 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
     if (whole != null) {
       return whole;
     }
-    return span.isOneSlice()
-        ? cachedView(span)
-        : cachedSummary(clock.first(span), clock.presentAt(span.now()));
+    if (span.isOneSlice()) {
+      return summarizer().view(oneSlice(span));
+    }
+    long first = clock.first(span);
+    long present = clock.presentAt(span.now());
+    W known = summarizer().known(first, present);
+    return known != null ? known : summarizer().forRead(first, present, preview(first));
   }
 
-  /**
-   * Returns the slice that a write would go to. It is null if the write would make that slice, or
-   * drop another, and so may make the summary anew.
-   */
+  /** Returns the work of {@link #over}. */
+  public long workToRead(Span span) {
+    if (span.isOneSlice()) {
+      S sketch = oneSlice(span);
+      return sketch == null ? 0 : kind.workToView(sketch);
+    }
+    long first = clock.first(span);
+    if (!isUsedBefore(first)) {
+      return 0;
+    }
+    long present = clock.presentAt(span.now());
+    if (summarizer().known(first, present) != null) {
+      return 0;
+    }
+    Shortcut<W> shortcut = preview(first);
+    return shortcut != null ? shortcut.work() : summarizer().workForRead(first, present);
+  }
+
+  /** Returns the slice that a write would go to, or null if the write would make a turn. */
   public @Nullable S peek(Moment moment) {
     long slice = clock.sliceOf(moment);
     return isUsedBefore(clock.oldestAt(moment.now())) ? null : get(slice);
+  }
+
+  /** Returns what a write would drop and start. */
+  public Turn<S> turnAt(Moment moment) {
+    return turn(clock.oldestAt(moment.now()), get(clock.sliceOf(moment)) == null);
   }
 
   /**
@@ -144,7 +178,7 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
    */
   public long growthTo(long bytes, Moment moment) {
     long freed = summary == null ? 0 : summary.sizeInBytes();
-    for (S expired : between(clock.oldest(), clock.oldestAt(moment.now()) - 1)) {
+    for (S expired : between(clock.oldest(), clock.oldestAt(moment.now()) - 1).sketches()) {
       freed += expired.sizeInBytes();
     }
     return Math.max(0, bytes - freed);
@@ -153,17 +187,39 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
   /** Starts a write, and returns its slice. The caller changes that and {@link #openSummary}. */
   public S open(Moment moment) {
     long slice = clock.sliceOf(moment);
-    boolean dropped = advance(moment.now());
-    S sketch = open(slice);
-    if (dropped || summary == null || kind.isOutgrown(summary, used)) {
-      summarize();
+    if (isUsedBefore(clock.oldestAt(moment.now())) || get(slice) == null) {
+      return openAfterTurn(slice, moment);
     }
-    return sketch;
+    clock.advance(moment.now());
+    return open(slice);
   }
 
   /** Returns the summary, after {@link #open(Moment)}. */
   public W openSummary() {
     return Objects.requireNonNull(summary);
+  }
+
+  /** Returns the work of {@link #open(Moment)}. */
+  public long workToWrite(Moment moment) {
+    long slice = clock.sliceOf(moment);
+    long opening = summary == null || get(slice) == null ? 0 : kind.workToOpen(summary, slice);
+    if (peek(moment) != null) {
+      return opening;
+    }
+    Turn<S> turn = turnAt(moment);
+    Shortcut<W> shortcut = summary == null ? null : kind.follow(summary, turn);
+    long now = moment.now();
+    return (turn.starts() ? kind.workToStart() : 0)
+        + (shortcut != null
+            ? shortcut.work() + opening
+            : kind.workToStart()
+                + summarizer().workForWrite(clock.oldestAt(now), clock.presentAt(now)));
+  }
+
+  /** Returns this ring's share of the work of {@link #combine}. */
+  public long workToMerge() {
+    // A slice goes into the result's slice, and that into its summary.
+    return 2 * slices().stream().mapToLong(kind::workToMerge).sum();
   }
 
   /**
@@ -192,7 +248,7 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
         fill.accept(ring.open(slice), parts);
       }
     }
-    ring.summarize();
+    ring.summary = ring.slots.used() == 0 ? null : kind.summarize(ring.slices());
     return ring;
   }
 
@@ -215,7 +271,7 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
   /** Returns the most slices that a ring made of the sources, at least one, can have in use. */
   public static <S extends Sketch<S>, W extends Sketch<W>> long mostUsedBy(
       List<SliceRing<S, W>> sources) {
-    long used = sources.stream().mapToLong(source -> source.used).sum();
+    long used = sources.stream().mapToLong(source -> source.slots.used()).sum();
     return Math.min(used, sources.get(0).clock.slicesKept());
   }
 
@@ -224,31 +280,42 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
     return new SliceRing<>(kind, clock.copy());
   }
 
+  /** Drops every slice, and keeps the clock. */
+  public void clear() {
+    drop(between(clock.oldest(), newestKept()));
+    replaceSummary(null);
+    summarizer = null;
+  }
+
+  /** Returns the heap of the whole windowed sketch. */
   public long sizeInBytes() {
-    return SHALLOW_SIZE
-        + Footprint.array(slots.length, Footprint.REFERENCE)
-        + closedBytes
-        + (open == null ? 0 : open.sizeInBytes())
+    return kind.overhead()
+        + SHALLOW_SIZE
+        + slots.sizeInBytes()
         + (summary == null ? 0 : summary.sizeInBytes());
   }
 
+  /** Returns a copy. One for a snapshot shares the past slices, so it is only to be written out. */
   public SliceRing<S, W> copy() {
-    SliceRing<S, W> copy = emptyCopy();
-    for (long slice = clock.oldest(); slice <= newestKept(); slice++) {
-      S sketch = get(slice);
-      if (sketch != null) {
-        copy.put(slice, sketch.copy());
-      }
-    }
+    SliceRing<S, W> copy = new SliceRing<>(kind, clock.copy(), slots.copy(clock));
     copy.summary = summary == null ? null : summary.copy();
     return copy;
   }
 
+  /** As {@link CopyCost#copyCost}, for the whole windowed sketch. */
+  public long copyCost(Purpose purpose) {
+    return kind.overhead()
+        + SHALLOW_SIZE
+        + slots.copyCost(purpose, clock)
+        + (summary == null ? 0 : CopyCost.of(summary, purpose));
+  }
+
   /**
-   * Writes the clock; for each slice kept, oldest first, {@code u8 0}, or {@code u8 1} and its
-   * sketch; and the summary, unless there was no sketch.
+   * Writes the kind; the clock; for each slice kept, oldest first, {@code u8 0}, or {@code u8 1}
+   * and its sketch; and the summary, unless there was no sketch.
    */
   public void writeTo(DataOutput out) throws IOException {
+    kind.writeTo(out);
     clock.writeTo(out);
     for (long slice = clock.oldest(); slice <= newestKept(); slice++) {
       S sketch = get(slice);
@@ -262,115 +329,93 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
     }
   }
 
-  /** Moves the clock, and tells whether that dropped a slice. */
-  private boolean advance(long now) {
-    if (now <= clock.time()) {
-      return false;
-    }
-    int before = used;
-    long end = Math.min(clock.oldestAt(now), newestKept() + 1);
-    for (long slice = clock.oldest(); slice < end; slice++) {
-      S expired = slots[slotOf(slice)];
-      if (expired != null) {
-        close();
-        closedBytes -= expired.sizeInBytes();
-        slots[slotOf(slice)] = null;
-        used--;
-        cache = null;
-      }
-    }
-    clock.advance(now);
-    return used < before;
-  }
-
-  @SuppressWarnings("ReferenceEquality")
-  private S open(long slice) {
-    S sketch = slots[slotOf(slice)];
-    if (sketch == null) {
-      sketch = kind.emptySlice(slice);
-      put(slice, sketch);
-    }
-    if (sketch != open) {
-      close();
-      open = sketch;
-      closedBytes -= sketch.sizeInBytes();
-    }
-    SummaryCache<S, W> cached = cache == null ? null : cache.get();
-    if (cached != null) {
-      cached.invalidate(slice);
+  private S openAfterTurn(long slice, Moment moment) {
+    followAndDrop(turnAt(moment));
+    clock.advance(moment.now());
+    S sketch = open(slice);
+    if (summary == null) {
+      Summarizer<S, W> kept = summarizer();
+      summary = kept.forWrite(clock.oldest(), clock.presentAt(moment.now()));
+      // That may have put the slice into a block, and the caller has yet to change it.
+      kept.invalidate(slice);
     }
     return sketch;
   }
 
-  private void close() {
-    closedBytes += open == null ? 0 : open.sizeInBytes();
-    open = null;
+  /** What leaves goes first, so that it is never held together with what replaces it. */
+  private void followAndDrop(Turn<S> turn) {
+    Shortcut<W> shortcut = summary == null ? null : kind.follow(summary, turn);
+    replaceSummary(shortcut == null ? null : shortcut.summary().get());
+    drop(turn.leaving());
   }
 
-  private void put(long slice, S sketch) {
-    slots[slotOf(slice)] = sketch;
-    closedBytes += sketch.sizeInBytes();
-    used++;
-  }
-
-  private void summarize() {
-    // The old one goes first, so that the two are never held together.
-    summary = null;
-    summary = used == 0 ? null : kind.summarize(between(clock.oldest(), newestKept()));
-  }
-
-  private SummaryCache<S, W> cache() {
-    SummaryCache<S, W> cached = cache == null ? null : cache.get();
-    if (cached == null) {
-      cached = new SummaryCache<>();
-      cache = new SoftReference<>(cached);
+  @SuppressWarnings("ReferenceEquality")
+  private void replaceSummary(@Nullable W replacement) {
+    if (summary != null && summary != replacement) {
+      Discardable.discard(summary);
     }
-    return cached;
+    summary = replacement;
   }
 
-  private W cachedView(Span span) {
+  private void drop(SliceRange<S> leaving) {
+    Summarizer<S, W> kept = summarizerIfKept();
+    for (long slice : leaving.numbers()) {
+      slots.drop(slice);
+      if (kept != null) {
+        kept.forget(slice);
+      }
+    }
+  }
+
+  private S open(long slice) {
+    if (slots.get(slice) == null) {
+      slots.put(slice, kind.emptySlice(slice));
+    }
+    Summarizer<S, W> kept = summarizerIfKept();
+    if (kept != null) {
+      kept.invalidate(slice);
+    }
+    return slots.open(slice);
+  }
+
+  private @Nullable Shortcut<W> preview(long first) {
+    return summary == null ? null : kind.preview(summary, turn(first, false));
+  }
+
+  private Turn<S> turn(long first, boolean starts) {
+    return new Turn<>(between(clock.oldest(), first - 1), between(first, newestKept()), starts);
+  }
+
+  private @Nullable S oneSlice(Span span) {
     long slice = clock.last(span);
-    S sketch = slice < clock.first(span) ? null : get(slice);
-    return cache()
-        .view(sketch, () -> sketch == null ? kind.summarize(List.of()) : kind.view(sketch));
+    return slice < clock.first(span) ? null : get(slice);
   }
 
-  private W cachedSummary(long first, long present) {
-    SummaryCache.Entry<S, W> entry = cache().entry(first, present);
-    if (entry.summary == null) {
-      if (entry.past == null) {
-        entry.past = kind.condense(between(first, present - 1));
-      }
-      List<S> parts = new ArrayList<>(entry.past);
-      parts.addAll(between(present, Long.MAX_VALUE));
-      entry.summary = kind.summarize(parts);
-    }
-    return entry.summary;
+  private @Nullable Summarizer<S, W> summarizerIfKept() {
+    return summarizer == null ? null : summarizer.get();
   }
 
-  private List<S> between(long first, long last) {
-    List<S> sketches = new ArrayList<>();
-    long end = Math.min(last, newestKept());
-    for (long slice = Math.max(first, clock.oldest()); slice <= end; slice++) {
-      S sketch = slots[slotOf(slice)];
-      if (sketch != null) {
-        sketches.add(sketch);
-      }
+  private Summarizer<S, W> summarizer() {
+    Summarizer<S, W> kept = summarizerIfKept();
+    if (kept == null) {
+      kept = new Summarizer<>(kind, slots.length(), this::get);
+      summarizer = new SoftReference<>(kept);
     }
-    return sketches;
+    return kept;
+  }
+
+  private SliceRange<S> between(long first, long last) {
+    return new SliceRange<>(
+        Math.max(first, clock.oldest()), Math.min(last, newestKept()), slots::get);
   }
 
   private boolean isUsedBefore(long end) {
     long oldest = clock.oldest();
-    for (long slice = oldest; slice < end && slice < oldest + slots.length; slice++) {
-      if (slots[slotOf(slice)] != null) {
+    for (long slice = oldest; slice < end && slice < oldest + slots.length(); slice++) {
+      if (slots.get(slice) != null) {
         return true;
       }
     }
     return false;
-  }
-
-  private int slotOf(long slice) {
-    return Math.floorMod(slice, slots.length);
   }
 }

@@ -19,6 +19,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Savepoints and copies, against a twin that gets only the writes that were kept. */
 class SharingModelTest {
   private static final String SUBJECTS = "io.sketchd.sketches.internal.memory.Subject#all";
+  private static final String WINDOWS = "io.sketchd.sketches.internal.memory.WindowSubjects#all";
   private static final int ROUNDS = 120;
 
   /** A copy, with the bytes that it must keep until it is closed. */
@@ -44,7 +45,7 @@ class SharingModelTest {
   }
 
   @ParameterizedTest
-  @MethodSource(SUBJECTS)
+  @MethodSource({SUBJECTS, WINDOWS})
   <S extends Sketch<S>> void rollingBackRestoresTheValueAndCopiesKeepTheirs(Subject<S> subject) {
     SplittableRandom random = new SplittableRandom(1);
     S sketch = subject.factory().get();
@@ -77,7 +78,7 @@ class SharingModelTest {
   }
 
   @ParameterizedTest
-  @MethodSource(SUBJECTS)
+  @MethodSource({SUBJECTS, WINDOWS})
   <S extends Sketch<S>> void aLeasedCopyIsReadWithoutALockWhileWritesGoOn(Subject<S> subject) {
     S sketch = subject.filled(20_000);
     for (int round = 0; round < 5; round++) {

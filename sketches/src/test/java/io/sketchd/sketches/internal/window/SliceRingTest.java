@@ -36,8 +36,22 @@ class SliceRingTest {
     }
 
     @Override
-    public TDigest readSummary(DataInput in, int slices, MemoryBudget budget) throws IOException {
+    public TDigest readSummary(DataInput in, List<TDigest> slices, int most, MemoryBudget budget)
+        throws IOException {
       return readSlice(in, budget);
+    }
+
+    @Override
+    public long overhead() {
+      return 0;
+    }
+
+    @Override
+    public void writeTo(java.io.DataOutput out) {}
+
+    @Override
+    public long workToMerge(TDigest s) {
+      return 1;
     }
   }
 

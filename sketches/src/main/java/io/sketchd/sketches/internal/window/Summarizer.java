@@ -1,0 +1,176 @@
+package io.sketchd.sketches.internal.window;
+
+import java.lang.ref.SoftReference;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes summaries of parts of a {@link SliceRing}, and keeps what may serve again. The ring holds
+ * it by a {@link SoftReference}: it counts towards no size, and no answer depends on it.
+ */
+final class Summarizer<S, W> {
+  private static final int MAX_ENTRIES = 4;
+
+  /**
+   * A read's summary of the slices from {@code first} on. It is in two parts, so that a write to
+   * the present slice costs the next read one merge, and not one for every slice.
+   */
+  private final class Entry {
+    final long first;
+    final long present;
+
+    /** What stands for the slices before the present one. */
+    @Nullable List<S> past;
+
+    @Nullable W summary;
+
+    Entry(long first, long present) {
+      this.first = first;
+      this.present = present;
+    }
+  }
+
+  private final SliceKind<S, W> kind;
+  private final LongFunction<@Nullable S> slices;
+  private final @Nullable SliceBlocks<S> blocks;
+  private final List<Entry> entries = new ArrayList<>();
+
+  /** No block holds this slice or a later one. */
+  private long blocksEnd = Long.MIN_VALUE;
+
+  private @Nullable S viewed;
+  private @Nullable W view;
+
+  Summarizer(SliceKind<S, W> kind, int slots, LongFunction<@Nullable S> slices) {
+    this.kind = kind;
+    this.slices = slices;
+    blocks = slots > SliceBlocks.FEW_SLICES ? new SliceBlocks<>(kind, slots, slices) : null;
+  }
+
+  /** Returns a new summary of the slices from {@code first} on, for the ring to write to. */
+  W forWrite(long first, long present) {
+    return withRecent(past(first, present, kind.writesByBlocks()), present);
+  }
+
+  long workForWrite(long first, long present) {
+    return workOfPast(first, present, kind.writesByBlocks()) + workOf(recent(present));
+  }
+
+  /** Returns the summary that {@link #forRead} last gave for a range, if it is still true. */
+  @Nullable W known(long first, long present) {
+    Entry entry = find(first, present);
+    return entry == null ? null : entry.summary;
+  }
+
+  /** Returns a summary of the slices from {@code first} on, only to be read. */
+  W forRead(long first, long present, @Nullable Shortcut<W> shortcut) {
+    Entry entry = entry(first, present);
+    if (shortcut != null) {
+      entry.summary = shortcut.summary().get();
+      return entry.summary;
+    }
+    if (entry.past == null) {
+      entry.past = kind.condense(past(first, present, kind.readsByBlocks()));
+    }
+    entry.summary = withRecent(entry.past, present);
+    return entry.summary;
+  }
+
+  long workForRead(long first, long present) {
+    Entry entry = find(first, present);
+    return workOf(recent(present))
+        + (entry == null || entry.past == null
+            ? workOfPast(first, present, kind.readsByBlocks())
+            : workOf(entry.past));
+  }
+
+  /**
+   * Returns the summary of one slice's sketch, which is null if the slice is unused. The latest is
+   * kept, since a read of many items asks for it once for each.
+   */
+  @SuppressWarnings("ReferenceEquality")
+  W view(@Nullable S sketch) {
+    if (view == null || viewed != sketch) {
+      view = sketch == null ? kind.summarize(List.of()) : kind.view(sketch);
+      viewed = sketch;
+    }
+    return view;
+  }
+
+  /** Forgets whatever a write to this slice makes untrue. */
+  void invalidate(long slice) {
+    view = null;
+    viewed = null;
+    for (int i = 0; i < entries.size(); i++) {
+      Entry entry = entries.get(i);
+      if (slice >= entry.first) {
+        entry.summary = null;
+        entry.past = slice < entry.present ? null : entry.past;
+      }
+    }
+    if (blocks != null && slice < blocksEnd) {
+      blocks.invalidate(slice);
+    }
+  }
+
+  /** Forgets all that holds a slice which has left the window. */
+  void forget(long slice) {
+    entries.clear();
+    invalidate(slice);
+  }
+
+  private List<S> past(long first, long present, boolean byBlocks) {
+    if (blocks == null || !byBlocks) {
+      return new SliceRange<>(first, present - 1, slices).sketches();
+    }
+    blocksEnd = Math.max(blocksEnd, present);
+    return blocks.cover(first, present);
+  }
+
+  private long workOfPast(long first, long present, boolean byBlocks) {
+    return blocks == null || !byBlocks
+        ? workOf(past(first, present, false))
+        : blocks.workToMerge(first, present);
+  }
+
+  /** The ring reaches up to two slices past the present one. */
+  private List<S> recent(long present) {
+    return new SliceRange<>(present, present + 2, slices).sketches();
+  }
+
+  private W withRecent(List<S> past, long present) {
+    List<S> parts = new ArrayList<>(past);
+    parts.addAll(recent(present));
+    return kind.summarize(parts);
+  }
+
+  private long workOf(List<S> sketches) {
+    return sketches.stream().mapToLong(kind::workToMerge).sum();
+  }
+
+  private @Nullable Entry find(long first, long present) {
+    for (int i = 0; i < entries.size(); i++) {
+      Entry entry = entries.get(i);
+      if (entry.first == first && entry.present == present) {
+        return entry;
+      }
+    }
+    return null;
+  }
+
+  /** Returns the entry for a range, which is blank if it is new. */
+  private Entry entry(long first, long present) {
+    Entry entry = find(first, present);
+    if (entry == null) {
+      entries.removeIf(other -> other.present != present);
+      if (entries.size() == MAX_ENTRIES) {
+        entries.remove(0);
+      }
+      entry = new Entry(first, present);
+      entries.add(entry);
+    }
+    return entry;
+  }
+}
