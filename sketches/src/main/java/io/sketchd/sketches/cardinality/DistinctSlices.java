@@ -59,18 +59,21 @@ record DistinctSlices(DistinctCounter empty) implements SliceKind.Mergeable<Dist
   }
 
   @Override
-  public long workToMerge(DistinctCounter slice) {
-    return WORK_PER_BYTE * slice.sizeInBytes();
+  public long workToMerge(List<DistinctCounter> slices) {
+    return WORK_PER_BYTE * sizeOf(slices);
   }
 
   @Override
-  public boolean readsByBlocks() {
+  public boolean readsFromPastMerges() {
     return true;
   }
 
   @Override
   public boolean isWorthCondensing(List<DistinctCounter> sketches) {
-    long bytes = sketches.stream().mapToLong(DistinctCounter::sizeInBytes).sum();
-    return bytes >= (long) COUNTERS_WORTH_CONDENSING << empty.precision();
+    return sizeOf(sketches) >= (long) COUNTERS_WORTH_CONDENSING << empty.precision();
+  }
+
+  private static long sizeOf(List<DistinctCounter> counters) {
+    return counters.stream().mapToLong(DistinctCounter::sizeInBytes).sum();
   }
 }

@@ -21,7 +21,7 @@ import java.util.List;
  * takes the memory of one for each slice in use, and one more.
  */
 public final class WindowedDistinctCounter
-    implements Sketch<WindowedDistinctCounter>, Sliced, RingBacked {
+    implements Sketch<WindowedDistinctCounter>, Sliced, RingBacked<DistinctCounter> {
   private final DistinctSlices kind;
   private final SliceRing<DistinctCounter, DistinctCounter> ring;
 
@@ -101,7 +101,7 @@ public final class WindowedDistinctCounter
 
   /** For sketchd's server; not API. */
   @Override
-  public SliceRing<?, ?> ring() {
+  public SliceRing<DistinctCounter, ?> ring() {
     return ring;
   }
 

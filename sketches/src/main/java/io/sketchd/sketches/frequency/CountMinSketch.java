@@ -337,8 +337,8 @@ public final class CountMinSketch implements Sketch<CountMinSketch>, Diagnosable
   }
 
   /**
-   * Turns the {@link #addSticking} of some plain sketches into that of those which stay. Only a
-   * counter that has stuck is added up anew.
+   * Turns the {@link #addSticking} of some sketches into that of those which stay. Only a counter
+   * that has stuck is added up anew.
    */
   void subtract(List<CountMinSketch> leaving, List<CountMinSketch> staying) {
     CountMinSketch[] gone = leaving.toArray(CountMinSketch[]::new);

@@ -3,6 +3,7 @@ package io.sketchd.sketches.frequency;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.window.PastMerges;
 import io.sketchd.sketches.internal.window.Shortcut;
 import io.sketchd.sketches.internal.window.SliceKind;
 import io.sketchd.sketches.internal.window.Turn;
@@ -11,6 +12,7 @@ import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The slices of a {@link WindowedCountMin}. */
@@ -22,6 +24,9 @@ record CountMinSlices(CountMinShape shape) implements SliceKind.Mergeable<CountM
       Footprint.object(3, 0) + Footprint.object(1, 0) + CountMinShape.SIZE;
   private static final long WORK_PER_COUNTER = 3;
 
+  /** A ring of up to this many slots gains too little from a sum to be given its memory. */
+  private static final int FEW_SLICES = 8;
+
   static CountMinSlices readFrom(DataInput in, MemoryBudget budget) throws IOException {
     FORM.readHeader(in, 0);
     CountMinSlices kind = new CountMinSlices(CountMinShape.readFrom(in, Integer.BYTES, FORM));
@@ -31,6 +36,10 @@ record CountMinSlices(CountMinShape shape) implements SliceKind.Mergeable<CountM
 
   long sliceSize() {
     return CountMinSketch.sizeFor(shape.width(), shape.depth());
+  }
+
+  long workPerSlice() {
+    return WORK_PER_COUNTER * shape.width() * shape.depth();
   }
 
   @Override
@@ -64,8 +73,8 @@ record CountMinSlices(CountMinShape shape) implements SliceKind.Mergeable<CountM
   }
 
   @Override
-  public long workToMerge(CountMinSketch slice) {
-    return WORK_PER_COUNTER * shape.width() * shape.depth();
+  public long workToMerge(List<CountMinSketch> slices) {
+    return slices.size() * workPerSlice();
   }
 
   @Override
@@ -81,7 +90,7 @@ record CountMinSlices(CountMinShape shape) implements SliceKind.Mergeable<CountM
       return null;
     }
     return new Shortcut<>(
-        turn.leaving().size() * workToMerge(summary),
+        turn.leaving().size() * workPerSlice(),
         () -> {
           if (!turn.leaving().isEmpty()) {
             summary.subtract(turn.leaving().sketches(), turn.staying().sketches());
@@ -90,9 +99,10 @@ record CountMinSlices(CountMinShape shape) implements SliceKind.Mergeable<CountM
         });
   }
 
-  /** Plain sketches need no blocks, and a read of a part needs no summary. */
+  /** A plain summary is itself such a sum. */
   @Override
-  public boolean writesByBlocks() {
-    return shape.conservative();
+  public @Nullable PastMerges<CountMinSketch> pastMerges(
+      int slots, LongFunction<@Nullable CountMinSketch> slices) {
+    return shape.conservative() && slots > FEW_SLICES ? new RunningSum(this, slots, slices) : null;
   }
 }

@@ -8,6 +8,7 @@ import io.sketchd.sketches.internal.math.Counts;
 import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.PagedArray;
+import io.sketchd.sketches.internal.work.TimedWork;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Span;
@@ -27,7 +28,8 @@ import java.util.Map;
  * and sticks only at the largest long. It has no window, so a read takes only the time from its
  * {@link Span}.
  */
-public final class DecayingCountMin implements Sketch<DecayingCountMin>, TimedCountMin, CopyCost {
+public final class DecayingCountMin
+    implements Sketch<DecayingCountMin>, TimedCountMin, CopyCost, TimedWork {
   /*
    * Cormode et al., "Forward Decay" (2009). Nothing is ever lowered. Instead a write weighs more the
    * later it is, doubling with each half-life since a landmark, and a read divides by the weight of
@@ -38,6 +40,7 @@ public final class DecayingCountMin implements Sketch<DecayingCountMin>, TimedCo
   private static final int HALF_LIVES_BETWEEN_SWEEPS = 900;
 
   private static final long LEAST_LEEWAY_MILLIS = 1000;
+  private static final long SWEEP_NANOS_A_COUNTER = 5;
   private static final double MAX_COUNT = 0x1p63;
 
   private static final StoredForm FORM =
@@ -177,6 +180,12 @@ public final class DecayingCountMin implements Sketch<DecayingCountMin>, TimedCo
     return 0;
   }
 
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToAdd(int items, Moment moment) {
+    return needsSweepAt(moment.now()) ? SWEEP_NANOS_A_COUNTER * grid.cells() : 0;
+  }
+
   @Override
   public int width() {
     return grid.width();
@@ -258,7 +267,7 @@ public final class DecayingCountMin implements Sketch<DecayingCountMin>, TimedCo
 
   private void advance(long now) {
     clock = Math.max(clock, now);
-    if (clock - landmark < HALF_LIVES_BETWEEN_SWEEPS * halfLife) {
+    if (!needsSweepAt(clock)) {
       return;
     }
     double weight = weightAt(clock);
@@ -268,6 +277,10 @@ public final class DecayingCountMin implements Sketch<DecayingCountMin>, TimedCo
     for (long cell = 0; cell < grid.cells(); cell++) {
       set(cell, counter(cell) / weight);
     }
+  }
+
+  private boolean needsSweepAt(long time) {
+    return time - landmark >= HALF_LIVES_BETWEEN_SWEEPS * halfLife;
   }
 
   private void addAtLandmark(DecayingCountMin source, double weight) {

@@ -106,7 +106,7 @@ final class ListedTotals {
                 if (find(hash, item, 0, length) == null) {
                   budget.reserve(sizeOfItem(length));
                 }
-                change(item, 0, length, shareOf(count));
+                change(hash, item, 0, length, shareOf(count));
               });
     }
   }
@@ -114,19 +114,21 @@ final class ListedTotals {
   /** Counts an item in its slice, and returns at most its count in all slices. */
   long add(TopK slice, byte[] data, int offset, int length, long amount) {
     TopItemsHeap list = slice.leaders();
-    long before = list.countOf(data, offset, length);
-    long due = slice.count(data, offset, length, amount);
-    if (due != TopItemsHeap.STAYS) {
+    int hash = TopItemsHeap.hash(data, offset, length);
+    long before = list.countOf(hash, data, offset, length);
+    long after = slice.count(data, offset, length, amount);
+    if (after != TopItemsHeap.STAYS) {
       expelledCount = list.lowestCount();
       list.writeLowest(this, ListedTotals::expel);
-      list.replaceLowest(data, offset, length, due);
-      return Math.max(due, recordAndChange(data, offset, length, shareOf(due)));
+      list.replaceLowest(data, offset, length, after);
+    } else if (before < 0) {
+      return change(hash, data, offset, length, 0) + shareOf(amount);
+    } else {
+      after = list.countOf(hash, data, offset, length);
     }
-    if (before < 0) {
-      return recordAndChange(data, offset, length, 0) + shareOf(amount);
-    }
-    long after = list.countOf(data, offset, length);
-    return Math.max(after, recordAndChange(data, offset, length, shareOf(after) - shareOf(before)));
+    long gain = shareOf(after) - shareOf(Math.max(0, before));
+    record(data, offset, length, gain);
+    return Math.max(after, change(hash, data, offset, length, gain));
   }
 
   /** Takes slices out for good. */
@@ -227,17 +229,24 @@ final class ListedTotals {
     }
   }
 
-  private long recordAndChange(byte[] data, int offset, int length, long amount) {
+  private void recordAndChange(byte[] data, int offset, int length, long amount) {
+    record(data, offset, length, amount);
+    change(data, offset, length, amount);
+  }
+
+  private void record(byte[] data, int offset, int length, long amount) {
     if (journal != null && amount != 0) {
       byte[] item = Arrays.copyOfRange(data, offset, offset + length);
       journal.record(Footprint.array(length, 1), () -> change(item, 0, length, -amount));
     }
-    return change(data, offset, length, amount);
+  }
+
+  private void change(byte[] data, int offset, int length, long amount) {
+    change(TopItemsHeap.hash(data, offset, length), data, offset, length, amount);
   }
 
   /** Adds to an item's total, and returns that. An item has a node while it is not zero. */
-  private long change(byte[] data, int offset, int length, long amount) {
-    int hash = TopItemsHeap.hash(data, offset, length);
+  private long change(int hash, byte[] data, int offset, int length, long amount) {
     Node node = find(hash, data, offset, length);
     if (amount == 0) {
       return node == null ? 0 : node.total;

@@ -25,7 +25,7 @@ final class Ranking implements Sketch<Ranking>, Shareable {
    */
 
   /** The nanoseconds that an item takes to go through {@link #of}. */
-  static final long WORK_TO_RANK = 2000;
+  private static final long WORK_TO_RANK = 1500;
 
   private static final long WORK_TO_TOTAL = 300;
   private static final long WORK_TO_LOOK_UP_ROW = 25;
@@ -88,6 +88,10 @@ final class Ranking implements Sketch<Ranking>, Shareable {
   /** Tells whether the ranking of so many slices can have the second form. */
   static boolean canKeepTotals(int slices, int k) {
     return placesFor(slices, k) > placesFor(1, k) && ListedTotals.fits(slices, k);
+  }
+
+  static long workToRank(List<TopK> slices) {
+    return WORK_TO_RANK * listedBy(slices);
   }
 
   static long workToTotal(List<TopK> slices) {

@@ -83,8 +83,8 @@ record TopKSlices(int k, int width, int depth, double decay) implements SliceKin
   }
 
   @Override
-  public long workToMerge(TopK slice) {
-    return Ranking.WORK_TO_RANK * slice.leaders().mostHeld() + listed() / 4;
+  public long workToMerge(List<TopK> slices) {
+    return Ranking.workToRank(slices) + (long) slices.size() * listed();
   }
 
   @Override

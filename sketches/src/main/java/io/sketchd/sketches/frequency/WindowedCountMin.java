@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * one more.
  */
 public final class WindowedCountMin
-    implements Sketch<WindowedCountMin>, Sliced, TimedCountMin, RingBacked {
+    implements Sketch<WindowedCountMin>, Sliced, TimedCountMin, RingBacked<CountMinSketch> {
   private final CountMinSlices kind;
   private final Grid grid;
   private final SliceRing<CountMinSketch, CountMinSketch> ring;
@@ -136,6 +136,12 @@ public final class WindowedCountMin
     return 0;
   }
 
+  /** For sketchd's server; not API. */
+  @Override
+  public int slicesAsked(Span span) {
+    return ring.summaryIfExactly(span) != null ? 1 : ring.mostWithin(span);
+  }
+
   @Override
   public int width() {
     return grid.width();
@@ -148,7 +154,7 @@ public final class WindowedCountMin
 
   /** For sketchd's server; not API. */
   @Override
-  public SliceRing<?, ?> ring() {
+  public SliceRing<CountMinSketch, ?> ring() {
     return ring;
   }
 

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * not one that is below the first {@code 4k} in all of them. Counts may be too low, as there. It
  * takes the memory of such a sketch for each slice in use, and that of their items once more.
  */
-public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced, RingBacked {
+public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced, RingBacked<TopK> {
   static final int CANDIDATES_PER_PLACE = 4;
 
   /** The longest list. */
@@ -137,10 +137,16 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced, RingBac
 
   /** For sketchd's server; not API. */
   @Override
-  public long workToWrite(Moment moment) {
+  public long workToAdd(int items, Moment moment) {
     Ranking ranking = ring.summary();
     boolean hollow = ranking != null && ranking.isHollow();
-    return ring.workToWrite(moment) + (hollow ? Ranking.workToTotal(ring.slices()) : 0);
+    return ring.workToOpen(moment) + (hollow ? Ranking.workToTotal(ring.slices()) : 0);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public int slicesAsked(Span span) {
+    return ring.mostWithin(span);
   }
 
   /** Returns up to {@code k} items, the most frequent first. */
@@ -200,7 +206,7 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced, RingBac
 
   /** For sketchd's server; not API. */
   @Override
-  public SliceRing<?, ?> ring() {
+  public SliceRing<TopK, ?> ring() {
     return ring;
   }
 

@@ -28,6 +28,7 @@ final class TaggedTable {
   /** About how long it takes to look for a fingerprint. */
   static final long SEARCH_NANOS = 30;
 
+  private static final long SWEEP_NANOS_A_BUCKET = 20;
   private static final int MAX_KICKS = 200;
   private static final long SHALLOW_SIZE =
       Footprint.object(4, 2 * Long.BYTES + Integer.BYTES) + TaggedShape.SIZE;
@@ -151,6 +152,12 @@ final class TaggedTable {
       sweep(bucket, leaving);
       bucket = bucket + 1 == shape.buckets() ? 0 : bucket + 1;
     }
+  }
+
+  /** Returns about how many nanoseconds {@link #advance} takes, which after a silence are many. */
+  long workToAdvance(long now) {
+    boolean sweeps = expired > 0 || countFrom(clock.oldestAt(now)) < live;
+    return sweeps ? SWEEP_NANOS_A_BUCKET * bucketsPassed(clock.time(), now) : 0;
   }
 
   long sizeInBytes() {

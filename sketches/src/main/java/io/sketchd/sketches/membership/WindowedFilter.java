@@ -13,6 +13,7 @@ import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
 import io.sketchd.sketches.internal.window.SliceClock;
 import io.sketchd.sketches.internal.work.ItemWork;
+import io.sketchd.sketches.internal.work.TimedWork;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Span;
@@ -41,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class WindowedFilter
-    implements Sketch<WindowedFilter>, Windowed, Prefetchable, CopyCost, ItemWork {
+    implements Sketch<WindowedFilter>, Windowed, Prefetchable, CopyCost, ItemWork, TimedWork {
   /*
    * An item has one entry, however often it recurs: a ring of Bloom filters would need a copy in
    * each slice, and a lookup in each. Past its capacity the filter adds tables as a scalable Bloom
@@ -225,6 +226,18 @@ public final class WindowedFilter
     return TaggedTable.SEARCH_NANOS
         * items
         * Math.min(tables.length + added, TaggedPlan.MAX_TABLES);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToAdd(int items, Moment moment) {
+    long work = items > 1 ? workToAdd(items) : 0;
+    if (moment.now() > clock.time()) {
+      for (TaggedTable table : tables) {
+        work += table.workToAdvance(moment.now());
+      }
+    }
+    return work;
   }
 
   /** For sketchd's server; not API. */

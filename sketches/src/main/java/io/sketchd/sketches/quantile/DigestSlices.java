@@ -16,10 +16,6 @@ record DigestSlices(int compression) implements SliceKind.Mergeable<TDigest> {
   static final StoredForm FORM = new StoredForm("a windowed t-digest", 1, HashId.NONE);
 
   private static final long OVERHEAD = Footprint.object(2, 0) + Footprint.object(0, Integer.BYTES);
-  private static final long WORK_PER_CENTROID = 15;
-
-  /** Stands for the slices that a merged one meets, whose number is not known here. */
-  private static final int SLICES_MET = 32;
 
   DigestSlices {
     TDigest.checkCompression(compression);
@@ -64,12 +60,9 @@ record DigestSlices(int compression) implements SliceKind.Mergeable<TDigest> {
     return digest;
   }
 
-  /** A merge goes through the centroids of both sides. */
   @Override
-  public long workToMerge(TDigest slice) {
-    long own = (long) slice.centroidCount() + slice.bufferedCount();
-    long met = Math.min(SLICES_MET * own, DigestSizing.centroidLimit(compression));
-    return WORK_PER_CENTROID * (own + met);
+  public long workToMerge(List<TDigest> slices) {
+    return emptySlice(0).workToMerge(slices);
   }
 
   /**
@@ -77,7 +70,7 @@ record DigestSlices(int compression) implements SliceKind.Mergeable<TDigest> {
    * reads still do, so that a stored window keeps its answers.
    */
   @Override
-  public boolean writesByBlocks() {
+  public boolean writesFromPastMerges() {
     return Semantics.current() != Semantics.V1;
   }
 }

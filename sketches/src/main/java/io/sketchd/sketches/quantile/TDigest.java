@@ -12,11 +12,13 @@ import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Shareable;
+import io.sketchd.sketches.internal.work.CompressionWork;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * Estimates the quantiles of a stream of numbers, most closely near either end.
@@ -29,7 +31,8 @@ import java.util.Arrays;
  *
  * <p>Memory grows with the data, up to about {@code 57 * compression} bytes.
  */
-public final class TDigest extends SortedValues implements Sketch<TDigest>, Diagnosable, Shareable {
+public final class TDigest extends SortedValues
+    implements Sketch<TDigest>, Diagnosable, Shareable, CompressionWork<TDigest> {
   /*
    * A merging t-digest (Dunning and Ertl, "Computing Extremely Accurate Quantiles Using
    * t-Digests", 2019). New values wait in a buffer, and are compressed into the centroids when it
@@ -44,6 +47,7 @@ public final class TDigest extends SortedValues implements Sketch<TDigest>, Diag
   public static final int DEFAULT_COMPRESSION = 100;
 
   private static final long SHALLOW_SIZE = Footprint.object(2, 2 * Integer.BYTES + Long.BYTES);
+  private static final long NANOS_AN_ENTRY = 20;
   private static final StoredForm FORM = new StoredForm("t-digest", 1, HashId.NONE);
 
   private final int compression;
@@ -299,6 +303,29 @@ public final class TDigest extends SortedValues implements Sketch<TDigest>, Diag
   @Override
   public void discard() {
     centroids.discard();
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToAdd(int values) {
+    if (values <= buffer.length - buffered) {
+      return 0;
+    }
+    long flushes = (buffered + values - 1L) / bufferLimit(compression);
+    long held = Math.min(centroids.size() + values / 2L, centroidLimit(compression));
+    return NANOS_AN_ENTRY * flushes * (held + bufferLimit(compression));
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToMerge(List<TDigest> others) {
+    long held = entries();
+    long passed = 0;
+    for (TDigest other : others) {
+      passed += other.count() == 0 ? 0 : held + other.entries();
+      held = Math.min(held + other.entries(), centroidLimit(compression));
+    }
+    return NANOS_AN_ENTRY * passed;
   }
 
   @Override

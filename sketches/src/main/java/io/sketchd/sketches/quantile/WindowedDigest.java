@@ -24,7 +24,7 @@ import java.util.List;
  * latency.over(Span.at(now)).quantile(0.99);
  * }</pre>
  */
-public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced, RingBacked {
+public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced, RingBacked<TDigest> {
   private final DigestSlices kind;
   private final SliceRing<TDigest, TDigest> ring;
 
@@ -102,6 +102,18 @@ public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced, Rin
     return ring.growthTo(2 * TDigest.sizeFor(compression(), count), moment);
   }
 
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToAdd(int values, Moment moment) {
+    TDigest slice = ring.peek(moment);
+    if (slice != null) {
+      return slice.workToAdd(values) + ring.openSummary().workToAdd(values);
+    }
+    TDigest summary = ring.summary();
+    return ring.workToOpen(moment)
+        + 2 * (summary == null ? kind.emptySlice(0) : summary).workToAdd(values);
+  }
+
   /** Returns the digest of a span, to be read until the next write. It must not be changed. */
   public TDigest over(Span span) {
     return ring.over(span);
@@ -124,7 +136,7 @@ public final class WindowedDigest implements Sketch<WindowedDigest>, Sliced, Rin
 
   /** For sketchd's server; not API. */
   @Override
-  public SliceRing<?, ?> ring() {
+  public SliceRing<TDigest, ?> ring() {
     return ring;
   }
 

@@ -3,6 +3,7 @@ package io.sketchd.sketches.sampling;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.hash.HashId;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.window.PastMerges;
 import io.sketchd.sketches.internal.window.Shortcut;
 import io.sketchd.sketches.internal.window.SliceKind;
 import io.sketchd.sketches.internal.window.Turn;
@@ -14,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +27,7 @@ record ReservoirSlices(Reservoir empty) implements SliceKind.Mergeable<Reservoir
   static final StoredForm FORM = new StoredForm("a windowed reservoir", 1, HashId.NONE);
 
   private static final long SHALLOW_SIZE = Footprint.object(2, 0) + Footprint.object(1, 0);
-  private static final long WORK_PER_DRAW = 150;
+  private static final long WORK_PER_DRAW = 300;
 
   /** A slice's first draw that is not yet in the summary. */
   private record Head(Draw draw, Draws slice) {}
@@ -85,11 +87,24 @@ record ReservoirSlices(Reservoir empty) implements SliceKind.Mergeable<Reservoir
     return reservoir;
   }
 
-  /** Of full slices, the later ones have few draws that still get in. */
+  /** Once the summary is full, the more it has seen the fewer draws get in. */
   @Override
-  public long workToMerge(Reservoir slice) {
-    long work = WORK_PER_DRAW * slice.held() + slice.draws().bytes() / 8;
-    return slice.held() < slice.size() ? work : work / 4;
+  public long workToMerge(List<Reservoir> slices) {
+    long work = 0;
+    double offers = 0;
+    for (Reservoir slice : slices) {
+      offers += (double) slice.offered();
+      double admitted = Math.min(slice.held(), slice.offered() / (offers + 1) * empty.size());
+      double share = admitted / Math.max(1, slice.held());
+      work += (long) (WORK_PER_DRAW * (1 + admitted) + share * slice.draws().bytes() / 8);
+    }
+    return work;
+  }
+
+  @Override
+  public @Nullable PastMerges<Reservoir> pastMerges(
+      int slots, LongFunction<@Nullable Reservoir> slices) {
+    return null;
   }
 
   /** The summary is the least draws of all slices, so the next least replace those that leave. */

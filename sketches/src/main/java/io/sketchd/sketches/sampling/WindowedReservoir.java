@@ -20,7 +20,8 @@ import java.util.List;
  * A {@link Reservoir} of the items offered in a time window. Its sample is as fair as a plain
  * one's, and it takes the memory of one for each slice in use, and one more.
  */
-public final class WindowedReservoir implements Sketch<WindowedReservoir>, Sliced, RingBacked {
+public final class WindowedReservoir
+    implements Sketch<WindowedReservoir>, Sliced, RingBacked<Reservoir> {
   private final ReservoirSlices kind;
   private final SliceRing<Reservoir, Reservoir> ring;
 
@@ -102,7 +103,7 @@ public final class WindowedReservoir implements Sketch<WindowedReservoir>, Slice
 
   /** For sketchd's server; not API. */
   @Override
-  public SliceRing<?, ?> ring() {
+  public SliceRing<Reservoir, ?> ring() {
     return ring;
   }
 

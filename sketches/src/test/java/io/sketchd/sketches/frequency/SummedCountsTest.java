@@ -15,7 +15,7 @@ class SummedCountsTest {
     for (int second = 0; second <= 20; second++) {
       top.add("steady", 1, Moment.at(second * 1000L));
     }
-    ((TopK) top.ring().slices().get(5)).add("steady", 1000);
+    top.ring().slices().get(5).add("steady", 1000);
 
     top.add("steady", 1, Moment.at(20_000).forEventAt(12_000));
     top.add("steady", 1, Moment.at(21_000));

@@ -15,7 +15,7 @@ import io.sketchd.sketches.internal.memory.Savepoint;
 import io.sketchd.sketches.internal.window.RingBacked;
 import io.sketchd.sketches.internal.window.SliceKind;
 import io.sketchd.sketches.internal.window.SliceRing;
-import io.sketchd.sketches.internal.window.TimedWork;
+import io.sketchd.sketches.internal.work.TimedWork;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.lang.reflect.Field;
@@ -143,9 +143,10 @@ class TurnTest {
     Stream<S> stream = Stream.full(kind, 100);
     TimedWork work = (TimedWork) stream.sketch;
     Span part = Span.at(stream.now).last(50 * SLICE);
-    assertThat(work.workToWrite(Moment.at(stream.now))).isZero();
+    // A t-digest may be about to empty its buffer.
+    assertThat(work.workToAdd(1, Moment.at(stream.now))).isLessThan(50_000);
     assertThat(work.workToRead(Span.at(stream.now))).isZero();
-    assertThat(work.workToWrite(Moment.at(stream.now + SLICE))).isPositive();
+    assertThat(work.workToAdd(1, Moment.at(stream.now + SLICE))).isPositive();
     assertThat(work.workToRead(part) > 0).isEqualTo(!kind.name().contains("count-min"));
 
     assertThat(kind.answers().apply(stream.sketch, part)).isNotEmpty();
@@ -217,7 +218,7 @@ class TurnTest {
             Moment moment = timeline.record("", 1);
             int item = random.nextInt(1 << random.nextInt(10));
             long allowed = sketch.sizeInBytes() + kind.maxGrowth().applyAsLong(sketch, moment);
-            assertThat(((TimedWork) sketch).workToWrite(moment)).isNotNegative();
+            assertThat(((TimedWork) sketch).workToAdd(1, moment)).isNotNegative();
             kind.adder().add(sketch, item, moment);
             kind.adder().add(twin, item, moment);
             assertThat(sketch.sizeInBytes()).isLessThanOrEqualTo(allowed);
@@ -251,7 +252,7 @@ class TurnTest {
   }
 
   private static SliceRing<?, ?> ring(Sliced sketch) {
-    return ((RingBacked) sketch).ring();
+    return ((RingBacked<?>) sketch).ring();
   }
 
   /** Counts the sketches that a ring hands to its kind to be merged. */

@@ -8,10 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Merges of 8, 64 and 512 neighbouring slices, for a sketch that cannot take a slice out of its
- * summary. A few dozen of them cover any range. They follow from the slices alone, so losing them
- * costs only time.
+ * summary. A few dozen of them cover any range.
  */
-final class SliceBlocks<S> {
+final class SliceBlocks<S> implements PastMerges<S> {
   /*
    * Blocks start at multiples of their length, so each is merged once, when its last slice has
    * passed, and again after a late write. Eight to a block keeps them to a seventh of the memory of
@@ -44,24 +43,27 @@ final class SliceBlocks<S> {
     Arrays.setAll(blocks, i -> new Block<?>[slots / lengthOf(i + 1) + 2]);
   }
 
-  /** Returns sketches that stand for the slices from {@code first} up to {@code end}, in order. */
-  List<S> cover(long first, long end) {
+  @Override
+  public List<S> cover(long first, long end) {
     List<S> sketches = new ArrayList<>();
     forEachBlock(LEVELS, first, end, (level, start) -> sketches.addAll(sketchesOf(level, start)));
     return sketches;
   }
 
-  /** Returns the work of {@link #cover}, and of merging what it returns. */
-  long workToMerge(long first, long end) {
-    return workToMerge(LEVELS, first, end);
+  @Override
+  public long workToCover(long first, long end) {
+    List<S> inputs = new ArrayList<>();
+    addKnown(LEVELS, first, end, inputs);
+    return kind.workToMerge(inputs);
   }
 
-  /** Forgets the blocks that hold a slice. */
-  void invalidate(long slice) {
+  @Override
+  public void release(long first, long last) {
     for (int level = 1; level <= LEVELS; level++) {
-      long first = slice & -lengthOf(level);
-      if (find(level, first) != null) {
-        blocks[level - 1][placeOf(level, first)] = null;
+      for (long start = first & -lengthOf(level); start <= last; start += lengthOf(level)) {
+        if (find(level, start) != null) {
+          blocks[level - 1][placeOf(level, start)] = null;
+        }
       }
     }
   }
@@ -82,20 +84,20 @@ final class SliceBlocks<S> {
     return sketches;
   }
 
-  private long workToMerge(int highestLevel, long first, long end) {
-    long[] work = {0};
+  /** Lists the longest blocks of a range that are already made. */
+  private void addKnown(int highestLevel, long first, long end, List<S> sketches) {
     forEachBlock(
         highestLevel,
         first,
         end,
         (level, start) -> {
           List<S> known = known(level, start);
-          work[0] +=
-              known == null
-                  ? workToMerge(level - 1, start, start + lengthOf(level))
-                  : known.stream().mapToLong(kind::workToMerge).sum();
+          if (known != null) {
+            sketches.addAll(known);
+          } else {
+            addKnown(level - 1, start, start + lengthOf(level), sketches);
+          }
         });
-    return work[0];
   }
 
   private @Nullable List<S> known(int level, long first) {

@@ -5,6 +5,7 @@ import java.io.DataInput;
 import java.io.DataOutput;
 import java.io.IOException;
 import java.util.List;
+import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,8 +33,8 @@ public interface SliceKind<S, W> {
   /** Reads the summary of some slices, and refuses one that is larger than {@code most} need. */
   W readSummary(DataInput in, List<S> slices, int most, MemoryBudget budget) throws IOException;
 
-  /** Returns the work of taking a slice into a summary. */
-  long workToMerge(S slice);
+  /** Returns the work of {@link #summarize}. */
+  long workToMerge(List<S> slices);
 
   /** Returns the work of {@link #emptySlice}. */
   default long workToStart() {
@@ -52,7 +53,7 @@ public interface SliceKind<S, W> {
 
   /** Returns the work of {@link #view}. */
   default long workToView(S slice) {
-    return workToMerge(slice);
+    return workToMerge(List.of(slice));
   }
 
   /** Returns as few sketches as can stand for these slices in a summary, only to be read. */
@@ -73,13 +74,18 @@ public interface SliceKind<S, W> {
     return null;
   }
 
-  /** Tells whether a write's summary may be made from {@link SliceBlocks}. */
-  default boolean writesByBlocks() {
-    return readsByBlocks();
+  /** Returns what keeps merges of a ring's past slices, or null if this kind needs none. */
+  default @Nullable PastMerges<S> pastMerges(int slots, LongFunction<@Nullable S> slices) {
+    return null;
   }
 
-  /** As {@link #writesByBlocks}, for a read's. How slices are grouped must then change nothing. */
-  default boolean readsByBlocks() {
+  /** Tells whether a write's summary may be made from the {@link #pastMerges}. */
+  default boolean writesFromPastMerges() {
+    return true;
+  }
+
+  /** Tells whether a read's may. How the slices are grouped must then change no answer. */
+  default boolean readsFromPastMerges() {
     return false;
   }
 
@@ -94,6 +100,11 @@ public interface SliceKind<S, W> {
     default S readSummary(DataInput in, List<S> slices, int most, MemoryBudget budget)
         throws IOException {
       return readSlice(in, budget);
+    }
+
+    @Override
+    default @Nullable PastMerges<S> pastMerges(int slots, LongFunction<@Nullable S> slices) {
+      return slots > SliceBlocks.FEW_SLICES ? new SliceBlocks<>(this, slots, slices) : null;
     }
 
     @Override

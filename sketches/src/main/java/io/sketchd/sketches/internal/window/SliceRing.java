@@ -6,6 +6,7 @@ import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Discardable;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.work.TimedWork;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Span;
@@ -15,9 +16,12 @@ import java.io.DataOutput;
 import java.io.IOException;
 import java.lang.ref.SoftReference;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiConsumer;
+import java.util.function.ToLongFunction;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +36,7 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
   /*
    * A write goes both to its slice and to the summary, so a read of the whole window is a read of
    * one sketch. A write that starts or drops a slice makes a Turn. The summary follows that by the
-   * kind's own shortcut if it has one, and is otherwise merged anew, from blocks of slices.
+   * kind's own shortcut if it has one, and is otherwise merged anew, with the help of PastMerges.
    *
    * Reads change no state, as the server does not log them. One that the summary cannot answer,
    * because it asks for a part, or a slice has expired since the last write, gets a summary of its
@@ -200,26 +204,53 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
   }
 
   /** Returns the work of {@link #open(Moment)}. */
-  public long workToWrite(Moment moment) {
+  public long workToOpen(Moment moment) {
     long slice = clock.sliceOf(moment);
-    long opening = summary == null || get(slice) == null ? 0 : kind.workToOpen(summary, slice);
-    if (peek(moment) != null) {
-      return opening;
+    long oldest = clock.oldestAt(moment.now());
+    Summarizer<S, W> kept = summarizerIfKept();
+    long work = 0;
+    if (summary != null && get(slice) != null) {
+      work =
+          kind.workToOpen(summary, slice) + (kept == null ? 0 : kept.workToRelease(slice, slice));
+      if (!isUsedBefore(oldest)) {
+        return work;
+      }
     }
     Turn<S> turn = turnAt(moment);
+    work += turn.starts() ? kind.workToStart() : 0;
     Shortcut<W> shortcut = summary == null ? null : kind.follow(summary, turn);
-    long now = moment.now();
-    return (turn.starts() ? kind.workToStart() : 0)
-        + (shortcut != null
-            ? shortcut.work() + opening
-            : kind.workToStart()
-                + summarizer().workForWrite(clock.oldestAt(now), clock.presentAt(now)));
+    if (shortcut != null) {
+      return work + shortcut.work();
+    }
+    return work
+        + kind.workToStart()
+        + summarizer().workToRelease(clock.oldest(), Math.min(oldest - 1, newestKept()))
+        + summarizer().workForWrite(oldest, clock.presentAt(moment.now()));
   }
 
-  /** Returns this ring's share of the work of {@link #combine}. */
-  public long workToMerge() {
-    // A slice goes into the result's slice, and that into its summary.
-    return 2 * slices().stream().mapToLong(kind::workToMerge).sum();
+  /** Returns how many slices in use a read can cover. */
+  public int mostWithin(Span span) {
+    long reach = span.isOneSlice() ? 1 : newestKept() - clock.first(span) + 1;
+    return (int) Math.max(0, Math.min(reach, slots.used()));
+  }
+
+  /**
+   * Returns the work of {@link #combine}, for sources with the same window.
+   *
+   * @param merging gives the work of merging sketches into an empty one of the result
+   */
+  public static <S extends Sketch<S>> long workToCombine(
+      List<SliceRing<S, ?>> sources, ToLongFunction<List<S>> merging) {
+    Map<Long, List<S>> parts = new HashMap<>();
+    for (SliceRing<S, ?> source : sources) {
+      SliceRange<S> all = source.between(source.clock.oldest(), source.newestKept());
+      long[] numbers = all.numbers();
+      for (int i = 0; i < numbers.length; i++) {
+        parts.computeIfAbsent(numbers[i], slice -> new ArrayList<>()).add(all.sketches().get(i));
+      }
+    }
+    List<S> oneOfEach = parts.values().stream().map(slice -> slice.get(0)).toList();
+    return parts.values().stream().mapToLong(merging).sum() + merging.applyAsLong(oneOfEach);
   }
 
   /**
@@ -282,9 +313,9 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
 
   /** Drops every slice, and keeps the clock. */
   public void clear() {
-    drop(between(clock.oldest(), newestKept()));
-    replaceSummary(null);
     summarizer = null;
+    replaceSummary(null);
+    drop(between(clock.oldest(), newestKept()));
   }
 
   /** Returns the heap of the whole windowed sketch. */
@@ -336,7 +367,7 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
     if (summary == null) {
       Summarizer<S, W> kept = summarizer();
       summary = kept.forWrite(clock.oldest(), clock.presentAt(moment.now()));
-      // That may have put the slice into a block, and the caller has yet to change it.
+      // That may have put the slice into a merge, and the caller has yet to change it.
       kept.invalidate(slice);
     }
     return sketch;
@@ -358,12 +389,13 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
   }
 
   private void drop(SliceRange<S> leaving) {
+    long[] numbers = leaving.numbers();
     Summarizer<S, W> kept = summarizerIfKept();
-    for (long slice : leaving.numbers()) {
+    if (kept != null && numbers.length > 0) {
+      kept.forget(numbers[0], numbers[numbers.length - 1]);
+    }
+    for (long slice : numbers) {
       slots.drop(slice);
-      if (kept != null) {
-        kept.forget(slice);
-      }
     }
   }
 

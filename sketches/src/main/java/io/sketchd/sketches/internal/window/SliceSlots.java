@@ -20,7 +20,7 @@ final class SliceSlots<S extends Sketch<S>> {
    * copy shares the array itself, and the first change to a slot records how to put it back.
    */
 
-  private static final long SHALLOW_SIZE = Footprint.object(4, 2 * Long.BYTES + Integer.BYTES);
+  private static final long SHALLOW_SIZE = Footprint.object(4, 3 * Long.BYTES + Integer.BYTES);
 
   /** The slots whose earlier contents a savepoint has recorded. */
   private record Saved(Journal journal, BitSet slots) {}
@@ -30,6 +30,7 @@ final class SliceSlots<S extends Sketch<S>> {
 
   // The caller changes the slice that it was given last, so only that one's size is left open.
   private @Nullable S open;
+  private long openSlice;
   private long closedBytes;
 
   private @Nullable Sharing sharing;
@@ -54,7 +55,7 @@ final class SliceSlots<S extends Sketch<S>> {
   }
 
   @Nullable S get(long slice) {
-    return slots[slotOf(slice)];
+    return slice == openSlice && open != null ? open : slots[slotOf(slice)];
   }
 
   /** Fills an empty slot. */
@@ -85,6 +86,7 @@ final class SliceSlots<S extends Sketch<S>> {
       recordFirstChange(slot, saved.journal.copy(sketch::copy), cost);
     }
     open = sketch;
+    openSlice = slice;
     closedBytes -= sketch.sizeInBytes();
     return sketch;
   }

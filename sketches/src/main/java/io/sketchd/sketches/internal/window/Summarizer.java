@@ -34,11 +34,11 @@ final class Summarizer<S, W> {
 
   private final SliceKind<S, W> kind;
   private final LongFunction<@Nullable S> slices;
-  private final @Nullable SliceBlocks<S> blocks;
+  private final @Nullable PastMerges<S> merges;
   private final List<Entry> entries = new ArrayList<>();
 
-  /** No block holds this slice or a later one. */
-  private long blocksEnd = Long.MIN_VALUE;
+  /** None of the merges holds this slice or a later one. */
+  private long mergedBefore = Long.MIN_VALUE;
 
   private @Nullable S viewed;
   private @Nullable W view;
@@ -46,16 +46,17 @@ final class Summarizer<S, W> {
   Summarizer(SliceKind<S, W> kind, int slots, LongFunction<@Nullable S> slices) {
     this.kind = kind;
     this.slices = slices;
-    blocks = slots > SliceBlocks.FEW_SLICES ? new SliceBlocks<>(kind, slots, slices) : null;
+    merges = kind.pastMerges(slots, slices);
   }
 
   /** Returns a new summary of the slices from {@code first} on, for the ring to write to. */
   W forWrite(long first, long present) {
-    return withRecent(past(first, present, kind.writesByBlocks()), present);
+    return withRecent(past(first, present, kind.writesFromPastMerges()), present);
   }
 
   long workForWrite(long first, long present) {
-    return workOfPast(first, present, kind.writesByBlocks()) + workOf(recent(present));
+    return workOfPast(first, present, kind.writesFromPastMerges())
+        + kind.workToMerge(recent(present));
   }
 
   /** Returns the summary that {@link #forRead} last gave for a range, if it is still true. */
@@ -72,7 +73,7 @@ final class Summarizer<S, W> {
       return entry.summary;
     }
     if (entry.past == null) {
-      entry.past = kind.condense(past(first, present, kind.readsByBlocks()));
+      entry.past = kind.condense(past(first, present, kind.readsFromPastMerges()));
     }
     entry.summary = withRecent(entry.past, present);
     return entry.summary;
@@ -80,10 +81,10 @@ final class Summarizer<S, W> {
 
   long workForRead(long first, long present) {
     Entry entry = find(first, present);
-    return workOf(recent(present))
+    return kind.workToMerge(recent(present))
         + (entry == null || entry.past == null
-            ? workOfPast(first, present, kind.readsByBlocks())
-            : workOf(entry.past));
+            ? workOfPast(first, present, kind.readsFromPastMerges())
+            : kind.workToMerge(entry.past));
   }
 
   /**
@@ -99,7 +100,7 @@ final class Summarizer<S, W> {
     return view;
   }
 
-  /** Forgets whatever a write to this slice makes untrue. */
+  /** Comes before a write to a slice, and forgets whatever that makes untrue. */
   void invalidate(long slice) {
     view = null;
     viewed = null;
@@ -110,29 +111,38 @@ final class Summarizer<S, W> {
         entry.past = slice < entry.present ? null : entry.past;
       }
     }
-    if (blocks != null && slice < blocksEnd) {
-      blocks.invalidate(slice);
+    if (merges != null && slice < mergedBefore) {
+      merges.release(slice, slice);
     }
   }
 
-  /** Forgets all that holds a slice which has left the window. */
-  void forget(long slice) {
+  /** Comes before some slices leave the window. */
+  void forget(long first, long last) {
     entries.clear();
-    invalidate(slice);
+    view = null;
+    viewed = null;
+    if (merges != null) {
+      merges.release(first, last);
+    }
   }
 
-  private List<S> past(long first, long present, boolean byBlocks) {
-    if (blocks == null || !byBlocks) {
+  /** Returns the work of {@link #invalidate} or {@link #forget}. */
+  long workToRelease(long first, long last) {
+    return merges != null && first < mergedBefore ? merges.workToRelease(first, last) : 0;
+  }
+
+  private List<S> past(long first, long present, boolean merged) {
+    if (merges == null || !merged) {
       return new SliceRange<>(first, present - 1, slices).sketches();
     }
-    blocksEnd = Math.max(blocksEnd, present);
-    return blocks.cover(first, present);
+    mergedBefore = Math.max(mergedBefore, present);
+    return merges.cover(first, present);
   }
 
-  private long workOfPast(long first, long present, boolean byBlocks) {
-    return blocks == null || !byBlocks
-        ? workOf(past(first, present, false))
-        : blocks.workToMerge(first, present);
+  private long workOfPast(long first, long present, boolean merged) {
+    return merges == null || !merged
+        ? kind.workToMerge(past(first, present, false))
+        : merges.workToCover(first, present);
   }
 
   /** The ring reaches up to two slices past the present one. */
@@ -144,10 +154,6 @@ final class Summarizer<S, W> {
     List<S> parts = new ArrayList<>(past);
     parts.addAll(recent(present));
     return kind.summarize(parts);
-  }
-
-  private long workOf(List<S> sketches) {
-    return sketches.stream().mapToLong(kind::workToMerge).sum();
   }
 
   private @Nullable Entry find(long first, long present) {

@@ -40,7 +40,7 @@ final class WindowSubjects {
   }
 
   private static Moment after(Sliced sketch, long millis, SplittableRandom random) {
-    long now = Math.max(WINDOW.millis(), ((RingBacked) sketch).ring().clock().time()) + millis;
+    long now = Math.max(WINDOW.millis(), ((RingBacked<?>) sketch).ring().clock().time()) + millis;
     return random.nextInt(200) > 0
         ? Moment.at(now)
         : Moment.at(now).forEventAt(now + random.nextLong(-WINDOW.millis(), WINDOW.sliceMillis()));

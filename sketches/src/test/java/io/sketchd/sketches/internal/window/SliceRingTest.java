@@ -8,6 +8,7 @@ import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Span;
 import io.sketchd.sketches.window.Window;
 import java.io.DataInput;
+import java.io.DataOutput;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -47,11 +48,11 @@ class SliceRingTest {
     }
 
     @Override
-    public void writeTo(java.io.DataOutput out) {}
+    public void writeTo(DataOutput out) {}
 
     @Override
-    public long workToMerge(TDigest s) {
-      return 1;
+    public long workToMerge(List<TDigest> slices) {
+      return slices.size();
     }
   }
 
