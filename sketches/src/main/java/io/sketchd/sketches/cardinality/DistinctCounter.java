@@ -11,6 +11,7 @@ import io.sketchd.sketches.internal.hash.SeededHash;
 import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Shareable;
+import io.sketchd.sketches.internal.work.EstimateWork;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
 import java.io.DataOutput;
@@ -31,7 +32,8 @@ import java.io.IOException;
  * reach.estimateCount(); // 1
  * }</pre>
  */
-public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosable, Shareable {
+public final class DistinctCounter
+    implements Sketch<DistinctCounter>, Diagnosable, Shareable, EstimateWork {
   /** The lowest precision: 16 bytes, and a standard error of 19%. */
   public static final int MIN_PRECISION = 4;
 
@@ -167,6 +169,12 @@ public final class DistinctCounter implements Sketch<DistinctCounter>, Diagnosab
       cachedCount = state.estimate();
     }
     return cachedCount;
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToEstimate() {
+    return cachedCount == UNKNOWN ? 2 * sizeInBytes() : 0;
   }
 
   /** Returns the precision, which a merge may have lowered. */

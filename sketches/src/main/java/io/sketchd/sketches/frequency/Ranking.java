@@ -90,6 +90,11 @@ final class Ranking implements Sketch<Ranking>, Shareable {
     return placesFor(slices, k) > placesFor(1, k) && ListedTotals.fits(slices, k);
   }
 
+  /** Returns the work of asking one slice about one item. */
+  static long workToLookUp(int depth) {
+    return WORK_TO_LOOK_UP_ROW * (2 + depth);
+  }
+
   static long workToRank(List<TopK> slices) {
     return WORK_TO_RANK * listedBy(slices);
   }
@@ -300,9 +305,5 @@ final class Ranking implements Sketch<Ranking>, Shareable {
 
   private static long listedBy(List<TopK> slices) {
     return slices.stream().mapToLong(slice -> slice.leaders().mostHeld()).sum();
-  }
-
-  private static long workToLookUp(int depth) {
-    return WORK_TO_LOOK_UP_ROW * (2 + depth);
   }
 }

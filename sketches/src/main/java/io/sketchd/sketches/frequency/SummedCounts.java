@@ -17,7 +17,13 @@ import java.util.Map;
 final class SummedCounts {
   /** An item's sum over the slices that are not {@link #changed}. */
   private static final class Sum {
+    final byte[] item;
     long value;
+
+    Sum(HeavyHitter hitter) {
+      item = hitter.item();
+      value = hitter.count();
+    }
   }
 
   private final Map<ByteBuffer, Sum> sums = new HashMap<>();
@@ -30,9 +36,7 @@ final class SummedCounts {
     firstSlice = staying.numbers()[0] - Window.MAX_SLICES - 2;
     for (HeavyHitter hitter : counted) {
       if (hitter.count() < ListedTotals.MAX_SHARE) {
-        Sum sum = new Sum();
-        sum.value = hitter.count();
-        sums.put(ByteBuffer.wrap(hitter.item()), sum);
+        sums.put(ByteBuffer.wrap(hitter.item()), new Sum(hitter));
       }
     }
   }
@@ -84,7 +88,7 @@ final class SummedCounts {
     changed.set(indexOf(slice));
     if (sketch.totalCount() > 0) {
       List<TopK> alone = List.of(sketch);
-      sums.forEach((item, sum) -> sum.value -= of(item.array(), alone));
+      sums.values().forEach(sum -> sum.value -= of(sum.item, alone));
     }
   }
 

@@ -31,6 +31,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WindowedCountMin
     implements Sketch<WindowedCountMin>, Sliced, TimedCountMin, RingBacked<CountMinSketch> {
+  private static final long NANOS_A_COUNTER = 20;
+
   private final CountMinSlices kind;
   private final Grid grid;
   private final SliceRing<CountMinSketch, CountMinSketch> ring;
@@ -138,8 +140,9 @@ public final class WindowedCountMin
 
   /** For sketchd's server; not API. */
   @Override
-  public int slicesAsked(Span span) {
-    return ring.summaryIfExactly(span) != null ? 1 : ring.mostWithin(span);
+  public long workToCount(int items, Span span) {
+    int asked = ring.summaryIfExactly(span) != null ? 0 : ring.mostWithin(span);
+    return NANOS_A_COUNTER * depth() * items * asked;
   }
 
   @Override

@@ -145,8 +145,8 @@ public final class WindowedTopK implements Sketch<WindowedTopK>, Sliced, RingBac
 
   /** For sketchd's server; not API. */
   @Override
-  public int slicesAsked(Span span) {
-    return ring.mostWithin(span);
+  public long workToCount(int items, Span span) {
+    return Ranking.workToLookUp(depth()) * items * ring.mostWithin(span);
   }
 
   /** Returns up to {@code k} items, the most frequent first. */

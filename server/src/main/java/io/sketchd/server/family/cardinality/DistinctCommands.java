@@ -2,6 +2,7 @@ package io.sketchd.server.family.cardinality;
 
 import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.sketches.cardinality.DistinctCounter.DEFAULT_PRECISION;
 import static io.sketchd.sketches.cardinality.DistinctCounter.MAX_PRECISION;
 import static io.sketchd.sketches.cardinality.DistinctCounter.MIN_PRECISION;
@@ -11,19 +12,20 @@ import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.family.common.Fields;
+import io.sketchd.server.family.common.MergingFamily;
 import io.sketchd.server.family.common.Options;
 import io.sketchd.server.family.common.SketchHandlers;
-import io.sketchd.server.family.common.TimedType;
 import io.sketchd.server.family.common.WindowOptions;
+import io.sketchd.server.family.common.Work;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.cardinality.DistinctCounter;
 import io.sketchd.sketches.cardinality.SetCover;
 import io.sketchd.sketches.cardinality.WindowedDistinctCounter;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
-import io.sketchd.sketches.window.Window;
-import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -31,33 +33,17 @@ import org.jspecify.annotations.Nullable;
 public final class DistinctCommands implements CommandFamily {
   private static final ValueType<DistinctCounter> DISTINCT =
       ValueType.ofSketch("distinct", "distinct", DistinctCounter::readFrom);
-  private static final TimedType<WindowedDistinctCounter> WINDOWED =
-      new TimedType<>(DISTINCT, "distinct", "distinct-window", WindowedDistinctCounter::readFrom);
+  private static final MergingFamily<DistinctCounter, WindowedDistinctCounter> FAMILY =
+      new MergingFamily<>(
+          DISTINCT,
+          WindowedDistinctCounter::readFrom,
+          WindowedDistinctCounter::over,
+          SketchHandlers.NO_KEY);
 
   /** A little above the standard error of the highest precision, and short enough to print. */
   private static final double ERROR_FLOOR = 0.000744;
 
-  /** The keys of a command that exist: each one's argument index, and its counter. */
-  private record Present(List<Integer> keys, List<DistinctCounter> counters) {
-    static Present among(Call call, int from, int to) {
-      Present present = new Present(new ArrayList<>(), new ArrayList<>());
-      boolean windowed = WINDOWED.isAmong(call, from, to);
-      Window window = null;
-      for (int key = from; key < to; key++) {
-        WindowedDistinctCounter timed = windowed ? WINDOWED.readAlike(call, key) : null;
-        if (timed != null && window != null && !window.equals(timed.window())) {
-          throw TimedType.unlike();
-        }
-        window = timed == null ? window : timed.window();
-        DistinctCounter counter = counterIfAny(call, key);
-        if (counter != null) {
-          present.keys.add(key);
-          present.counters.add(counter);
-        }
-      }
-      return present;
-    }
-  }
+  private static final long MERGE_NANOS_A_BYTE = 3;
 
   @Override
   public String category() {
@@ -66,7 +52,7 @@ public final class DistinctCommands implements CommandFamily {
 
   @Override
   public List<ValueType<?>> types() {
-    return List.of(DISTINCT, WINDOWED);
+    return FAMILY.types();
   }
 
   @Override
@@ -83,36 +69,39 @@ public final class DistinctCommands implements CommandFamily {
             "DISTINCT.ADD",
             "key item...",
             "Adds items, creating the counter if needed, and tells whether it changed.",
-            DistinctCommands::add)
+            call ->
+                FAMILY.add(
+                    call,
+                    call.count() - 2,
+                    DistinctCommands::add,
+                    DistinctCommands::add,
+                    DistinctCommands::withDefaults))
         .with(FAST, ADDS);
-    table.read(
-        "DISTINCT.COUNT",
-        "key...",
-        "Estimates how many different items the counters hold between them.",
-        call -> call.reply().integer(call.count() == 2 ? countOne(call) : countUnion(call)));
-    table.read(
-        "DISTINCT.COVER",
-        "numkeys key... [COUNT count]",
-        "Picks, one by one, the counter that adds most items to those already picked.",
-        DistinctCommands::cover);
+    table
+        .read(
+            "DISTINCT.COUNT",
+            "key...",
+            "Estimates how many different items the counters hold between them.",
+            call -> call.reply().integer(call.count() == 2 ? countOne(call) : countUnion(call)))
+        .with(METERED);
+    table
+        .read(
+            "DISTINCT.COVER",
+            "numkeys key... [COUNT count]",
+            "Picks, one by one, the counter that adds most items to those already picked.",
+            DistinctCommands::cover)
+        .with(METERED);
     SketchHandlers.merge(
         table,
         "DISTINCT",
         "Adds the sources' items to the destination, at the lowest precision among them all.",
-        DistinctCommands::merge);
+        call -> FAMILY.merge(call, call.count(), DistinctCommands::merge, DistinctCommands::merge));
     SketchHandlers.info(table, "DISTINCT", DistinctCommands::describe);
   }
 
   private static void create(Call call) {
     Options options = WindowOptions.parse(call, 2, "PRECISION p", "ERROR e", "SEED n");
-    DistinctCounter empty = fromOptions(options);
-    Window window = WindowOptions.windowIfAny(options);
-    if (window == null) {
-      SketchHandlers.create(call, DISTINCT, empty.sizeInBytes(), () -> empty);
-    } else {
-      WindowedDistinctCounter windowed = WindowedDistinctCounter.like(empty, window);
-      SketchHandlers.create(call, WINDOWED, windowed.sizeInBytes(), () -> windowed);
-    }
+    FAMILY.create(call, options, fromOptions(options), WindowedDistinctCounter::like);
   }
 
   private static DistinctCounter fromOptions(Options options) {
@@ -131,16 +120,7 @@ public final class DistinctCommands implements CommandFamily {
     return empty;
   }
 
-  private static void add(Call call) {
-    DistinctCounter counter = call.updateIfType(1, DISTINCT);
-    if (counter == null) {
-      WindowedDistinctCounter windowed = call.updateIfType(1, WINDOWED);
-      if (windowed != null) {
-        addWindowed(call, windowed);
-        return;
-      }
-      counter = call.updateOrCreate(1, DISTINCT, DistinctCommands::withDefaults);
-    }
+  private static void add(Call call, DistinctCounter counter) {
     call.reserveIfAny(counter.maxGrowth(call.count() - 2));
     boolean changed = false;
     for (int item = 2; item < call.count(); item++) {
@@ -153,8 +133,7 @@ public final class DistinctCommands implements CommandFamily {
   }
 
   /** It is logged even if it answers no, since it has renewed the items. */
-  private static void addWindowed(Call call, WindowedDistinctCounter counter) {
-    Moment moment = call.time().moment();
+  private static void add(Call call, WindowedDistinctCounter counter, Moment moment) {
     call.reserveIfAny(counter.maxGrowth(call.count() - 2, moment));
     boolean changed = false;
     for (int item = 2; item < call.count(); item++) {
@@ -163,32 +142,45 @@ public final class DistinctCommands implements CommandFamily {
     call.reply().bool(changed);
   }
 
-  /** Returns a key's counter for reading: for a windowed key, that of the span asked about. */
-  private static @Nullable DistinctCounter counterIfAny(Call call, int key) {
-    DistinctCounter plain = call.readIfType(key, DISTINCT);
-    WindowedDistinctCounter windowed = plain == null ? call.read(key, WINDOWED) : null;
-    return windowed == null ? plain : windowed.over(call.time().span());
+  private static long countOne(Call call) {
+    DistinctCounter counter = FAMILY.viewIfAny(call, 1);
+    return counter == null ? 0 : count(call, counter);
   }
 
-  private static long countOne(Call call) {
-    DistinctCounter counter = counterIfAny(call, 1);
-    return counter == null ? 0 : counter.estimateCount();
+  private static long count(Call call, DistinctCounter counter) {
+    Work.expect(call, counter.workToEstimate());
+    return counter.estimateCount();
   }
 
   private static long countUnion(Call call) {
-    Present present = Present.among(call, 1, call.count());
-    return orRefusal(() -> DistinctCounter.estimateUnionCount(present.counters));
+    Collection<DistinctCounter> counters = FAMILY.views(call, 1, call.count()).values();
+    Work.expect(call, MERGE_NANOS_A_BYTE * (sizeOf(counters) + sizeOfUnion(counters)));
+    return orRefusal(() -> DistinctCounter.estimateUnionCount(counters));
+  }
+
+  private static long sizeOf(Collection<DistinctCounter> counters) {
+    return counters.stream().mapToLong(DistinctCounter::sizeInBytes).sum();
+  }
+
+  private static long sizeOfUnion(Collection<DistinctCounter> counters) {
+    int precision = counters.stream().mapToInt(DistinctCounter::precision).min().orElse(0);
+    return Math.min(sizeOf(counters), 1L << precision);
   }
 
   private static void cover(Call call) {
     int keyCount = SketchHandlers.keyCount(call, 1);
     Options options = Options.parse(call, 2 + keyCount, "COUNT k");
     int limit = (int) Math.min(keyCount, options.integer("COUNT", keyCount, 1, Long.MAX_VALUE));
-    Present present = Present.among(call, 2, 2 + keyCount);
-    List<SetCover.Pick> picks = orRefusal(() -> SetCover.greedy(present.counters, limit));
+    Map<Integer, DistinctCounter> views = FAMILY.views(call, 2, 2 + keyCount);
+    List<Integer> keys = List.copyOf(views.keySet());
+    List<DistinctCounter> counters = List.copyOf(views.values());
+    // Each is measured once, and if they overlap, a good part of them again for every pick.
+    long look = MERGE_NANOS_A_BYTE * (sizeOf(counters) + keys.size() * sizeOfUnion(counters));
+    Work.expect(call, (long) Math.min(look * (1 + limit / 4.0), Integer.MAX_VALUE));
+    List<SetCover.Pick> picks = orRefusal(() -> SetCover.greedy(counters, limit));
     call.reply().array(picks.size());
     for (SetCover.Pick pick : picks) {
-      int key = present.keys.get(pick.index());
+      int key = keys.get(pick.index());
       call.reply().array(2);
       call.reply().bulk(call.data(), call.offset(key), call.length(key));
       call.reply().integer(pick.adds());
@@ -196,17 +188,18 @@ public final class DistinctCommands implements CommandFamily {
   }
 
   private static void merge(Call call) {
-    if (!SketchHandlers.merges(call, WINDOWED)) {
-      SketchHandlers.fold(call, DISTINCT, DistinctCommands::mergePlain);
-      return;
-    }
-    WindowedDistinctCounter destination = WINDOWED.readAlike(call, 1);
-    List<WindowedDistinctCounter> parts =
-        WINDOWED.readAlike(call, SketchHandlers.FIRST_SOURCE, call.count(), SketchHandlers.NO_KEY);
+    SketchHandlers.fold(call, DISTINCT, DistinctCommands::mergePlain);
+  }
+
+  private static void merge(
+      Call call,
+      @Nullable WindowedDistinctCounter destination,
+      List<WindowedDistinctCounter> parts) {
     if (destination != null) {
       parts.add(0, destination);
     }
-    call.replace(1, WINDOWED, WindowedDistinctCounter.merged(parts, call.time().now(), call));
+    call.replace(
+        1, FAMILY.windowed(), WindowedDistinctCounter.merged(parts, call.time().now(), call));
   }
 
   private static void mergePlain(
@@ -216,16 +209,13 @@ public final class DistinctCommands implements CommandFamily {
   }
 
   private static Fields describe(Call call) {
-    DistinctCounter counter = counterIfAny(call, 1);
-    if (counter == null) {
-      throw CommandException.noSuchKey();
-    }
+    DistinctCounter counter = FAMILY.view(call);
     return WindowOptions.withSizeAndWindow(
         call,
         new Fields()
             .add("precision", counter.precision())
             .add("error", DistinctCounter.standardError(counter.precision()))
-            .add("count", counter.estimateCount()));
+            .add("count", count(call, counter)));
   }
 
   private static <T> T orRefusal(Supplier<T> answer) {

@@ -1,6 +1,7 @@
 package io.sketchd.server.family.cardinality;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.command.Command.Flag.REVEALS;
 import static io.sketchd.server.family.string.Strings.HYPERLOGLOG;
 
@@ -14,6 +15,9 @@ import java.util.stream.IntStream;
 
 /** {@code PF*}: HyperLogLogs. Clients know them as strings, so {@link Strings} has their types. */
 public final class HyperLogLogCommands implements CommandFamily {
+  /** Going through one key's registers, which takes as long whatever the key's size. */
+  private static final long NANOS_A_KEY = 20_000;
+
   @Override
   public String category() {
     return "hyperloglog";
@@ -28,18 +32,20 @@ public final class HyperLogLogCommands implements CommandFamily {
             "Adds elements to a HyperLogLog, creating it if needed.",
             HyperLogLogCommands::add)
         .with(FAST);
-    table.read(
-        "PFCOUNT",
-        "key...",
-        "Estimates how many different elements the HyperLogLogs hold between them.",
-        call -> call.reply().integer(call.count() == 2 ? countOne(call) : countUnion(call)));
+    table
+        .read(
+            "PFCOUNT",
+            "key...",
+            "Estimates how many different elements the HyperLogLogs hold between them.",
+            call -> call.reply().integer(call.count() == 2 ? countOne(call) : countUnion(call)))
+        .with(METERED);
     table
         .write(
             "PFMERGE",
             "destination [source...]",
             "Adds the elements of some HyperLogLogs to another, creating it if needed.",
             HyperLogLogCommands::merge)
-        .with(REVEALS);
+        .with(REVEALS, METERED);
   }
 
   private static void add(Call call) {
@@ -92,12 +98,14 @@ public final class HyperLogLogCommands implements CommandFamily {
   }
 
   private static long countUnion(Call call) {
+    call.expectWork(NANOS_A_KEY * call.count());
     // Read one at a time, since each key may need a decoded copy.
     return HyperLogLog.estimateUnionCount(
         () -> IntStream.range(1, call.count()).mapToObj(key -> read(call, key)).iterator());
   }
 
   private static void merge(Call call) {
+    call.expectWork(NANOS_A_KEY * call.count());
     // Merging into a copy leaves the destination as it was if a source is refused.
     HyperLogLog union = read(call, 1).copy();
     for (int key = 2; key < call.count(); key++) {

@@ -93,9 +93,14 @@ public final class SketchHandlers {
         });
   }
 
+  /** Tells whether the destination, or a source before {@code end}, of a MERGE has this type. */
+  static boolean merges(Call call, TimedType<?> type, int end) {
+    return type.isAmong(call, 1, 2) || type.isAmong(call, FIRST_SOURCE, end);
+  }
+
   /** Tells whether the destination or a source of a MERGE has this type. */
   public static boolean merges(Call call, TimedType<?> type) {
-    return type.isAmong(call, 1, 2) || type.isAmong(call, FIRST_SOURCE, call.count());
+    return merges(call, type, call.count());
   }
 
   /** Reads a {@code numkeys} argument, which at most the arguments after it can satisfy. */

@@ -2,6 +2,7 @@ package io.sketchd.server.family.frequency;
 
 import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.common.Fields.writeRedisField;
 import static io.sketchd.server.family.frequency.CountMinTypes.DECAYING;
 import static io.sketchd.server.family.frequency.CountMinTypes.PLAIN;
@@ -15,6 +16,7 @@ import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.family.common.Options;
 import io.sketchd.server.family.common.Parameters;
+import io.sketchd.server.family.common.Work;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.frequency.CountMinSketch;
 import io.sketchd.sketches.frequency.TimedCountMin;
@@ -27,6 +29,7 @@ import java.util.List;
 /** {@code CMS.*}: count-min sketches. */
 public final class CountMinCommands implements CommandFamily {
   private static final String BAD_INCREMENT = "CMS: Cannot parse number";
+  private static final long WAIT_NANOS_A_COUNTER = 10;
 
   /** Encoded once, since a hot item that has stuck gets it on every add. */
   private static final byte[] STUCK_REPLY = "-CMS: INCRBY overflow\r\n".getBytes(US_ASCII);
@@ -65,8 +68,13 @@ public final class CountMinCommands implements CommandFamily {
             "Counts items, and returns their new estimates.",
             this::incrementBy)
         .with(ADDS);
-    table.read(
-        "CMS.QUERY", "key item...", "Estimates the counts of items, never too low.", this::query);
+    table
+        .read(
+            "CMS.QUERY",
+            "key item...",
+            "Estimates the counts of items, never too low.",
+            this::query)
+        .with(METERED);
     table.write(
         "CMS.MERGE",
         "destination numkeys source... [WEIGHTS weight...]",
@@ -75,12 +83,14 @@ public final class CountMinCommands implements CommandFamily {
     table
         .read("CMS.INFO", "key", "Returns a sketch's width, depth and total count.", this::info)
         .with(FAST);
-    table.write(
-        "CMS.THROTTLE",
-        "key item limit [COST cost]",
-        "Counts an item in a windowed sketch unless that would pass a limit, and returns whether it"
-            + " did, what remains, and the milliseconds to wait.",
-        this::throttle);
+    table
+        .write(
+            "CMS.THROTTLE",
+            "key item limit [COST cost]",
+            "Counts an item in a windowed sketch unless that would pass a limit, and returns whether it"
+                + " did, what remains, and the milliseconds to wait.",
+            this::throttle)
+        .with(METERED);
   }
 
   private void incrementBy(Call call) {
@@ -91,6 +101,7 @@ public final class CountMinCommands implements CommandFamily {
       return;
     }
     checkIncrements(call);
+    Work.expectRows(call, sketch.depth());
     ReplyWriter reply = call.reply();
     reply.array(pairs);
     for (int item = 2; item < call.count(); item += 2) {
@@ -103,7 +114,7 @@ public final class CountMinCommands implements CommandFamily {
   private static void incrementTimed(Call call, TimedCountMin sketch, int pairs) {
     checkIncrements(call);
     Moment moment = call.time().moment();
-    call.reserveIfAny(sketch.maxGrowth(moment));
+    prepareToAdd(call, sketch, pairs, moment);
     long limit = sketch instanceof WindowedCountMin ? CountMinSketch.MAX_COUNT : Long.MAX_VALUE;
     ReplyWriter reply = call.reply();
     reply.array(pairs);
@@ -116,12 +127,19 @@ public final class CountMinCommands implements CommandFamily {
     }
   }
 
+  private static void prepareToAdd(Call call, TimedCountMin sketch, int items, Moment moment) {
+    Work.expectRows(call, sketch.depth());
+    Work.expect(call, CountMinTypes.workOf(sketch).workToAdd(items, moment));
+    call.reserveIfAny(sketch.maxGrowth(moment));
+  }
+
   private void query(Call call) {
     CountMinSketch sketch = call.readIfType(1, PLAIN);
     if (sketch == null) {
       queryTimed(call, CountMinTypes.readTimed(call));
       return;
     }
+    Work.expectRows(call, sketch.depth());
     ReplyWriter reply = call.reply();
     reply.array(call.count() - 2);
     for (int item = 2; item < call.count(); item++) {
@@ -131,6 +149,8 @@ public final class CountMinCommands implements CommandFamily {
 
   private static void queryTimed(Call call, TimedCountMin sketch) {
     Span span = call.time().span();
+    Work.expectRows(call, sketch.depth());
+    Work.expect(call, CountMinTypes.workOf(sketch).workToCount(call.count() - 2, span));
     ReplyWriter reply = call.reply();
     reply.array(call.count() - 2);
     for (int item = 2; item < call.count(); item++) {
@@ -164,7 +184,10 @@ public final class CountMinCommands implements CommandFamily {
       }
       throw new CommandException("ERR CMS.THROTTLE needs a sketch with a window");
     }
-    call.reserveIfAny(sketch.maxGrowth(call.time().moment()));
+    // A refusal looks in every slice, for when the wait will end.
+    Work.expect(
+        call, WAIT_NANOS_A_COUNTER * sketch.depth() * sketch.ring().mostWithin(call.time().span()));
+    prepareToAdd(call, sketch, 1, call.time().moment());
     Verdict verdict =
         sketch.throttle(
             call.data(), call.offset(2), call.length(2), limit, cost, call.time().now());

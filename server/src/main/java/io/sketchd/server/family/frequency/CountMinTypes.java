@@ -7,6 +7,7 @@ import io.sketchd.sketches.frequency.CountMinSketch;
 import io.sketchd.sketches.frequency.DecayingCountMin;
 import io.sketchd.sketches.frequency.TimedCountMin;
 import io.sketchd.sketches.frequency.WindowedCountMin;
+import io.sketchd.sketches.internal.work.TimedWork;
 
 /** The three kinds of count-min sketch that a key can hold. */
 public final class CountMinTypes {
@@ -26,6 +27,11 @@ public final class CountMinTypes {
   static TimedCountMin readTimed(Call call) {
     WindowedCountMin windowed = call.readIfType(1, WINDOWED);
     return windowed != null ? windowed : call.read(1, DECAYING, NO_KEY);
+  }
+
+  /** Both kinds size their work, but their shared interface is API and cannot say so. */
+  static TimedWork workOf(TimedCountMin sketch) {
+    return sketch instanceof WindowedCountMin windowed ? windowed : (DecayingCountMin) sketch;
   }
 
   /** As {@link #readTimed}, for changing. */

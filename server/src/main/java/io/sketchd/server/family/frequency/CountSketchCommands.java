@@ -1,6 +1,7 @@
 package io.sketchd.server.family.frequency;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.sketches.frequency.CountSketch.MAX_COUNT;
 
 import io.sketchd.protocol.ReplyWriter;
@@ -11,6 +12,7 @@ import io.sketchd.server.family.common.Fields;
 import io.sketchd.server.family.common.Options;
 import io.sketchd.server.family.common.Parameters;
 import io.sketchd.server.family.common.SketchHandlers;
+import io.sketchd.server.family.common.Work;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.frequency.CountSketch;
 import java.util.List;
@@ -39,13 +41,17 @@ public final class CountSketchCommands implements CommandFamily {
             "Creates a count sketch with depth rows of width counters.",
             this::create)
         .with(FAST);
-    table.write(
-        "CS.INCRBY",
-        "key (item increment)...",
-        "Adds positive or negative amounts to items, and returns their new estimates.",
-        this::incrementBy);
-    table.read(
-        "CS.QUERY", "key item...", "Estimates the counts of items, without bias.", this::query);
+    table
+        .write(
+            "CS.INCRBY",
+            "key (item increment)...",
+            "Adds positive or negative amounts to items, and returns their new estimates.",
+            this::incrementBy)
+        .with(METERED);
+    table
+        .read(
+            "CS.QUERY", "key item...", "Estimates the counts of items, without bias.", this::query)
+        .with(METERED);
     SketchHandlers.merge(
         table,
         "CS",
@@ -80,6 +86,7 @@ public final class CountSketchCommands implements CommandFamily {
     for (int item = 2; item < call.count(); item += 2) {
       increment(call, item);
     }
+    Work.expectRows(call, sketch.depth());
     ReplyWriter reply = call.reply();
     reply.array(pairs);
     for (int item = 2; item < call.count(); item += 2) {
@@ -90,6 +97,7 @@ public final class CountSketchCommands implements CommandFamily {
 
   private void query(Call call) {
     CountSketch sketch = call.read(1, COUNT_SKETCH);
+    Work.expectRows(call, sketch == null ? 0 : sketch.depth());
     ReplyWriter reply = call.reply();
     reply.array(call.count() - 2);
     for (int item = 2; item < call.count(); item++) {

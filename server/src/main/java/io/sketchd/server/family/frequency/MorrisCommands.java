@@ -1,6 +1,7 @@
 package io.sketchd.server.family.frequency;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.command.Call;
@@ -38,12 +39,16 @@ public final class MorrisCommands implements CommandFamily {
             "Creates an array of approximate counters, of 8 or by default 16 bits each.",
             this::create)
         .with(FAST);
-    table.write(
-        "MORRIS.INCRBY",
-        "key (index increment)...",
-        "Adds to counters, and returns their new estimates.",
-        this::incrementBy);
-    table.read("MORRIS.GET", "key index...", "Returns the estimates of counters.", this::get);
+    table
+        .write(
+            "MORRIS.INCRBY",
+            "key (index increment)...",
+            "Adds to counters, and returns their new estimates.",
+            this::incrementBy)
+        .with(METERED);
+    table
+        .read("MORRIS.GET", "key index...", "Returns the estimates of counters.", this::get)
+        .with(METERED);
     SketchHandlers.info(
         table,
         "MORRIS",

@@ -2,6 +2,7 @@ package io.sketchd.server.family.frequency;
 
 import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.common.Fields.writeRedisField;
 
 import io.sketchd.protocol.ReplyWriter;
@@ -9,8 +10,9 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.family.common.TimedType;
 import io.sketchd.server.family.common.WindowOptions;
+import io.sketchd.server.family.common.WindowedFamily;
+import io.sketchd.server.family.common.Work;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.frequency.HeavyHitter;
 import io.sketchd.sketches.frequency.TopK;
@@ -25,31 +27,26 @@ import org.jspecify.annotations.Nullable;
 public final class TopKCommands implements CommandFamily {
   public static final ValueType<TopK> TOP_K =
       ValueType.ofSketch("TopK-TYPE", "topk", TopK::readFrom);
-  private static final TimedType<WindowedTopK> WINDOWED =
-      new TimedType<>(TOP_K, "topk", "topk-window", WindowedTopK::readFrom);
 
   /** Redis takes any unsigned 32-bit number for k and the width. */
   private static final long MAX_DIMENSION = 0xffff_ffffL;
 
   private static final long MAX_INCREMENT = 100_000;
 
-  private static final String NO_KEY = "TopK: key does not exist";
+  private static final WindowedFamily<TopK, WindowedTopK> FAMILY =
+      new WindowedFamily<>(TOP_K, WindowedTopK::readFrom, "TopK: key does not exist");
+
+  /** Copying and sorting a listed item. */
+  private static final long LIST_NANOS_AN_ITEM = 300;
+
+  /** A bucket that another item holds takes as long to wear down as so many take to look up. */
+  private static final int ROWS_AN_INCREMENT = 4;
+
   private static final String BAD_DECAY = "TopK: invalid decay value. must be '<= 1' & '> 0'";
   private static final String BAD_INCREMENT =
       "TopK: increment must be an integer greater or equal to 0"
           + " ".repeat(28)
           + "and smaller or equal to 100,000";
-
-  /**
-   * Writes the reply about one item. It is given all that it needs, so that it captures nothing.
-   */
-  private interface Answer {
-    void write(ReplyWriter reply, TopK sketch, byte[] data, int at, int length);
-  }
-
-  private interface WindowedAnswer {
-    void write(ReplyWriter reply, WindowedTopK sketch, byte[] data, int at, int length, Span span);
-  }
 
   @Override
   public String category() {
@@ -58,7 +55,7 @@ public final class TopKCommands implements CommandFamily {
 
   @Override
   public List<ValueType<?>> types() {
-    return List.of(TOP_K, WINDOWED);
+    return FAMILY.types();
   }
 
   @Override
@@ -84,11 +81,16 @@ public final class TopKCommands implements CommandFamily {
             "Counts items up to 100,000 times each, and returns what each expelled from the list.",
             this::incrementBy)
         .with(ADDS);
-    table.read("TOPK.QUERY", "key item...", "Tells whether items are in the list.", this::query);
-    table.read(
-        "TOPK.COUNT", "key item...", "Estimates the counts of items, from below.", this::count);
-    table.read(
-        "TOPK.LIST", "key [WITHCOUNT]", "Returns the list, most frequent first.", this::list);
+    table
+        .read("TOPK.QUERY", "key item...", "Tells whether items are in the list.", this::query)
+        .with(METERED);
+    table
+        .read(
+            "TOPK.COUNT", "key item...", "Estimates the counts of items, from below.", this::count)
+        .with(METERED);
+    table
+        .read("TOPK.LIST", "key [WITHCOUNT]", "Returns the list, most frequent first.", this::list)
+        .with(METERED);
     table
         .read("TOPK.INFO", "key", "Returns a sketch's k, width, depth and decay.", this::info)
         .with(FAST);
@@ -140,64 +142,105 @@ public final class TopKCommands implements CommandFamily {
   /** The sketch is empty as yet, but is refused now if its first write could not fit. */
   private static void putWindowed(Call call, WindowedTopK sketch, long reserved) {
     call.reserve(sketch.maxGrowth(0, call.time().moment()) - reserved);
-    call.put(1, WINDOWED, sketch);
+    call.put(1, FAMILY.windowed(), sketch);
   }
 
   private void add(Call call) {
-    TopK sketch = call.updateIfType(1, TOP_K);
-    if (sketch != null) {
-      addEach(call, sketch, 1);
-    } else {
-      addEach(call, call.update(1, WINDOWED, NO_KEY), 1);
-    }
+    FAMILY.add(
+        call,
+        call.count() - 2,
+        (add, sketch) -> addEach(add, sketch, 1),
+        (add, sketch, moment) -> addEach(add, sketch, 1, moment));
   }
 
   private void incrementBy(Call call) {
     int items = Increments.countPairs(call);
-    TopK sketch = call.updateIfType(1, TOP_K);
-    WindowedTopK windowed = sketch == null ? call.update(1, WINDOWED, NO_KEY) : null;
-    if (!incrementsAreValid(call)) {
-      // Redis puts this error inside the array. As no item is counted, each gets it.
-      call.unchanged();
-      call.reply().array(items);
-      for (int i = 0; i < items; i++) {
-        call.replyError(BAD_INCREMENT);
-      }
-    } else if (sketch != null) {
-      addEach(call, sketch, 2);
-    } else if (windowed != null) {
-      addEach(call, windowed, 2);
+    if (incrementsAreValid(call)) {
+      FAMILY.add(
+          call,
+          items,
+          (add, sketch) -> addEach(add, sketch, 2),
+          (add, sketch, moment) -> addEach(add, sketch, 2, moment));
+      return;
+    }
+    if (!FAMILY.exists(call)) {
+      throw FAMILY.missing();
+    }
+    // Redis puts this error inside the array. As no item is counted, each gets it.
+    call.unchanged();
+    call.reply().array(items);
+    for (int i = 0; i < items; i++) {
+      call.replyError(BAD_INCREMENT);
     }
   }
 
   private void query(Call call) {
-    replyEach(
-        call,
-        (reply, sketch, data, at, length) -> reply.bool(sketch.isListed(data, at, length)),
-        (reply, sketch, data, at, length, span) ->
-            reply.bool(sketch.isListed(data, at, length, span)));
+    FAMILY.read(call, TopKCommands::query, TopKCommands::query);
+  }
+
+  private static void query(Call call, TopK sketch) {
+    ReplyWriter reply = replyToEach(call);
+    for (int item = 2; item < call.count(); item++) {
+      reply.bool(sketch.isListed(call.data(), call.offset(item), call.length(item)));
+    }
+  }
+
+  private static void query(Call call, WindowedTopK sketch, Span span) {
+    ReplyWriter reply = replyToEach(call);
+    for (int item = 2; item < call.count(); item++) {
+      reply.bool(sketch.isListed(call.data(), call.offset(item), call.length(item), span));
+    }
   }
 
   private void count(Call call) {
-    replyEach(
-        call,
-        (reply, sketch, data, at, length) -> reply.integer(sketch.estimateCount(data, at, length)),
-        (reply, sketch, data, at, length, span) ->
-            reply.integer(sketch.estimateCount(data, at, length, span)));
+    FAMILY.read(call, TopKCommands::count, TopKCommands::count);
+  }
+
+  private static void count(Call call, TopK sketch) {
+    Work.expectRows(call, sketch.depth());
+    ReplyWriter reply = replyToEach(call);
+    for (int item = 2; item < call.count(); item++) {
+      reply.integer(sketch.estimateCount(call.data(), call.offset(item), call.length(item)));
+    }
+  }
+
+  private static void count(Call call, WindowedTopK sketch, Span span) {
+    Work.expectRows(call, sketch.depth());
+    Work.expect(call, sketch.workToCount(call.count() - 2, span));
+    ReplyWriter reply = replyToEach(call);
+    for (int item = 2; item < call.count(); item++) {
+      reply.integer(sketch.estimateCount(call.data(), call.offset(item), call.length(item), span));
+    }
   }
 
   private void list(Call call) {
     if (call.count() > 3) {
       throw call.wrongArity();
     }
-    boolean withCounts = call.count() == 3;
     // Redis takes any abbreviation of the keyword.
-    if (withCounts && !"WITHCOUNT".regionMatches(true, 0, call.text(2), 0, call.length(2))) {
+    if (call.count() == 3 && !"WITHCOUNT".regionMatches(true, 0, call.text(2), 0, call.length(2))) {
       throw new CommandException("WITHCOUNT keyword expected");
     }
-    TopK sketch = call.readIfType(1, TOP_K);
-    List<HeavyHitter> hitters =
-        sketch != null ? sketch.list() : call.read(1, WINDOWED, NO_KEY).list(call.time().span());
+    FAMILY.read(call, TopKCommands::list, TopKCommands::list);
+  }
+
+  private static void list(Call call, TopK sketch) {
+    long itemBytes =
+        sketch.sizeInBytes() - TopK.sizeFor(sketch.k(), sketch.width(), sketch.depth());
+    long listed = Math.min(sketch.k(), itemBytes / TopK.sizeOfItem(0));
+    Work.expect(call, sketch.k() + LIST_NANOS_AN_ITEM * listed + itemBytes);
+    replyList(call, sketch.list());
+  }
+
+  private static void list(Call call, WindowedTopK sketch, Span span) {
+    Work.expect(call, LIST_NANOS_AN_ITEM * sketch.k());
+    List<HeavyHitter> hitters = sketch.list(span);
+    Work.expect(call, hitters.stream().mapToLong(hitter -> hitter.item().length).sum());
+    replyList(call, hitters);
+  }
+
+  private static void replyList(Call call, List<HeavyHitter> hitters) {
+    boolean withCounts = call.count() == 3;
     ReplyWriter reply = call.reply();
     reply.array(withCounts ? 2L * hitters.size() : hitters.size());
     for (HeavyHitter hitter : hitters) {
@@ -209,13 +252,10 @@ public final class TopKCommands implements CommandFamily {
   }
 
   private void info(Call call) {
-    TopK sketch = call.readIfType(1, TOP_K);
-    if (sketch != null) {
-      replyInfo(call.reply(), sketch.k(), sketch.width(), sketch.depth(), sketch.decay());
-    } else {
-      WindowedTopK windowed = call.read(1, WINDOWED, NO_KEY);
-      replyInfo(call.reply(), windowed.k(), windowed.width(), windowed.depth(), windowed.decay());
-    }
+    FAMILY.describe(
+        call,
+        (info, top) -> replyInfo(info.reply(), top.k(), top.width(), top.depth(), top.decay()),
+        (info, top) -> replyInfo(info.reply(), top.k(), top.width(), top.depth(), top.decay()));
   }
 
   private static void replyInfo(ReplyWriter reply, int k, int width, int depth, double decay) {
@@ -227,24 +267,15 @@ public final class TopKCommands implements CommandFamily {
     reply.decimal(decay);
   }
 
-  private static void replyEach(Call call, Answer plainAnswer, WindowedAnswer windowedAnswer) {
-    TopK plain = call.readIfType(1, TOP_K);
-    WindowedTopK windowed = plain == null ? call.read(1, WINDOWED, NO_KEY) : null;
-    ReplyWriter reply = call.reply();
-    reply.array(call.count() - 2);
-    for (int item = 2; item < call.count(); item++) {
-      int at = call.offset(item);
-      if (plain != null) {
-        plainAnswer.write(reply, plain, call.data(), at, call.length(item));
-      } else if (windowed != null) {
-        windowedAnswer.write(
-            reply, windowed, call.data(), at, call.length(item), call.time().span());
-      }
-    }
+  /** Begins a reply with an element for each item. */
+  private static ReplyWriter replyToEach(Call call) {
+    call.reply().array(call.count() - 2);
+    return call.reply();
   }
 
   /** Adds the items, which are {@code step} arguments apart: 2 if each has an increment. */
   private static void addEach(Call call, TopK sketch, int step) {
+    Work.expectRows(call, sketch.depth() * (step == 1 ? 1 : ROWS_AN_INCREMENT));
     call.reserve(sizeOfItems(call, step));
     ReplyWriter reply = call.reply();
     reply.array((call.count() - 2) / step);
@@ -257,8 +288,8 @@ public final class TopKCommands implements CommandFamily {
     }
   }
 
-  private static void addEach(Call call, WindowedTopK sketch, int step) {
-    Moment moment = call.time().moment();
+  private static void addEach(Call call, WindowedTopK sketch, int step, Moment moment) {
+    Work.expectRows(call, sketch.depth() * (step == 1 ? 1 : ROWS_AN_INCREMENT));
     call.reserve(sketch.maxGrowth(sizeOfItems(call, step), moment));
     ReplyWriter reply = call.reply();
     reply.array((call.count() - 2) / step);

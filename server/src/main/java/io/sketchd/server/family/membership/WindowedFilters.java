@@ -3,6 +3,7 @@ package io.sketchd.server.family.membership;
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.family.common.TimedType;
+import io.sketchd.server.family.common.Work;
 import io.sketchd.sketches.membership.AddResult;
 import io.sketchd.sketches.membership.WindowedFilter;
 import io.sketchd.sketches.window.Moment;
@@ -27,7 +28,6 @@ final class WindowedFilters {
 
   static void addEach(Call call, WindowedFilter filter, int firstItem) {
     AddResult[] results = new AddResult[call.count() - firstItem];
-    call.expectWork(filter.workToAdd(results.length));
     Moment moment = reserve(call, filter, results.length);
     boolean scaling = filter.expansion() != 0;
     for (int i = 0; i < results.length; i++) {
@@ -62,6 +62,7 @@ final class WindowedFilters {
 
   private static Moment reserve(Call call, WindowedFilter filter, int items) {
     Moment moment = call.time().moment();
+    Work.expect(call, filter.workToAdd(items, moment));
     call.reserveIfAny(filter.maxGrowth(items, moment));
     return moment;
   }

@@ -9,9 +9,11 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
-import io.sketchd.server.family.common.TimedType;
+import io.sketchd.server.family.common.MergingFamily;
 import io.sketchd.server.family.common.WindowOptions;
+import io.sketchd.server.family.common.Work;
 import io.sketchd.server.keyspace.ValueType;
+import io.sketchd.sketches.internal.window.SliceRing;
 import io.sketchd.sketches.quantile.TDigest;
 import io.sketchd.sketches.quantile.WindowedDigest;
 import io.sketchd.sketches.window.Moment;
@@ -19,16 +21,17 @@ import io.sketchd.sketches.window.Window;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** {@code TDIGEST.*}: quantiles of a stream of numbers. The reads are in {@link TDigestQueries}. */
 public final class TDigestCommands implements CommandFamily {
   public static final ValueType<TDigest> TDIGEST =
       ValueType.ofSketch("TDIS-TYPE", "tdigest", TDigest::readFrom);
 
-  static final TimedType<WindowedDigest> WINDOWED =
-      new TimedType<>(TDIGEST, "tdigest", "tdigest-window", WindowedDigest::readFrom);
+  private static final String NO_KEY = "ERR T-Digest: key does not exist";
 
-  static final String NO_KEY = "ERR T-Digest: key does not exist";
+  static final MergingFamily<TDigest, WindowedDigest> FAMILY =
+      new MergingFamily<>(TDIGEST, WindowedDigest::readFrom, WindowedDigest::over, NO_KEY);
 
   private static final String WRONG_KEYWORD = "ERR T-Digest: wrong keyword";
   private static final String OVERFLOW = "ERR T-Digest: overflow detected";
@@ -40,7 +43,7 @@ public final class TDigestCommands implements CommandFamily {
 
   @Override
   public List<ValueType<?>> types() {
-    return List.of(TDIGEST, WINDOWED);
+    return FAMILY.types();
   }
 
   @Override
@@ -67,7 +70,7 @@ public final class TDigestCommands implements CommandFamily {
     if (!timed && call.count() != 2 && call.count() != 4) {
       throw call.wrongArity();
     }
-    if (call.readIfType(1, WINDOWED) != null || call.read(1, TDIGEST) != null) {
+    if (FAMILY.exists(call)) {
       throw new CommandException("ERR T-Digest: key already exists");
     }
     Window window =
@@ -84,7 +87,7 @@ public final class TDigestCommands implements CommandFamily {
     if (window == null) {
       call.put(1, TDIGEST, TDigest.withCompression((int) compression));
     } else {
-      call.put(1, WINDOWED, WindowedDigest.withCompression((int) compression, window));
+      call.put(1, FAMILY.windowed(), WindowedDigest.withCompression((int) compression, window));
     }
     call.reply().ok();
   }
@@ -94,20 +97,20 @@ public final class TDigestCommands implements CommandFamily {
     if (digest != null) {
       digest.clear();
     } else {
-      call.update(1, WINDOWED, NO_KEY).clear();
+      call.update(1, FAMILY.windowed(), NO_KEY).clear();
     }
     call.reply().ok();
   }
 
   private void add(Call call) {
-    TDigest digest = call.updateIfType(1, TDIGEST);
-    if (digest == null) {
-      addWindowed(call, call.update(1, WINDOWED, NO_KEY));
-      return;
-    }
+    FAMILY.add(call, call.count() - 2, TDigestCommands::add, TDigestCommands::add);
+  }
+
+  private static void add(Call call, TDigest digest) {
     double first = checkValues(call);
     int values = call.count() - 2;
     sumOfCounts(digest.count(), values);
+    Work.expect(call, digest.workToAdd(values));
     call.reserveIfAny(digest.maxGrowth(values));
     digest.add(first);
     for (int i = 3; i < call.count(); i++) {
@@ -116,10 +119,9 @@ public final class TDigestCommands implements CommandFamily {
     call.reply().ok();
   }
 
-  private static void addWindowed(Call call, WindowedDigest digest) {
+  private static void add(Call call, WindowedDigest digest, Moment moment) {
     double first = checkValues(call);
     int values = call.count() - 2;
-    Moment moment = call.time().moment();
     if (digest.room(moment.now()) < values) {
       throw new CommandException(OVERFLOW);
     }
@@ -143,8 +145,7 @@ public final class TDigestCommands implements CommandFamily {
   }
 
   private void merge(Call call) {
-    boolean windowed = WINDOWED.isAmong(call, 1, 2);
-    TDigest destination = windowed ? null : call.read(1, TDIGEST);
+    boolean exists = FAMILY.exists(call);
     int firstOption = FIRST_SOURCE + sourceCount(call);
     int compressionAt = call.find(firstOption, "COMPRESSION");
     if (compressionAt == call.count() - 1) {
@@ -156,28 +157,37 @@ public final class TDigestCommands implements CommandFamily {
     if (firstOption < call.count() && compressionAt < 0 && !override) {
       throw new CommandException(WRONG_KEYWORD);
     }
-    if (windowed || WINDOWED.isAmong(call, FIRST_SOURCE, firstOption)) {
-      mergeWindowed(call, firstOption, compression, override);
-      return;
-    }
+    boolean keeps = exists && !override;
+    FAMILY.merge(
+        call,
+        firstOption,
+        merge -> mergePlain(merge, firstOption, compression, keeps),
+        (merge, destination, parts) ->
+            mergeWindowed(merge, destination, parts, compression, keeps));
+    call.reply().ok();
+  }
 
+  private static void mergePlain(Call call, int firstOption, long given, boolean keeps) {
     List<TDigest> parts = new ArrayList<>();
-    if (destination != null && !override) {
-      parts.add(destination);
-      compression = compression == 0 ? destination.compression() : compression;
+    if (keeps) {
+      parts.add(call.read(1, TDIGEST, NO_KEY));
     }
     for (int i = FIRST_SOURCE; i < firstOption; i++) {
       parts.add(call.read(i, TDIGEST, NO_KEY));
     }
-    int chosen = givenOrLargest(compression, parts.stream().mapToInt(TDigest::compression));
-    call.put(1, TDIGEST, merged(call, parts, chosen));
-    call.reply().ok();
+    int compression =
+        givenOrLargest(
+            keeps && given == 0 ? parts.get(0).compression() : given,
+            parts.stream().mapToInt(TDigest::compression));
+    call.put(1, TDIGEST, merged(call, parts, compression));
   }
 
-  private static void mergeWindowed(Call call, int firstOption, long given, boolean override) {
-    WindowedDigest destination = WINDOWED.readAlike(call, 1);
-    List<WindowedDigest> parts = WINDOWED.readAlike(call, FIRST_SOURCE, firstOption, NO_KEY);
-    boolean keeps = destination != null && !override;
+  private static void mergeWindowed(
+      Call call,
+      @Nullable WindowedDigest destination,
+      List<WindowedDigest> parts,
+      long given,
+      boolean keeps) {
     int compression =
         givenOrLargest(
             destination != null && keeps && given == 0 ? destination.compression() : given,
@@ -186,14 +196,16 @@ public final class TDigestCommands implements CommandFamily {
       // Even one that is overridden has its window checked, and keeps its clock.
       parts.add(0, keeps ? destination : destination.emptyCopy());
     }
+    call.expectWork(
+        SliceRing.workToCombine(parts, TDigest.withCompression(compression)::workToMerge));
     try {
-      call.put(1, WINDOWED, WindowedDigest.merged(parts, compression, call.time().now(), call));
+      call.put(
+          1, FAMILY.windowed(), WindowedDigest.merged(parts, compression, call.time().now(), call));
     } catch (ArithmeticException tooMany) {
       throw new CommandException(OVERFLOW);
     } catch (IllegalArgumentException unlike) {
       throw CommandException.refusal(unlike);
     }
-    call.reply().ok();
   }
 
   private static int givenOrLargest(long given, IntStream compressions) {
@@ -206,6 +218,7 @@ public final class TDigestCommands implements CommandFamily {
   /** Builds a new digest, since the destination may be among the sources. */
   private static TDigest merged(Call call, List<TDigest> parts, int compression) {
     long count = parts.stream().mapToLong(TDigest::count).reduce(0, TDigestCommands::sumOfCounts);
+    call.expectWork(TDigest.withCompression(compression).workToMerge(parts));
     call.reserve(TDigest.sizeFor(compression, count));
     // Starting from a copy spares a running total one lossy compression on every merge.
     boolean startFromCopy = parts.get(0).compression() == compression;

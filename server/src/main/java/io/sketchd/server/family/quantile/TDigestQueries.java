@@ -1,6 +1,7 @@
 package io.sketchd.server.family.quantile;
 
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.common.Fields.writeRedisField;
 
 import io.sketchd.protocol.ReplyWriter;
@@ -8,6 +9,7 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.Command.Handler;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.family.common.Work;
 import io.sketchd.sketches.quantile.TDigest;
 import java.util.Objects;
 
@@ -20,6 +22,7 @@ import java.util.Objects;
 final class TDigestQueries {
   private static final long RANK_IF_EMPTY = -2;
   private static final long RANK_BEFORE_ALL = -1;
+  private static final long SUM_NANOS_A_CENTROID = 5;
 
   /** Reads one argument, or fails the command. */
   private interface Parser {
@@ -79,11 +82,13 @@ final class TDigestQueries {
         each(
             TDigestQueries::rank,
             (digest, rank, reply) -> reply.decimal(valueAt(digest, digest.count() - 1 - rank))));
-    table.read(
-        "TDIGEST.TRIMMED_MEAN",
-        "key low_cut_quantile high_cut_quantile",
-        "Estimates the mean of the values between two quantiles.",
-        TDigestQueries::trimmedMean);
+    table
+        .read(
+            "TDIGEST.TRIMMED_MEAN",
+            "key low_cut_quantile high_cut_quantile",
+            "Estimates the mean of the values between two quantiles.",
+            TDigestQueries::trimmedMean)
+        .with(METERED);
     fast(table, "INFO", "key", "Describes a t-digest.", TDigestQueries::info);
   }
 
@@ -128,6 +133,7 @@ final class TDigestQueries {
       throw new CommandException(
           "ERR T-Digest: low_cut_percentile should be lower than high_cut_percentile");
     }
+    Work.expect(call, SUM_NANOS_A_CENTROID * (digest.centroidCount() + digest.bufferedCount()));
     call.reply().decimal(digest.trimmedMean(low, high));
   }
 
@@ -184,10 +190,7 @@ final class TDigestQueries {
   }
 
   private static TDigest digest(Call call) {
-    TDigest plain = call.readIfType(1, TDigestCommands.TDIGEST);
-    return plain != null
-        ? plain
-        : call.read(1, TDigestCommands.WINDOWED, TDigestCommands.NO_KEY).over(call.time().span());
+    return TDigestCommands.FAMILY.view(call);
   }
 
   private static double fraction(Call call, int index) {

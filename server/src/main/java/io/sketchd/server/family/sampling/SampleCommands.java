@@ -2,31 +2,33 @@ package io.sketchd.server.family.sampling;
 
 import static io.sketchd.server.command.Command.Flag.ADDS;
 import static io.sketchd.server.command.Command.Flag.FAST;
+import static io.sketchd.server.command.Command.Flag.METERED;
 import static io.sketchd.server.family.common.SketchHandlers.NO_KEY;
 
 import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.family.common.Fields;
+import io.sketchd.server.family.common.MergingFamily;
 import io.sketchd.server.family.common.Options;
 import io.sketchd.server.family.common.Parameters;
 import io.sketchd.server.family.common.SketchHandlers;
-import io.sketchd.server.family.common.TimedType;
 import io.sketchd.server.family.common.WindowOptions;
+import io.sketchd.server.family.common.Work;
 import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.sampling.Reservoir;
 import io.sketchd.sketches.sampling.WindowedReservoir;
 import io.sketchd.sketches.window.Moment;
-import io.sketchd.sketches.window.Window;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** {@code SAMPLE.*}: uniform and weighted reservoirs. */
 public final class SampleCommands implements CommandFamily {
   private static final ValueType<Reservoir> SAMPLE =
       ValueType.ofSketch("sample", "sample", Reservoir::readFrom);
-  private static final TimedType<WindowedReservoir> WINDOWED =
-      new TimedType<>(SAMPLE, "sample", "sample-window", WindowedReservoir::readFrom);
+  private static final MergingFamily<Reservoir, WindowedReservoir> FAMILY =
+      new MergingFamily<>(SAMPLE, WindowedReservoir::readFrom, WindowedReservoir::over, NO_KEY);
 
   @Override
   public String category() {
@@ -35,7 +37,7 @@ public final class SampleCommands implements CommandFamily {
 
   @Override
   public List<ValueType<?>> types() {
-    return List.of(SAMPLE, WINDOWED);
+    return FAMILY.types();
   }
 
   @Override
@@ -52,7 +54,7 @@ public final class SampleCommands implements CommandFamily {
             "SAMPLE.ADD",
             "key item...",
             "Offers items with weight 1, creating the reservoir if needed.",
-            call -> offer(call, false))
+            SampleCommands::add)
         .with(FAST, ADDS);
     table
         .write(
@@ -61,16 +63,18 @@ public final class SampleCommands implements CommandFamily {
             "Offers items with weights, creating the reservoir if needed.",
             SampleCommands::addWeighted)
         .with(FAST, ADDS);
-    table.read(
-        "SAMPLE.GET",
-        "key [COUNT count]",
-        "Returns the sample, or the first items drawn.",
-        SampleCommands::get);
+    table
+        .read(
+            "SAMPLE.GET",
+            "key [COUNT count]",
+            "Returns the sample, or the first items drawn.",
+            SampleCommands::get)
+        .with(METERED);
     SketchHandlers.merge(
         table,
         "SAMPLE",
         "Makes the destination a fair sample of its own stream and the sources'.",
-        SampleCommands::merge);
+        call -> FAMILY.merge(call, call.count(), SampleCommands::merge, SampleCommands::merge));
     SketchHandlers.info(table, "SAMPLE", SampleCommands::describe);
   }
 
@@ -78,20 +82,26 @@ public final class SampleCommands implements CommandFamily {
     Options options = WindowOptions.parse(call, 2, "SIZE n", "SEED n");
     int size = (int) options.integer("SIZE", Reservoir.DEFAULT_SIZE, 1, Reservoir.MAX_SIZE);
     long seed = options.seed(call.randomSeed());
-    Window window = WindowOptions.windowIfAny(options);
-    if (window == null) {
-      Reservoir empty = Reservoir.withSize(size, seed);
-      SketchHandlers.create(call, SAMPLE, empty.sizeInBytes(), () -> empty);
-    } else {
-      WindowedReservoir empty = WindowedReservoir.withSize(size, seed, window);
-      SketchHandlers.create(call, WINDOWED, empty.sizeInBytes(), () -> empty);
-    }
+    FAMILY.create(
+        call,
+        options,
+        Reservoir.withSize(size, seed),
+        (empty, window) -> WindowedReservoir.withSize(empty.size(), seed, window));
   }
 
   private static Reservoir withDefaults(Call call) {
     Reservoir empty = Reservoir.withSize(Reservoir.DEFAULT_SIZE, call.randomSeed());
     call.reserve(empty.sizeInBytes());
     return empty;
+  }
+
+  private static void add(Call call) {
+    FAMILY.add(
+        call,
+        call.count() - 2,
+        (add, reservoir) -> offer(add, reservoir, 1),
+        (add, reservoir, moment) -> offer(add, reservoir, 1, moment),
+        SampleCommands::withDefaults);
   }
 
   private static void addWeighted(Call call) {
@@ -101,30 +111,25 @@ public final class SampleCommands implements CommandFamily {
     for (int item = 2; item < call.count(); item += 2) {
       weightAfter(call, item);
     }
-    offer(call, true);
+    FAMILY.add(
+        call,
+        call.count() / 2 - 1,
+        (add, reservoir) -> offer(add, reservoir, 2),
+        (add, reservoir, moment) -> offer(add, reservoir, 2, moment),
+        SampleCommands::withDefaults);
   }
 
-  private static void offer(Call call, boolean weighted) {
-    int step = weighted ? 2 : 1;
-    Reservoir reservoir = call.updateIfType(1, SAMPLE);
-    if (reservoir == null) {
-      WindowedReservoir windowed = call.updateIfType(1, WINDOWED);
-      if (windowed != null) {
-        offerWindowed(call, windowed, step);
-        return;
-      }
-      reservoir = call.updateOrCreate(1, SAMPLE, SampleCommands::withDefaults);
-    }
+  /** Offers the items, which are {@code step} arguments apart: 2 if each has a weight. */
+  private static void offer(Call call, Reservoir reservoir, int step) {
     call.reserve(maxGrowth(call, step, reservoir.size()));
     for (int item = 2; item < call.count(); item += step) {
-      double weight = weighted ? weightAfter(call, item) : 1;
+      double weight = step == 2 ? weightAfter(call, item) : 1;
       reservoir.add(call.data(), call.offset(item), call.length(item), weight);
     }
     call.reply().integer(reservoir.offered());
   }
 
-  private static void offerWindowed(Call call, WindowedReservoir reservoir, int step) {
-    Moment moment = call.time().moment();
+  private static void offer(Call call, WindowedReservoir reservoir, int step, Moment moment) {
     call.reserve(reservoir.maxGrowth(maxGrowth(call, step, reservoir.size()), moment));
     for (int item = 2; item < call.count(); item += step) {
       double weight = step == 2 ? weightAfter(call, item) : 1;
@@ -152,7 +157,10 @@ public final class SampleCommands implements CommandFamily {
   private static void get(Call call) {
     long count =
         Options.parse(call, 2, "COUNT n").integer("COUNT", Long.MAX_VALUE, 1, Long.MAX_VALUE);
-    Reservoir reservoir = reservoir(call);
+    Reservoir reservoir = FAMILY.view(call);
+    // Each item is copied twice.
+    long perItem = 2 * reservoir.sizeInBytes() / Math.max(1, reservoir.held());
+    Work.expect(call, perItem * Math.min(count, reservoir.held()));
     List<byte[]> items = reservoir.sample((int) Math.min(count, reservoir.size()));
     call.reply().array(items.size());
     for (byte[] item : items) {
@@ -160,27 +168,19 @@ public final class SampleCommands implements CommandFamily {
     }
   }
 
-  /** Returns the key's sample for reading: for a windowed key, that of the span asked about. */
-  private static Reservoir reservoir(Call call) {
-    Reservoir plain = call.readIfType(1, SAMPLE);
-    return plain != null ? plain : call.read(1, WINDOWED, NO_KEY).over(call.time().span());
+  private static void merge(Call call) {
+    SketchHandlers.fold(call, SAMPLE, SampleCommands::mergePlain, first -> reseeded(first, call));
   }
 
-  private static void merge(Call call) {
-    if (!SketchHandlers.merges(call, WINDOWED)) {
-      SketchHandlers.fold(call, SAMPLE, SampleCommands::mergePlain, first -> reseeded(first, call));
-      return;
-    }
-    WindowedReservoir destination = WINDOWED.readAlike(call, 1);
-    List<WindowedReservoir> parts =
-        WINDOWED.readAlike(call, SketchHandlers.FIRST_SOURCE, call.count(), NO_KEY);
+  private static void merge(
+      Call call, @Nullable WindowedReservoir destination, List<WindowedReservoir> parts) {
     WindowedReservoir first = parts.get(0);
     parts.add(
         0,
         destination != null
             ? destination
             : WindowedReservoir.withSize(first.size(), call.randomSeed(), first.window()));
-    call.replace(1, WINDOWED, WindowedReservoir.merged(parts, call.time().now(), call));
+    call.replace(1, FAMILY.windowed(), WindowedReservoir.merged(parts, call.time().now(), call));
   }
 
   private static Reservoir reseeded(Reservoir source, Call call) {
@@ -195,7 +195,7 @@ public final class SampleCommands implements CommandFamily {
   }
 
   private static Fields describe(Call call) {
-    Reservoir reservoir = reservoir(call);
+    Reservoir reservoir = FAMILY.view(call);
     return WindowOptions.withSizeAndWindow(
         call,
         new Fields()

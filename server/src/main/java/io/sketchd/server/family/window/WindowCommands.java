@@ -13,6 +13,7 @@ import io.sketchd.server.family.common.TimedType;
 import io.sketchd.server.family.common.WindowOptions;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.sketches.frequency.DecayingCountMin;
+import io.sketchd.sketches.internal.work.TimedWork;
 import io.sketchd.sketches.window.Moment;
 import io.sketchd.sketches.window.Sliced;
 import io.sketchd.sketches.window.Span;
@@ -22,6 +23,8 @@ import io.sketchd.sketches.window.Windowed;
 
 /** {@code WINDOW.*}: runs a key's own commands at another time, or on a part of its window. */
 public final class WindowCommands implements CommandFamily {
+  private static final long NANOS_AN_ARGUMENT = 100;
+
   @Override
   public String category() {
     return "window";
@@ -35,14 +38,16 @@ public final class WindowCommands implements CommandFamily {
             "key unix-time-milliseconds command [arg...]",
             "Runs an add, written without its key, as of the time of its event.",
             WindowCommands::at)
-        .runningCommandAt(3);
+        .runningCommandAt(3)
+        .with(Command.Flag.METERED);
     table
         .read(
             "WINDOW.LAST",
             "key seconds command [arg...]",
             "Runs a read, written without its key, over only the newest part of the window.",
             WindowCommands::last)
-        .runningCommandAt(3);
+        .runningCommandAt(3)
+        .with(Command.Flag.METERED);
     table
         .read(
             "WINDOW.SERIES",
@@ -87,6 +92,9 @@ public final class WindowCommands implements CommandFamily {
     }
     Span window = call.time().span();
     long[] starts = sketch.sliceStarts(window.now());
+    for (long start : starts) {
+      call.expectWork(workOfOneRead(call, sketch, window.sliceAt(start)));
+    }
     read.rehearse(window.sliceAt(starts[0]));
     call.reply().array(starts.length);
     for (long start : starts) {
@@ -94,6 +102,14 @@ public final class WindowCommands implements CommandFamily {
       call.reply().integer(start);
       read.run(window.sliceAt(start));
     }
+  }
+
+  /** What follows a slice's size is not counted here, since the series is not metered. */
+  private static long workOfOneRead(Call call, Sliced sketch, Span slice) {
+    long work = NANOS_AN_ARGUMENT * call.count();
+    return sketch instanceof TimedWork timed
+        ? work + timed.workToRead(slice) + timed.workToCount(call.count() - 3, slice)
+        : work;
   }
 
   private static void info(Call call) {

@@ -240,9 +240,10 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
    * @param merging gives the work of merging sketches into an empty one of the result
    */
   public static <S extends Sketch<S>> long workToCombine(
-      List<SliceRing<S, ?>> sources, ToLongFunction<List<S>> merging) {
+      List<? extends RingBacked<S>> sources, ToLongFunction<List<S>> merging) {
     Map<Long, List<S>> parts = new HashMap<>();
-    for (SliceRing<S, ?> source : sources) {
+    for (RingBacked<S> sketch : sources) {
+      SliceRing<S, ?> source = sketch.ring();
       SliceRange<S> all = source.between(source.clock.oldest(), source.newestKept());
       long[] numbers = all.numbers();
       for (int i = 0; i < numbers.length; i++) {

@@ -16,8 +16,8 @@ public interface TimedWork {
     return 0;
   }
 
-  /** Returns in how many sketches an item's count over a span is looked up. */
-  default int slicesAsked(Span span) {
-    return 1;
+  /** Returns what it takes to look up the counts of so many items, once that is made. */
+  default long workToCount(int items, Span span) {
+    return 0;
   }
 }
