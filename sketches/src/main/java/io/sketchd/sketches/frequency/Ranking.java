@@ -4,6 +4,7 @@ import io.sketchd.sketches.Sketch;
 import io.sketchd.sketches.internal.format.StoredForm;
 import io.sketchd.sketches.internal.math.Semantics;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Journal;
 import io.sketchd.sketches.internal.memory.Shareable;
 import io.sketchd.sketches.internal.window.Turn;
 import io.sketchd.sketches.memory.MemoryBudget;
@@ -245,6 +246,8 @@ final class Ranking implements Sketch<Ranking>, Shareable {
     Ranking copy = new Ranking(candidates.copy(), best.copy());
     copy.omitsListedItems = omitsListedItems;
     copy.totals = totals == null ? null : totals.copy();
+    // What it notes of a write that is later undone stays true.
+    copy.summed = Journal.isOpening() ? summed : null;
     return copy;
   }
 

@@ -174,6 +174,19 @@ class TurnTest {
 
   @ParameterizedTest
   @MethodSource("kinds")
+  <S extends Sketch<S> & Sliced> void aNewSliceThatIsRolledBackIsNoDearerTheSecondTime(
+      WindowKind<S> kind) {
+    Stream<S> stream = Stream.full(kind, 300);
+    Moment next = Moment.at(stream.now + SLICE);
+    long work = ((TimedWork) stream.sketch).workToAdd(1, next);
+    Savepoint<S> savepoint = Savepoint.of(stream.sketch);
+    stream.add(10, next);
+
+    assertThat(((TimedWork) savepoint.rollBack()).workToAdd(1, next)).isLessThan(2 * work);
+  }
+
+  @ParameterizedTest
+  @MethodSource("kinds")
   <S extends Sketch<S> & Sliced> void aSnapshotPaysForThePastOnlyAsItChanges(WindowKind<S> kind) {
     Stream<S> stream = Stream.full(kind, 200);
     long size = stream.sketch.sizeInBytes();
@@ -197,8 +210,8 @@ class TurnTest {
   }
 
   /**
-   * One twin is read, and keeps what it has worked out. The other is copied or reloaded, and so
-   * keeps losing that. Both begin with the first release's writes.
+   * One twin is read and rolled back, and keeps what it has worked out. The other is copied or
+   * reloaded, and so keeps losing that. Both begin with the first release's writes.
    */
   @ParameterizedTest
   @MethodSource("smallKinds")
@@ -226,6 +239,9 @@ class TurnTest {
         } finally {
           Semantics.use(Semantics.LATEST);
         }
+        if (step % 5 == 0) {
+          sketch = afterARollback(kind, sketch, random);
+        }
         Span later = Span.at(timeline.now() + random.nextLong(window.millis() >> step % 8));
         Span span = random.nextBoolean() ? later : later.last(1 + random.nextLong(100_000));
         String answers = kind.answers().apply(sketch, span);
@@ -238,6 +254,20 @@ class TurnTest {
       }
       Sizes.assertTrue(Stored.reloaded(twin, kind.reader()), kind.reader());
     }
+  }
+
+  private static <S extends Sketch<S> & Sliced> S afterARollback(
+      WindowKind<S> kind, S sketch, SplittableRandom random) {
+    Savepoint<S> savepoint = Savepoint.of(sketch);
+    long window = sketch.window().millis();
+    long now = Math.max(START, ring(sketch).clock().time());
+    for (int write = random.nextInt(6); write > 0; write--) {
+      now += random.nextLong(2 * window >> random.nextInt(10));
+      long age = random.nextInt(2) * random.nextLong(window);
+      kind.add(sketch, random, Moment.at(now).forEventAt(now - age));
+      assertThat(kind.answers().apply(sketch, Span.at(now).last(window / 2))).isNotEmpty();
+    }
+    return savepoint.rollBack();
   }
 
   private static <S extends Sketch<S> & Sliced> long allocationOfFilling(

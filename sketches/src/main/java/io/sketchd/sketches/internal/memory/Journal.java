@@ -24,6 +24,7 @@ public final class Journal {
   private static final ThreadLocal<@Nullable Journal> OPENING = new ThreadLocal<>();
 
   private final List<Runnable> leavers = new ArrayList<>();
+  private final List<Runnable> firstSteps = new ArrayList<>();
   private final List<Runnable> steps = new ArrayList<>();
   private long bytes;
   private boolean ended;
@@ -87,6 +88,12 @@ public final class Journal {
     record(copyBytes, () -> restore.accept(copy));
   }
 
+  /** Records a step that a rollback takes while every part is still as the changes left it. */
+  public void recordFirst(Runnable step) {
+    firstSteps.add(step);
+    bytes += STEP_SIZE;
+  }
+
   /** Makes a part that the savepoint's copy passed over join now, and returns its own copy. */
   public <T> T copy(Supplier<T> copier) {
     OPENING.set(this);
@@ -112,6 +119,10 @@ public final class Journal {
       throw new IllegalStateException("the savepoint has ended");
     }
     ended = true;
+    if (undo) {
+      firstSteps.forEach(Runnable::run);
+    }
+    firstSteps.clear();
     leavers.forEach(Runnable::run);
     leavers.clear();
     // Each step is let go as soon as it has run, since memory is short when this happens.

@@ -6,6 +6,7 @@ import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.CopyCost.Purpose;
 import io.sketchd.sketches.internal.memory.Discardable;
 import io.sketchd.sketches.internal.memory.Footprint;
+import io.sketchd.sketches.internal.memory.Journal;
 import io.sketchd.sketches.internal.work.TimedWork;
 import io.sketchd.sketches.memory.MemoryBudget;
 import io.sketchd.sketches.window.Moment;
@@ -331,6 +332,9 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
   public SliceRing<S, W> copy() {
     SliceRing<S, W> copy = new SliceRing<>(kind, clock.copy(), slots.copy(clock));
     copy.summary = summary == null ? null : summary.copy();
+    if (Journal.isOpening()) {
+      slots.journal().recordFirst(() -> handOverTo(copy));
+    }
     return copy;
   }
 
@@ -359,6 +363,22 @@ public final class SliceRing<S extends Sketch<S>, W extends Sketch<W>> {
     if (summary != null) {
       summary.writeTo(out);
     }
+  }
+
+  /** A server rolls back to run a long command elsewhere, which must not make it longer still. */
+  private void handOverTo(SliceRing<S, W> restored) {
+    Summarizer<S, W> kept = summarizerIfKept();
+    if (kept == null) {
+      return;
+    }
+    long present = restored.clock.presentAt(0);
+    for (long slice = clock.oldest(); slice <= newestKept(); slice++) {
+      if (slice >= present || slots.hasChanged(slice)) {
+        kept.invalidate(slice);
+      }
+    }
+    kept.moveTo(restored::get);
+    restored.summarizer = summarizer;
   }
 
   private S openAfterTurn(long slice, Moment moment) {

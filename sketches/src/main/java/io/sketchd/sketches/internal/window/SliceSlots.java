@@ -107,6 +107,16 @@ final class SliceSlots<S extends Sketch<S>> {
     used--;
   }
 
+  /** Returns the journal of the open savepoint. */
+  Journal journal() {
+    return Objects.requireNonNull(saved).journal;
+  }
+
+  /** Tells whether a slice's slot has changed since the open savepoint. */
+  boolean hasChanged(long slice) {
+    return saved != null && saved.slots.get(slotOf(slice));
+  }
+
   long sizeInBytes() {
     return emptySize() + closedBytes + (open == null ? 0 : open.sizeInBytes());
   }
@@ -183,7 +193,7 @@ final class SliceSlots<S extends Sketch<S>> {
     return sharing != null
         && slice < sharedBefore
         && sharing.covers(slotOf(slice))
-        && (saved == null || !saved.slots.get(slotOf(slice)));
+        && !hasChanged(slice);
   }
 
   private void recordFirstChange(int slot, @Nullable S earlier, long heldBytes) {

@@ -33,9 +33,9 @@ final class Summarizer<S, W> {
   }
 
   private final SliceKind<S, W> kind;
-  private final LongFunction<@Nullable S> slices;
   private final @Nullable PastMerges<S> merges;
   private final List<Entry> entries = new ArrayList<>();
+  private LongFunction<@Nullable S> slices;
 
   /** None of the merges holds this slice or a later one. */
   private long mergedBefore = Long.MIN_VALUE;
@@ -46,7 +46,7 @@ final class Summarizer<S, W> {
   Summarizer(SliceKind<S, W> kind, int slots, LongFunction<@Nullable S> slices) {
     this.kind = kind;
     this.slices = slices;
-    merges = kind.pastMerges(slots, slices);
+    merges = kind.pastMerges(slots, slice -> this.slices.apply(slice));
   }
 
   /** Returns a new summary of the slices from {@code first} on, for the ring to write to. */
@@ -124,6 +124,14 @@ final class Summarizer<S, W> {
     if (merges != null) {
       merges.release(first, last);
     }
+  }
+
+  /** Goes on for another ring, once every slice in which that differs has been invalidated. */
+  void moveTo(LongFunction<@Nullable S> otherSlices) {
+    entries.clear();
+    view = null;
+    viewed = null;
+    slices = otherSlices;
   }
 
   /** Returns the work of {@link #invalidate} or {@link #forget}. */
