@@ -51,6 +51,7 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
   private final List<CommandFamily> extraFamilies = new ArrayList<>();
   private List<String> flags;
   private Disk disk = new Disk();
+  private String transport = "auto";
   private Path folder;
   private Engine engine;
   private Server server;
@@ -63,6 +64,11 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
 
   public TestServer withDisk(Disk disk) {
     this.disk = disk;
+    return this;
+  }
+
+  public TestServer onTransport(String name) {
+    transport = name;
     return this;
   }
 
@@ -114,7 +120,11 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
 
   /** Returns a new client. */
   public TestClient connect() {
-    TestClient client = new TestClient(port());
+    return adopt(new TestClient(port()));
+  }
+
+  /** Closes a client when the server stops. */
+  public TestClient adopt(TestClient client) {
     clients.add(client);
     return client;
   }
@@ -133,7 +143,7 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
       List<String> arguments = new ArrayList<>();
       arguments.addAll(List.of("--port", "0", "--bind", "127.0.0.1", "--dir", folder().toString()));
       arguments.addAll(List.of("--io-threads", "2", "--save", ""));
-      arguments.addAll(List.of("--transport", System.getProperty("transport", "auto")));
+      arguments.addAll(List.of("--transport", transport));
       arguments.addAll(flags);
       Config config = Families.newConfig();
       List<CommandFamily> families = new ArrayList<>(Families.ofKeys());

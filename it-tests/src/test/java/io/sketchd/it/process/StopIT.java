@@ -3,6 +3,7 @@ package io.sketchd.it.process;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.sketchd.it.harness.Patience;
 import io.sketchd.it.harness.RespClient;
 import io.sketchd.it.harness.RunningServer;
 import io.sketchd.it.harness.Sandbox;
@@ -10,6 +11,8 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -31,6 +34,19 @@ class StopIT {
   void sigtermSaves() throws IOException {
     assertThat(server.program().terminate()).isZero();
 
+    assertWriteIsBack();
+  }
+
+  @Test
+  void sighupChangesNothing() throws IOException {
+    assertThat(
+            sandbox.run(List.of("sh", "-c", "kill -HUP " + server.program().pid()), "").awaitExit())
+        .isZero();
+
+    Patience.await("the server to go on")
+        .during(Duration.ofMillis(500))
+        .until(() -> client.call("BF.ADD seen a").toString().equals(":0"));
+    assertThat(server.program().terminate()).isZero();
     assertWriteIsBack();
   }
 

@@ -88,7 +88,12 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
   public void channelActive(ChannelHandlerContext context) {
     User anonymous = server.users().anonymous();
     session.setUser(anonymous);
-    if (anonymous != null && !ProtectedMode.trusts(server.config(), channel.remoteAddress())) {
+    if (channel.remoteAddress() == null) {
+      // It has reset the connection already.
+      server.statistics().count(Event.CONNECTIONS, 1);
+      close();
+    } else if (anonymous != null
+        && !ProtectedMode.trusts(server.config(), channel.remoteAddress())) {
       turnAway(ProtectedMode.REFUSAL);
     } else if (server.clients().admit(session)) {
       server.statistics().count(Event.CONNECTIONS, 1);

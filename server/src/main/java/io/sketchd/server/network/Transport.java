@@ -3,7 +3,6 @@ package io.sketchd.server.network;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
-import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.kqueue.KQueue;
 import io.netty.channel.kqueue.KQueueIoHandler;
@@ -14,10 +13,29 @@ import io.netty.channel.uring.IoUring;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.sketchd.server.config.Settings;
 import java.io.IOException;
+import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One of Netty's ways to poll sockets. */
-record Transport(String name, IoHandlerFactory handlers, Class<? extends ServerChannel> listener) {
+public record Transport(
+    String name, IoHandlerFactory handlers, Class<? extends ServerChannel> listener) {
+  static {
+    // With a multishot poll, Netty misses a reset that comes together with a client's last bytes.
+    System.setProperty("io.netty.iouring.pollAddMultishotEnabled", "false");
+  }
+
+  /** Returns the names of the transports that this machine offers. */
+  public static List<String> available() {
+    return Stream.of(
+            IoUring.isAvailable() ? "io_uring" : "",
+            Epoll.isAvailable() ? "epoll" : "",
+            KQueue.isAvailable() ? "kqueue" : "",
+            "nio")
+        .filter(name -> !name.isEmpty())
+        .toList();
+  }
+
   /** Returns a transport, or throws with the reason why this machine does not offer it. */
   static Transport open(Settings.Transport choice) throws IOException {
     return switch (choice) {
@@ -28,7 +46,7 @@ record Transport(String name, IoHandlerFactory handlers, Class<? extends ServerC
       }
       case EPOLL -> {
         require("epoll", Epoll.unavailabilityCause());
-        yield new Transport("epoll", EpollIoHandler.newFactory(), EpollServerSocketChannel.class);
+        yield new Transport("epoll", SteadyEpoll.newFactory(), EpollServerSocketChannel.class);
       }
       case KQUEUE -> {
         require("kqueue", KQueue.unavailabilityCause());

@@ -1,10 +1,7 @@
 package io.sketchd.server.network;
 
-import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
-import io.netty.channel.IoHandlerContext;
 import io.netty.channel.IoHandlerFactory;
-import io.netty.channel.IoRegistration;
 import io.netty.channel.uring.IoUringIoHandler;
 
 /**
@@ -15,11 +12,10 @@ import io.netty.channel.uring.IoUringIoHandler;
  * eventfd can then be held up until after its buffer has been freed, and the kernel's write to it
  * corrupts the C heap: seen on Linux 7.3, within 200 stops.
  */
-final class UndrainedRing implements IoHandler {
-  private final IoHandler ring;
+final class UndrainedRing extends ForwardingIoHandler {
 
   private UndrainedRing(IoHandler ring) {
-    this.ring = ring;
+    super(ring);
   }
 
   static IoHandlerFactory newFactory() {
@@ -28,32 +24,5 @@ final class UndrainedRing implements IoHandler {
   }
 
   @Override
-  public void initialize() {
-    ring.initialize();
-  }
-
-  @Override
-  public int run(IoHandlerContext context) {
-    return ring.run(context);
-  }
-
-  @Override
-  public void destroy() {
-    ring.destroy();
-  }
-
-  @Override
-  public IoRegistration register(IoHandle handle) throws Exception {
-    return ring.register(handle);
-  }
-
-  @Override
-  public void wakeup() {
-    ring.wakeup();
-  }
-
-  @Override
-  public boolean isCompatible(Class<? extends IoHandle> handleType) {
-    return ring.isCompatible(handleType);
-  }
+  public void prepareToDestroy() {}
 }

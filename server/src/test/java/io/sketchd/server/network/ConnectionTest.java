@@ -3,24 +3,29 @@ package io.sketchd.server.network;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.sketchd.server.OnEveryTransport;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
+@OnEveryTransport
 class ConnectionTest {
-  @RegisterExtension final TestServer server = new TestServer();
+  @RegisterExtension final TestServer server;
+  private final String transport;
 
-  @ParameterizedTest
-  @ValueSource(strings = {"auto", "nio"})
-  void answersRequestsSplitAtEveryByteAndADeepPipeline(String transport) {
-    server.restart("--transport", transport);
+  ConnectionTest(String transport) {
+    this.transport = transport;
+    server = new TestServer().onTransport(transport);
+  }
+
+  @Test
+  void answersRequestsSplitAtEveryByteAndADeepPipeline() {
     TestClient client = server.connect();
     "*3\r\n$3\r\nSET\r\n$2\r\n\u0000\u00ff\r\n$2\r\n\r\n\r\nget \"\\x00\\xff\"\n"
         .chars()
@@ -31,11 +36,7 @@ class ConnectionTest {
     for (int i = 1; i <= 100_000; i++) {
       assertThat(client.read()).isEqualTo(":" + i);
     }
-    assertThat(client.info("multiplexing_api"))
-        .isIn(
-            transport.equals("nio")
-                ? List.of("nio")
-                : List.of("io_uring", "epoll", "kqueue", "nio"));
+    assertThat(client.info("multiplexing_api")).isEqualTo(transport);
   }
 
   @Test
@@ -55,6 +56,26 @@ class ConnectionTest {
 
     await().until(() -> server.engine().clients().memoryUsed() < 1_000_000);
     assertThat(healthy.call("MGET big big big")).hasSizeGreaterThan(3_000_000);
+  }
+
+  @Test
+  void largeRequestsAndTheSmallOnesAmongThemAreAnsweredInOrder() {
+    TestClient client = server.connect();
+    List<String> requests = new ArrayList<>();
+    for (int i = 1; i <= 8; i++) {
+      requests.addAll(
+          List.of("APPEND a " + String.valueOf(i).repeat(700_000 * i), "GETRANGE a -1 -1"));
+    }
+
+    client.send(requests.toArray(String[]::new));
+
+    for (int i = 1; i <= 8; i++) {
+      assertThat(client.read()).isEqualTo(":" + 700_000 * i * (i + 1) / 2);
+      assertThat(client.read()).isEqualTo("\"" + i + "\"");
+    }
+    String stored = client.call("GET a");
+    server.restart();
+    assertThat(server.resp2().call("GET a").equals(stored)).as("the log holds the same").isTrue();
   }
 
   @Test

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.netty.pkitesting.CertificateBuilder;
 import io.netty.pkitesting.X509Bundle;
+import io.sketchd.server.OnEveryTransport;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
 import io.sketchd.server.config.ConfigException;
@@ -18,6 +19,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.stream.Stream;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLSocket;
@@ -35,6 +37,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
+@OnEveryTransport
 class TlsTest {
   private static final String PONG = "+\"PONG\"";
 
@@ -43,8 +46,12 @@ class TlsTest {
   private static X509Bundle member;
   private static X509Bundle impostor;
 
-  @RegisterExtension final TestServer server = new TestServer();
+  @RegisterExtension final TestServer server;
   @TempDir Path folder;
+
+  TlsTest(String transport) {
+    server = new TestServer().onTransport(transport);
+  }
 
   @BeforeAll
   static void issueCertificates() throws Exception {
@@ -73,6 +80,39 @@ class TlsTest {
     }
     try (TestClient plain = new TestClient(tlsPort())) {
       assertThatThrownBy(() -> plain.call("PING")).isInstanceOf(UncheckedIOException.class);
+    }
+  }
+
+  @Test
+  void aBlockedClientThatSendsCloseNotifyAndWaitsIsGone() throws Exception {
+    start("--port", "auto", "--tls-auth-clients", "no");
+    SSLContext context = SSLContext.getInstance("TLSv1.3");
+    context.init(null, new TrustManager[] {authority.toTrustManager()}, null);
+    // Closing a layered socket's output would also shut down the one beneath it.
+    try (Socket tcp =
+        new Socket(InetAddress.getLoopbackAddress(), tlsPort()) {
+          @Override
+          public void shutdownOutput() {}
+        }) {
+      Socket tls = context.getSocketFactory().createSocket(tcp, "localhost", tlsPort(), false);
+      TestClient blocked = new TestClient(tls).blockIn("BZPOPMIN jobs 0");
+
+      tls.shutdownOutput();
+
+      assertThat(blocked.isClosedByServer()).isTrue();
+      server.resp2().expect("ZADD jobs 1 a\nZCARD jobs => :1");
+    }
+  }
+
+  @Test
+  void writesSentJustBeforeCloseNotifyAreRunAndAnswered() throws Exception {
+    start();
+    try (TestClient client = connect(member).expect("PING")) {
+      client.sendRaw("INCR n\r\n".repeat(5000));
+      client.socket().shutdownOutput();
+
+      assertThat(Stream.generate(client::read).limit(5000)).last().isEqualTo(":5000");
+      assertThat(client.isClosedByServer()).isTrue();
     }
   }
 

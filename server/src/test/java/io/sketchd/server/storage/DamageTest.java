@@ -28,6 +28,7 @@ import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -109,6 +110,19 @@ class DamageTest {
     byte[] bytes = Files.readAllBytes(file);
     bytes[at] ^= 1;
     Files.write(file, bytes);
+  }
+
+  @Test
+  void aBackupUnderAnotherNameDoesNotPassForChecked(@TempDir Path backups) throws IOException {
+    server.resp2().expect("SET a 1\nSAVE");
+    List<String> folder = List.of(backups.toString());
+    assertThat(CheckCommand.run(folder, report::add)).as("an empty folder").isTrue();
+
+    Files.copy(server.folder().resolve(DataFolder.SNAPSHOT_NAME), backups.resolve("monday.bak"));
+
+    assertThat(CheckCommand.run(folder, report::add)).isFalse();
+    assertThat(report).last().asString().contains("monday.bak", DataFolder.SNAPSHOT_NAME);
+    assertThat(CheckCommand.run(List.of(backups.toString(), "--repair"), report::add)).isFalse();
   }
 
   private boolean check(String... flags) throws IOException {

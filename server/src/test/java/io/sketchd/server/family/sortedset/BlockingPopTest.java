@@ -2,6 +2,7 @@ package io.sketchd.server.family.sortedset;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.sketchd.server.OnEveryTransport;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
 import org.junit.jupiter.api.Test;
@@ -9,11 +10,16 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@OnEveryTransport
 class BlockingPopTest {
-  @RegisterExtension final TestServer server = new TestServer();
+  @RegisterExtension final TestServer server;
 
   private TestClient blockedIn(String command) {
     return server.connect().blockIn(command);
+  }
+
+  BlockingPopTest(String transport) {
+    server = new TestServer().onTransport(transport);
   }
 
   @Test
