@@ -26,8 +26,9 @@ final class ListedTotals {
   static final long MAX_SHARE = 1L << 52;
 
   private static final int MAX_PLACES = 1 << 28;
-  private static final int MAX_SPARE_BYTES = 256;
-  private static final long SHALLOW_SIZE = Footprint.object(4, 2 * Long.BYTES + 3 * Integer.BYTES);
+  private static final int MAX_SPARES = 8;
+  private static final int MAX_SPARE_BYTES = 128;
+  private static final long SHALLOW_SIZE = Footprint.object(4, 2 * Long.BYTES + 4 * Integer.BYTES);
   private static final long NODE_SIZE = Footprint.object(2, Long.BYTES + 4 * Integer.BYTES);
   private static final Node[] NO_NODES = {};
 
@@ -40,8 +41,13 @@ final class ListedTotals {
   /** No item is longer. It only bounds what is reserved, so it need not fall. */
   private int longest;
 
-  /** The node last removed. On flat data nearly every add removes one item and brings another. */
+  /**
+   * A chain of the nodes last removed, which no size counts. On flat data nearly every add removes
+   * one item and brings another.
+   */
   private @Nullable Node spare;
+
+  private int spares;
 
   /** The count of the item that a slice is expelling. */
   private long expelledCount;
@@ -267,7 +273,8 @@ final class ListedTotals {
 
   private Node insert(int hash, byte[] data, int offset, int length) {
     Node node = spare == null ? new Node() : spare;
-    spare = null;
+    spare = node.next;
+    spares = Math.max(0, spares - 1);
     if (node.buffer.length != TopItemsHeap.bufferSize(length)) {
       node.buffer = new byte[TopItemsHeap.bufferSize(length)];
     }
@@ -292,7 +299,11 @@ final class ListedTotals {
       sink(last);
     }
     itemsSize -= sizeOfItem(gone.length);
-    spare = gone.buffer.length <= MAX_SPARE_BYTES ? gone : null;
+    if (spares < MAX_SPARES && gone.buffer.length <= MAX_SPARE_BYTES) {
+      gone.next = spare;
+      spare = gone;
+      spares++;
+    }
   }
 
   private void rise(Node node) {
@@ -352,7 +363,6 @@ final class ListedTotals {
     } else {
       before.next = gone.next;
     }
-    gone.next = null;
   }
 
   private int slot(int hash) {

@@ -242,7 +242,7 @@ class TurnTest {
         if (step % 5 == 0) {
           sketch = afterARollback(kind, sketch, random);
         }
-        Span later = Span.at(timeline.now() + random.nextLong(window.millis() >> step % 8));
+        Span later = Span.at(timeline.now() + random.nextLong(window.millis() >> (step % 8)));
         Span span = random.nextBoolean() ? later : later.last(1 + random.nextLong(100_000));
         String answers = kind.answers().apply(sketch, span);
         if (step % 7 == 0) {
@@ -262,7 +262,7 @@ class TurnTest {
     long window = sketch.window().millis();
     long now = Math.max(START, ring(sketch).clock().time());
     for (int write = random.nextInt(6); write > 0; write--) {
-      now += random.nextLong(2 * window >> random.nextInt(10));
+      now += random.nextLong((2 * window) >> random.nextInt(10));
       long age = random.nextInt(2) * random.nextLong(window);
       kind.add(sketch, random, Moment.at(now).forEventAt(now - age));
       assertThat(kind.answers().apply(sketch, Span.at(now).last(window / 2))).isNotEmpty();
