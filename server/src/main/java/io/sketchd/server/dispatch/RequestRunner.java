@@ -164,7 +164,7 @@ public final class RequestRunner implements Caller {
     }
     UnitOfWork work = executor.work();
     for (KeyId key = work.nextReadyKey(); key != null; key = work.nextReadyKey()) {
-      serveBlocked(key, allowsLongWork);
+      serveBlocked(key);
     }
     executor.commitIfLarge();
     Overdraft owed = executor.eviction().repayIfQuick();
@@ -185,10 +185,7 @@ public final class RequestRunner implements Caller {
     }
     replies.startReply();
     try {
-      if (writes) {
-        executor.requireRoomInLog();
-      }
-      executor.run(allowsLongWork);
+      run(writes, allowsLongWork);
     } catch (CommandException e) {
       replies.retract();
       errors.fail(command, e.reply());
@@ -213,6 +210,18 @@ public final class RequestRunner implements Caller {
     return Obstacle.NONE;
   }
 
+  private void run(boolean writes, boolean allowsLongWork) {
+    if (servesAnother) {
+      // If it were put off, those behind it in the queue would come first.
+      executor.runAsConsequence();
+      return;
+    }
+    if (writes) {
+      executor.requireRoomInLog();
+    }
+    executor.run(allowsLongWork);
+  }
+
   /** Returns what has to happen before a run that failed is tried again, or else answers it. */
   private Obstacle overcome(Command command, Throwable failure) {
     if (failure instanceof Postponed postponed) {
@@ -231,14 +240,14 @@ public final class RequestRunner implements Caller {
   }
 
   /** Serves the clients that a key, which is held, can now answer, in order of their arrival. */
-  private void serveBlocked(KeyId key, boolean allowsLongWork) {
+  private void serveBlocked(KeyId key) {
     Session writer = session();
     ReplyBuffer writersReplies = replies.buffer();
     timer.settle();
     servesAnother = true;
     try {
       while (Waiter.claimNext(executor.work(), key) instanceof BlockedClient blocked) {
-        blocked.session.resume(serve(blocked, key, allowsLongWork));
+        blocked.session.resume(serve(blocked, key));
       }
     } finally {
       servesAnother = false;
@@ -247,7 +256,7 @@ public final class RequestRunner implements Caller {
     }
   }
 
-  private Resumption serve(BlockedClient blocked, KeyId ready, boolean allowsLongWork) {
+  private Resumption serve(BlockedClient blocked, KeyId ready) {
     Session client = blocked.session;
     if (client.isGone()) {
       // It would take a member and never show it.
@@ -263,7 +272,7 @@ public final class RequestRunner implements Caller {
     ReplyBuffer reply = new ReplyBuffer(clients, client);
     replies.open(client, reply);
     executor.prepareWithin(command, request, ready.database());
-    if (answer(command, request, allowsLongWork) != Obstacle.NONE) {
+    if (answer(command, request, true) != Obstacle.NONE) {
       return blocked.original;
     }
     replies.flush();

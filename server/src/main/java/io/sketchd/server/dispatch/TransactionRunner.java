@@ -70,7 +70,7 @@ final class TransactionRunner {
     boolean finished = false;
     running = true;
     try {
-      if (!transaction.isRepeatable() && transaction.writes()) {
+      if (!transaction.isRepeatable() && !transaction.keys().isEmpty()) {
         rehearse(client, transaction);
       }
       errors.holdCounts();
@@ -98,7 +98,7 @@ final class TransactionRunner {
   }
 
   /**
-   * Finds out whether the writes fit before a command runs that could not be taken back, such as
+   * Finds out whether the others fit before a command runs that could not be taken back, such as
    * CONFIG SET. If they do, the limit no longer applies, whatever others write meanwhile.
    */
   private void rehearse(Session client, Transaction transaction) {

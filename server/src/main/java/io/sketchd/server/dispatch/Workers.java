@@ -17,6 +17,9 @@ import java.util.function.Supplier;
 public final class Workers implements AutoCloseable {
   private static final int CORES = Runtime.getRuntime().availableProcessors();
 
+  /** More than there are cores, so that a few very long commands leave room for the merely long. */
+  static final int LONG_WORK_THREADS = Math.max(8, 2 * CORES);
+
   final KeyQueue queue;
   final WriteLog log;
 
@@ -24,10 +27,8 @@ public final class Workers implements AutoCloseable {
   private final ScheduledExecutorService forShortWork =
       Executors.newScheduledThreadPool(
           Math.max(2, CORES), new DefaultThreadFactory("waiter", true));
-  // More than there are cores, so that a few very long commands leave room for the merely long.
   private final ExecutorService forLongWork =
-      Executors.newFixedThreadPool(
-          Math.max(8, 2 * CORES), new DefaultThreadFactory("worker", true));
+      Executors.newFixedThreadPool(LONG_WORK_THREADS, new DefaultThreadFactory("worker", true));
 
   private final ThreadLocal<RequestRunner> runners;
   private final Fatal fatal;

@@ -19,9 +19,6 @@ public final class Eviction {
   /** About a hundred microseconds' worth. */
   private static final int KEYS_WITHOUT_WAITING = 32;
 
-  /** Keys are sampled, so a few tries may find only those that have to be spared. */
-  private static final int FRUITLESS_TRIES = 64;
-
   private final Evictor evictor;
   private final KeySet ownKeys;
   private final MemoryLedger memory;
@@ -87,14 +84,12 @@ public final class Eviction {
   }
 
   private boolean evictUntil(BooleanSupplier enough, LongConsumer onFreed) {
-    for (int fruitless = 0; !enough.getAsBoolean(); ) {
+    while (!enough.getAsBoolean()) {
       long freed = evictOne(true);
-      if (freed > 0) {
-        onFreed.accept(freed);
-        fruitless = 0;
-      } else if (++fruitless == FRUITLESS_TRIES) {
+      if (freed == Evictor.NONE) {
         return false;
       }
+      onFreed.accept(freed);
     }
     return true;
   }

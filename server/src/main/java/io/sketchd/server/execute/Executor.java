@@ -122,26 +122,15 @@ public final class Executor {
 
   /** Runs the prepared request, at the present time. Its keys must be held. */
   public void run(boolean allowsLongWork) {
-    logHasFailed = log.failure() != null;
-    begin(clock.latest(), expiry(), allowsLongWork);
-    try {
-      invoke();
-    } catch (CommandException e) {
-      takeBack();
-      eviction.owe(work.commit());
-      throw e;
-    } catch (MemoryFullException | Postponed e) {
-      abandon();
-      throw e;
-    } catch (RuntimeException | Error e) {
-      if (work.hasUpdated()) {
-        // The value may be half changed, and the log cannot say how.
-        fatal.report("a write", e);
-      }
-      abandon();
-      throw e;
-    }
-    eviction.owe(work.commit());
+    run(clock.latest(), allowsLongWork);
+  }
+
+  /**
+   * As {@link #run}, for a request that the last run has made possible. It has the same time, so
+   * that the keys are as that one left them, and that one has counted its work.
+   */
+  public void runAsConsequence() {
+    run(work.now(), true);
   }
 
   /**
@@ -156,8 +145,7 @@ public final class Executor {
     try {
       invoke();
     } catch (CommandException | MemoryFullException e) {
-      work.rollBackTo(changes);
-      records.takeBackTo(recorded);
+      takeBackTo(changes, recorded);
       throw e;
     }
   }
@@ -205,6 +193,29 @@ public final class Executor {
     return meter.spent() - Command.leastWork(request);
   }
 
+  private void run(long now, boolean allowsLongWork) {
+    logHasFailed = log.failure() != null;
+    begin(now, expiry(), allowsLongWork);
+    try {
+      invoke();
+    } catch (CommandException e) {
+      takeBack();
+      commit();
+      throw e;
+    } catch (MemoryFullException | Postponed e) {
+      abandon();
+      throw e;
+    } catch (RuntimeException | Error e) {
+      if (work.hasUpdated()) {
+        // The value may be half changed, and the log cannot say how.
+        fatal.report("a write", e);
+      }
+      abandon();
+      throw e;
+    }
+    commit();
+  }
+
   private UnitOfWork.Expiry expiry() {
     return logHasFailed ? UnitOfWork.Expiry.HIDE : UnitOfWork.Expiry.REMOVE;
   }
@@ -219,8 +230,8 @@ public final class Executor {
   private void invoke() {
     Command command = call.command();
     Request request = call.request();
-    if (logHasFailed && command.is(Flag.READ)) {
-      requireNoLostWrites();
+    if (logHasFailed) {
+      requireSafeWithoutLog(command);
     }
     meter.expect(Command.leastWork(request));
     long workBefore = meter.spent();
@@ -232,6 +243,16 @@ public final class Executor {
     if (work.endStep(call.valuesChanged)) {
       records.write(
           call.databaseNumber(), work.now(), call.seed, request, meter.spent() - workBefore);
+    }
+  }
+
+  private void requireSafeWithoutLog(Command command) {
+    if (command.is(Flag.WRITE)) {
+      // The log failed or recovered just as the write was admitted, so it is admitted anew.
+      throw Postponed.untilLogCatchesUp();
+    }
+    if (command.is(Flag.READ)) {
+      requireNoLostWrites();
     }
   }
 
@@ -251,9 +272,27 @@ public final class Executor {
     }
   }
 
+  private void commit() {
+    try {
+      eviction.owe(work.commit());
+    } catch (RuntimeException | Error e) {
+      fatal.report("committing a write", e);
+      throw e;
+    }
+  }
+
+  private void takeBackTo(int changes, long recorded) {
+    try {
+      work.rollBackTo(changes);
+      records.takeBackTo(recorded);
+    } catch (RuntimeException | Error e) {
+      fatal.report("taking back a write", e);
+      throw e;
+    }
+  }
+
   private void takeBack() {
-    work.rollBackTo(0);
-    records.takeBackTo(Math.min(recordsAtStart, records.mark()));
+    takeBackTo(0, Math.min(recordsAtStart, records.mark()));
     if (call.loggedSettings) {
       // A setting is not data, and stays as it was set.
       call.logSettings();

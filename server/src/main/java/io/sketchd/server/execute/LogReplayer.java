@@ -104,7 +104,7 @@ final class LogReplayer implements Replayer {
     return extraWork;
   }
 
-  private static final class NoClient implements Caller {
+  static final class NoClient implements Caller {
     private final ReplyWriter nowhere =
         new ReplyWriter(new UnpooledByteBufAllocator(false), ByteBuf::release);
 

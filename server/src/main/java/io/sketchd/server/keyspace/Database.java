@@ -91,7 +91,22 @@ public final class Database {
 
   public void swapWith(Database other) {
     if (number != other.number) {
+      expectServingFrom(other);
+      other.expectServingFrom(this);
       work.changedWholesale(new Swap(other.number));
+    }
+  }
+
+  /** Counts the work of this database's blocked clients, were it to get another's keys. */
+  private void expectServingFrom(Database source) {
+    for (int shard = 0; shard < Keyspace.SHARD_COUNT; shard++) {
+      Partition offered = source.partition(shard);
+      for (KeyId id : offered.shard.waiters.keys()) {
+        Entry entry = offered.keys.find((int) id.hash, id.key, 0, id.key.length);
+        if (id.database == number && entry != null) {
+          work.expectServing(id, entry.type, entry.content);
+        }
+      }
     }
   }
 

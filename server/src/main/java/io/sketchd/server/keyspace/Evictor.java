@@ -5,6 +5,7 @@ import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Settings.EvictionPolicy;
 import io.sketchd.server.process.CommandClock;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +21,7 @@ public final class Evictor {
   private final CommandClock clock;
   private @Nullable KeyId victim;
   private long victimScore;
+  private int lastFoundIn;
 
   public Evictor(UnitOfWork work, Config config, CommandClock clock) {
     this.work = work;
@@ -42,6 +44,7 @@ public final class Evictor {
     work.begin(clock.latest(), UnitOfWork.Expiry.IGNORE);
     try {
       KeyId chosen = choose(policy, spared, waits);
+      chosen = chosen == null && waits ? findAny(policy, spared) : chosen;
       return chosen == null || !work.locks.hold(Keyspace.shardOf(chosen.hash), waits)
           ? NONE
           : evict(chosen, policy);
@@ -67,6 +70,34 @@ public final class Evictor {
       }
     }
     return victim;
+  }
+
+  /** Samples miss the few keys that may go among many that are spared, so this looks at each. */
+  private @Nullable KeyId findAny(EvictionPolicy policy, KeySet spared) {
+    for (int step = 0; step < Keyspace.SHARD_COUNT; step++) {
+      work.locks.hold(1L << lastFoundIn, true);
+      for (Partition partition : work.locks.lockedShard(lastFoundIn).partitions) {
+        considerUntilFound(partition, policy, spared);
+      }
+      if (victim != null) {
+        break;
+      }
+      lastFoundIn = (lastFoundIn + 1) % Keyspace.SHARD_COUNT;
+    }
+    return victim;
+  }
+
+  private void considerUntilFound(Partition partition, EvictionPolicy policy, KeySet spared) {
+    if (policy == EvictionPolicy.ALLKEYS_LRU) {
+      Consumer<Entry> visitor = entry -> consider(partition, entry, false, spared);
+      for (long position = 0; position < KeyTable.END && victim == null; ) {
+        position = partition.keys.visitBucket(position, visitor);
+      }
+    } else {
+      for (int i = 0; i < partition.expiries.size() && victim == null; i++) {
+        consider(partition, partition.expiries.get(i), false, spared);
+      }
+    }
   }
 
   private boolean sample(Partition partition, EvictionPolicy policy, KeySet spared) {

@@ -33,6 +33,10 @@ final class KeyRegistry<T> {
     return byKey.containsKey(key);
   }
 
+  synchronized boolean anyMatch(KeyId key, Predicate<T> test) {
+    return byKey.getOrDefault(key, Set.of()).stream().anyMatch(test);
+  }
+
   synchronized void forEach(KeyId key, Consumer<T> action) {
     byKey.getOrDefault(key, Set.of()).forEach(action);
   }

@@ -29,6 +29,8 @@ public final class UnitOfWork {
   /** The most bytes of pages that a write copies in a nanosecond of its estimated work. */
   private static final long PAGE_BYTES_PER_NANO = 1024;
 
+  private static final long SERVING_NANOS_PER_BYTE = 4;
+
   final Keyspace keyspace;
   final KeyLocks locks;
   final UndoLog undo;
@@ -45,7 +47,6 @@ public final class UnitOfWork {
   private boolean hasSteps;
   private boolean takesSavepoints;
   private boolean tablesChanged;
-  private boolean hasUnsavedValue;
   private boolean hasUpdated;
   private long workBeforeStep;
   private int hits;
@@ -91,7 +92,6 @@ public final class UnitOfWork {
     }
     hasSteps = false;
     takesSavepoints = false;
-    hasUnsavedValue = false;
     hasUpdated = false;
     workBeforeStep = 0;
   }
@@ -149,8 +149,6 @@ public final class UnitOfWork {
     }
     if (hasSteps) {
       save(partition, entry);
-    } else {
-      hasUnsavedValue = true;
     }
     hasUpdated = true;
     editor.open(partition, entry);
@@ -169,6 +167,7 @@ public final class UnitOfWork {
         account.reserve(growth - account.reserved());
       }
     }
+    expectServing(id, type, value.content());
     Partition partition = partition(id.database, id.hash);
     if (entry == null) {
       entry = create(partition, new Entry(id.key, (int) id.hash, type, value.content()));
@@ -216,11 +215,6 @@ public final class UnitOfWork {
       account.endStep();
     }
     return changed;
-  }
-
-  /** Tells whether a value has been handed out for changing with no way back. */
-  public boolean hasUnsavedValue() {
-    return hasUnsavedValue;
   }
 
   /** Tells whether the running command has been handed a value to change. */
@@ -301,6 +295,14 @@ public final class UnitOfWork {
     journal.keyDropped(database, now, entry.key);
   }
 
+  /** Counts the work of those who wait for a key, and may take all of the value that it gets. */
+  void expectServing(KeyId key, ValueType<Object> type, Object content) {
+    KeyRegistry<Waiter> waiters = key.shard.waiters;
+    if (!waiters.isEmpty() && waiters.anyMatch(key, waiter -> waiter.waitsFor(type))) {
+      meter.expect(SERVING_NANOS_PER_BYTE * type.sizeInBytes(content));
+    }
+  }
+
   void closeEntries() {
     editor.closeAll();
   }
@@ -333,7 +335,6 @@ public final class UnitOfWork {
   private void save(Partition partition, Entry entry) {
     boolean isSaved = undo.hasSavepoint(entry);
     if (!isSaved && !takesSavepoints) {
-      hasUnsavedValue = true;
       return;
     }
     long bytes = isSaved ? 0 : entry.type.savepointSize(entry.content);

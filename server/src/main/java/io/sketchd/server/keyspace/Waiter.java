@@ -21,14 +21,14 @@ public abstract class Waiter {
     Entry entry = work.findLive(key);
     return entry == null
         ? null
-        : key.shard.waiters.takeFirst(key, waiter -> waiter.type == entry.type && waiter.claim());
+        : key.shard.waiters.takeFirst(key, waiter -> waiter.waitsFor(entry.type) && waiter.claim());
   }
 
   /** Returns the key to serve it from: a transaction may have filled one that it prefers too. */
   public final KeyId firstReadyKey(UnitOfWork work, KeyId ready) {
     for (KeyId key : keys) {
       Entry entry = work.findLive(key);
-      if (entry != null && entry.type == type) {
+      if (entry != null && waitsFor(entry.type)) {
         return key;
       }
     }
@@ -48,5 +48,9 @@ public abstract class Waiter {
   /** Leaves every queue. No key need be held. */
   public final void dequeue() {
     keys.forEach(key -> key.shard.waiters.remove(key, this));
+  }
+
+  final boolean waitsFor(ValueType<?> offered) {
+    return type == offered;
   }
 }

@@ -45,7 +45,6 @@ public final class MemoryAccount implements MemoryBudget {
   private long ownBytesAtStart = UNKNOWN;
   private boolean overdrawn;
   private boolean limited = true;
-  private boolean allocatedMuch;
 
   public MemoryAccount(MemoryLedger ledger, OwnKeys ownKeys) {
     this.ledger = ledger;
@@ -126,7 +125,6 @@ public final class MemoryAccount implements MemoryBudget {
   /** Bills the ledger, and returns what has to be evicted for, if anything. */
   public @Nullable Overdraft close() {
     Overdraft overdraft = null;
-    allocatedMuch = booked > 0;
     if (overdrawn && unbilled > 0) {
       book(unbilled);
       booked = 0;
@@ -154,11 +152,6 @@ public final class MemoryAccount implements MemoryBudget {
   /** Forgets that the limit was passed, since what passed it has been undone. */
   public void cancelOverdraft() {
     overdrawn = false;
-  }
-
-  /** Tells whether the last command reserved more than a little memory. */
-  public boolean allocatedMuch() {
-    return allocatedMuch;
   }
 
   private void admit(long wanted) {
@@ -210,6 +203,8 @@ public final class MemoryAccount implements MemoryBudget {
     if (bytes != booked) {
       ledger.pending.addAndGet(bytes - booked);
       booked = bytes;
+      // Others do not evict for what is only set aside, so they may use up the room meanwhile.
+      overdrawn |= bytes > 0 && ledger.policy() != EvictionPolicy.NOEVICTION;
     }
   }
 }
