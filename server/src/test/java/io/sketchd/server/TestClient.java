@@ -91,6 +91,22 @@ public final class TestClient implements AutoCloseable {
     return this;
   }
 
+  /** Queues commands, none of which may be refused, and sends EXEC without reading its reply. */
+  public TestClient startTransaction(String... commands) {
+    expect("MULTI");
+    send(commands);
+    for (String command : commands) {
+      assertThat(read()).as("%.100s", command).isEqualTo("+\"QUEUED\"");
+    }
+    send("EXEC");
+    return this;
+  }
+
+  /** Runs commands as a transaction, and returns the reply to EXEC. */
+  public String transact(String... commands) {
+    return startTransaction(commands).read();
+  }
+
   /** Replies leave when a batch ends, so the PONG shows that the command after it has run. */
   public TestClient blockIn(String command) {
     send("PING", command);

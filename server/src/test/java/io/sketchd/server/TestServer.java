@@ -52,6 +52,7 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
   private List<String> flags;
   private Disk disk = new Disk();
   private String transport = "auto";
+  private volatile Runnable onClockRead = () -> {};
   private Path folder;
   private Engine engine;
   private Server server;
@@ -149,13 +150,7 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
       List<CommandFamily> families = new ArrayList<>(Families.ofKeys());
       families.addAll(extraFamilies);
       CommandLine.apply(arguments, config);
-      engine =
-          new Engine(
-              config,
-              families,
-              disk,
-              () -> Instant.ofEpochMilli(now.get()),
-              new Fatal(fatalCauses::add));
+      engine = new Engine(config, families, disk, this::readClock, new Fatal(fatalCauses::add));
       try {
         server = Server.start(engine);
       } catch (IOException e) {
@@ -180,6 +175,11 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
 
   public void advance(long millis) {
     now.addAndGet(millis);
+  }
+
+  /** Runs a hook on each thread that reads the clock, which may fail it or hold it up. */
+  public void onClockRead(Runnable hook) {
+    onClockRead = hook;
   }
 
   /** Stops without a snapshot. The next use starts it again, and replays the log. */
@@ -218,5 +218,10 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
       folder = null;
     }
     assertThat(fatalCauses).as("causes of an exit").isEmpty();
+  }
+
+  private Instant readClock() {
+    onClockRead.run();
+    return Instant.ofEpochMilli(now.get());
   }
 }

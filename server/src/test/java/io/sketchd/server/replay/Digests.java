@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 
 /** Describes all that a server holds, in a line for each key. */
-final class Digests {
+public final class Digests {
   private static final int DATABASES = 16;
   private static final int DIGEST_BYTES = 8;
   private static final Pattern QUOTED = Pattern.compile("\"([^\"]*)\"");
@@ -20,7 +20,7 @@ final class Digests {
   private Digests() {}
 
   /** Returns each key's database, name and expiry, and the start of the SHA-256 of its DUMP. */
-  static List<String> of(TestClient client) {
+  public static List<String> of(TestClient client) {
     List<String> lines = new ArrayList<>();
     for (int database = 0; database < DATABASES; database++) {
       client.expect("SELECT " + database);
@@ -34,7 +34,7 @@ final class Digests {
   }
 
   /** Names only the keys that differ, as there may be over a thousand. */
-  static void assertSame(List<String> actual, List<String> expected) {
+  public static void assertSame(List<String> actual, List<String> expected) {
     assertThat(expected)
         .isNotEmpty()
         .filteredOn(line -> !actual.contains(line))
@@ -44,7 +44,7 @@ final class Digests {
   }
 
   /** Returns the strings of an array reply, sorted. */
-  static List<String> words(String reply) {
+  public static List<String> words(String reply) {
     return QUOTED.matcher(reply).results().map(found -> found.group(1)).sorted().toList();
   }
 

@@ -7,16 +7,16 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 
 /** A disk that calls a hook before each step, which may fail it, hold it up, or just watch. */
-final class FaultyDisk extends Disk {
-  interface Hook {
+public final class FaultyDisk extends Disk {
+  public interface Hook {
     /** Is given a step such as {@code "write sketchd.snapshot.tmp"}. */
     void before(String step) throws IOException;
   }
 
-  volatile Hook hook = step -> {};
+  public volatile Hook hook = step -> {};
 
   /** Fails the steps that match a regular expression, from now on. */
-  void fail(String steps) {
+  public void fail(String steps) {
     hook =
         step -> {
           if (step.matches(steps)) {
@@ -25,7 +25,7 @@ final class FaultyDisk extends Disk {
         };
   }
 
-  void mend() {
+  public void mend() {
     hook = step -> {};
   }
 

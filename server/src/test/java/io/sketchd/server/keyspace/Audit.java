@@ -1,0 +1,62 @@
+package io.sketchd.server.keyspace;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sketchd.server.TestServer;
+import io.sketchd.server.memory.Debts;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Measures every key afresh, and compares that with the books. */
+public final class Audit {
+  private Audit() {}
+
+  /** No command and no snapshot may be running. */
+  public static void assertBalanced(TestServer server) {
+    Keyspace keyspace = server.engine().store().keyspace();
+    KeyLocks locks = new KeyLocks(keyspace, Journal.NONE);
+    locks.lock(KeySet.ofAll());
+    try {
+      long bytes = 0;
+      long expiringBytes = 0;
+      for (Shard shard : keyspace.shards) {
+        assertThat(shard.claims).as("claims").isEmpty();
+        for (Partition partition : shard.partitions) {
+          assertBalanced(partition, keyspace.epoch);
+          bytes += partition.bytes;
+          expiringBytes += partition.expiringBytes;
+        }
+      }
+      assertThat(keyspace.memory().used()).as("used").isEqualTo(bytes);
+      assertThat(Debts.expiringBytes(keyspace.memory())).as("expiring").isEqualTo(expiringBytes);
+      Debts.assertNone(keyspace.memory());
+    } finally {
+      locks.unlock();
+    }
+  }
+
+  /** Checks that nobody watches a key, or waits for one. */
+  public static void assertNoClientIsRegistered(TestServer server) {
+    assertThat(server.engine().store().keyspace().shards)
+        .allMatch(shard -> shard.watches.isEmpty() && shard.waiters.isEmpty());
+  }
+
+  private static void assertBalanced(Partition partition, boolean epoch) {
+    List<Entry> entries = new ArrayList<>();
+    for (long position = 0; position < KeyTable.END; ) {
+      position = partition.keys.visitBucket(position, entries::add);
+    }
+    List<Entry> expiring = entries.stream().filter(entry -> entry.expiry != null).toList();
+    long tableGrowth = partition.keys.sizeInBytes() - new KeyTable().sizeInBytes();
+
+    assertThat(entries).hasSize(partition.keys.size()).noneMatch(Entry::isOpen);
+    assertThat(entries).as("in the last snapshot's epoch").allMatch(each -> each.epoch() == epoch);
+    assertThat(expiring).hasSize(partition.expiries.size());
+    assertThat(partition.bytes).as("a partition").isEqualTo(tableGrowth + sizeOf(entries));
+    assertThat(partition.expiringBytes).as("its expiring keys").isEqualTo(sizeOf(expiring));
+  }
+
+  private static long sizeOf(List<Entry> entries) {
+    return entries.stream().mapToLong(Entry::bookedBytes).sum();
+  }
+}

@@ -1,0 +1,112 @@
+package io.sketchd.server.model;
+
+import static java.util.concurrent.TimeUnit.HOURS;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.sketchd.server.SlowCommands;
+import io.sketchd.server.TestClient;
+import io.sketchd.server.TestServer;
+import io.sketchd.server.keyspace.Audit;
+import io.sketchd.server.replay.Digests;
+import io.sketchd.server.session.Clients;
+import io.sketchd.server.storage.FaultyDisk;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * Clients race at the memory limit, and then the books and the files are checked. The seed fixes
+ * what each client draws, though not how they interleave. For a longer run, or another, pass {@code
+ * -Dmodel.rounds=100} or {@code -Dmodel.seed=7}.
+ */
+class RacingClientsTest {
+  private static final long SEED = Long.getLong("model.seed", 1);
+  private static final int ROUNDS = Integer.getInteger("model.rounds", 2);
+  private static final int RACERS = 5;
+  private static final int STEPS = 300;
+  private static final long LIMIT = 3 << 20;
+
+  private final FaultyDisk disk = new FaultyDisk();
+
+  @RegisterExtension
+  final TestServer server = new TestServer().withDisk(disk).withFamily(new SlowCommands());
+
+  @ParameterizedTest
+  @ValueSource(strings = {"noeviction", "allkeys-lru", "volatile-lru", "volatile-ttl"})
+  @Timeout(value = 1, unit = HOURS)
+  void transactionsAreWholeAndTheBooksBalance(String policy) throws Exception {
+    disk.hook = RacingClientsTest::slowSnapshotsDown;
+    SplittableRandom random = new SplittableRandom(SEED + policy.hashCode());
+    History history = new History(policy.startsWith("allkeys"));
+    long evicted = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+      server.resp2().expect("CONFIG SET maxmemory " + LIMIT + " maxmemory-policy " + policy);
+      // The first restart is from the log alone.
+      race(history, random, round % 2 == 1);
+
+      TestClient client = awaitQuiet();
+      history.verify(client);
+      evicted += Long.parseLong(client.info("evicted_keys"));
+      Audit.assertBalanced(server);
+      List<String> keys = Digests.of(client);
+      server.restart();
+      Digests.assertSame(Digests.of(server.resp2()), keys);
+      Audit.assertBalanced(server);
+    }
+    assertThat(history.refused).isNotEmpty();
+    assertThat(evicted > 0).as("keys were evicted").isEqualTo(!policy.equals("noeviction"));
+  }
+
+  private void race(History history, SplittableRandom random, boolean takesSnapshots)
+      throws Exception {
+    List<Callable<Object>> racers = new ArrayList<>();
+    for (int i = 0; i < RACERS; i++) {
+      Racer racer = new Racer(server, history, random.split());
+      racers.add(Executors.callable(() -> racer.run(STEPS, takesSnapshots)));
+    }
+    ExecutorService threads = Executors.newFixedThreadPool(RACERS);
+    try {
+      for (Future<Object> racer : threads.invokeAll(racers)) {
+        racer.get();
+      }
+    } finally {
+      threads.shutdown();
+    }
+  }
+
+  /** Waits until nothing is left of the racers, and returns a client of a server with no limit. */
+  private TestClient awaitQuiet() {
+    TestClient client = server.resp2();
+    Clients clients = server.engine().clients();
+    await().untilAsserted(() -> assertThat(clients.count()).isOne());
+    await().until(() -> client.info("rdb_bgsave_in_progress").equals("0"));
+    client.expect("CONFIG SET maxmemory 0");
+    assertThat(client.info("rdb_last_bgsave_status")).isEqualTo("ok");
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(clients.memoryUsed())
+                    .as("clients' memory, but for the last one's buffer")
+                    .isEqualTo(clients.all().iterator().next().connection().bufferBytes()));
+    Audit.assertNoClientIsRegistered(server);
+    return client;
+  }
+
+  /** So that writes meet values which a snapshot has yet to reach, or still shares. */
+  private static void slowSnapshotsDown(String step) {
+    if (step.startsWith("write sketchd.snapshot")) {
+      LockSupport.parkNanos(MILLISECONDS.toNanos(10));
+    }
+  }
+}
