@@ -3,6 +3,8 @@ package io.sketchd.sketches.membership;
 /** Works out the rate of false positives of a Bloom filter from its layers, oldest first. */
 final class BloomError {
   private static final int LEAST_TRIALS = 64;
+  private static final long FORMULA_NANOS = 3000;
+  private static final long TRIAL_NANOS = 40;
 
   /**
    * The error of the layers that were tried, for each kind of step. They are kept apart because all
@@ -12,6 +14,13 @@ final class BloomError {
 
   private double computed;
   private int layers;
+
+  /** Returns about how many nanoseconds {@link #add} takes for a layer, counting from 1. */
+  static long workFor(BloomShape shape, int layer) {
+    // Probes that fall together err about once in ten times the range.
+    boolean mayBeTried = BloomTrials.canMeasure(shape) && shape.errorRate() * shape.range() < 0.5;
+    return FORMULA_NANOS + (mayBeTried ? TRIAL_NANOS * trialsFor(layer) : 0);
+  }
 
   /** Takes in a layer, of whose bits this share is set. */
   BloomError add(BloomFilter layer, double fill) {
@@ -23,8 +32,7 @@ final class BloomError {
     boolean uncertain =
         4 * expected > shape.errorRate() && expected > 2 * StrictMath.pow(fill, shape.hashes());
     if (uncertain && BloomTrials.canMeasure(shape)) {
-      int trials = Math.max(LEAST_TRIALS, BloomTrials.ENOUGH / layers);
-      double[] errors = BloomTrials.errorsOf(shape, layer.bits(), trials);
+      double[] errors = BloomTrials.errorsOf(shape, layer.bits(), trialsFor(layers));
       for (int kind = 0; kind < tried.length; kind++) {
         tried[kind] = BloomHealth.either(tried[kind], errors[kind]);
       }
@@ -41,5 +49,9 @@ final class BloomError {
       mean = (mean + tried[kind]) / 2;
     }
     return BloomHealth.either(computed, mean);
+  }
+
+  private static int trialsFor(int layer) {
+    return Math.max(LEAST_TRIALS, BloomTrials.ENOUGH / layer);
   }
 }

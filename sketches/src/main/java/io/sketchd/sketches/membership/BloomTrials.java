@@ -17,7 +17,7 @@ final class BloomTrials {
    * and give much of the error, so each number of shared factors gets as many trials.
    */
 
-  /** The trials that measure an error to about a fifth, in some 0.2 ms. */
+  /** The trials that measure an error to about a fifth, in some 0.3 ms. */
   static final int ENOUGH = 8192;
 
   /** In a longer range too few trials succeed, and luck matters less. */

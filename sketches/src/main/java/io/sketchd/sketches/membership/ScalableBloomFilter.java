@@ -10,6 +10,7 @@ import io.sketchd.sketches.internal.math.Ranges;
 import io.sketchd.sketches.internal.memory.CopyCost;
 import io.sketchd.sketches.internal.memory.Footprint;
 import io.sketchd.sketches.internal.memory.Prefetchable;
+import io.sketchd.sketches.internal.work.HealthWork;
 import io.sketchd.sketches.internal.work.ItemWork;
 import io.sketchd.sketches.memory.MemoryBudget;
 import java.io.DataInput;
@@ -34,7 +35,8 @@ public final class ScalableBloomFilter
         Sketch<ScalableBloomFilter>,
         Prefetchable,
         CopyCost,
-        ItemWork {
+        ItemWork,
+        HealthWork {
   /*
    * Almeida et al., "Scalable Bloom Filters" (2007). The layers' error rates are e/2, e/4, ...,
    * which sum to less than e.
@@ -299,6 +301,14 @@ public final class ScalableBloomFilter
     long added = expansion == 1 ? homeless / newest.capacity() + 1 : 1;
     long layers = Math.min(layerCount() + added, ScalableBloomHeader.MAX_LAYERS);
     return (items + 2 * (layers - layerCount())) * workFor(layers, PASSES_TO_ADD);
+  }
+
+  /** For sketchd's server; not API. */
+  @Override
+  public long workToDiagnose() {
+    return IntStream.range(0, layerCount())
+        .mapToLong(i -> BloomError.workFor(layer(i).shape(), i + 1))
+        .sum();
   }
 
   /** For sketchd's server; not API. */

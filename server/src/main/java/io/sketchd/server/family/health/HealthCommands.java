@@ -13,6 +13,7 @@ import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.session.ClientCall;
 import io.sketchd.server.session.ClientFamily;
 import io.sketchd.sketches.Health;
+import io.sketchd.sketches.internal.work.HealthWork;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -109,6 +110,9 @@ public final class HealthCommands implements ClientFamily {
 
   private @Nullable Health healthOf(Entry entry, ClientCall call) {
     call.expectWork(entry.sizeInBytes());
+    if (entry.value().content() instanceof HealthWork sketch) {
+      call.expectWork(sketch.workToDiagnose());
+    }
     return entry.value().health(call.now(), config);
   }
 }

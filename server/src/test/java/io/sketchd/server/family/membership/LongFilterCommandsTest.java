@@ -78,6 +78,18 @@ class LongFilterCommandsTest {
     assertLong("LSH.DEL lsh " + items(0, 500), "MINHASH.ADD m " + items(0, 500));
   }
 
+  @Test
+  void measuringTheErrorsOfManyTinyFiltersIsLong() {
+    for (int key = 0; key < 10; key++) {
+      run("BF.RESERVE tiny" + key + " 0.000000001 40", "BF.MADD tiny" + key + " " + items(0, 40));
+      run("BF.MADD usual" + key + " " + items(0, 100));
+    }
+    startAfresh();
+
+    assertShort("SKETCH.INFO tiny0", "SKETCH.DOCTOR 0 MATCH usual* COUNT 100");
+    assertLong("SKETCH.DOCTOR 0 MATCH tiny* COUNT 100");
+  }
+
   /** A new server has no workers, and starts one for each of its first eight long commands. */
   private void startAfresh() {
     run("SAVE");
