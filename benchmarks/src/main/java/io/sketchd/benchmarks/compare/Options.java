@@ -42,7 +42,7 @@ final class Options {
       names = "--suites",
       split = ",",
       paramLabel = "NAME",
-      description = "Only these of speed, snapshot, memory, accuracy and growth.")
+      description = "Only these of speed, snapshot, wait, memory, accuracy and growth.")
   List<String> suites = new ArrayList<>();
 
   @Option(

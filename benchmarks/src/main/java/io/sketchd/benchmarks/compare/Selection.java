@@ -7,6 +7,7 @@ import io.sketchd.benchmarks.suite.SnapshotSuite;
 import io.sketchd.benchmarks.suite.SpeedSuite;
 import io.sketchd.benchmarks.suite.Suite;
 import io.sketchd.benchmarks.suite.Suite.Row;
+import io.sketchd.benchmarks.suite.WaitSuite;
 import java.util.List;
 import java.util.function.Function;
 import java.util.regex.Pattern;
@@ -23,6 +24,7 @@ record Selection(Suite suite, List<Row> rows) {
         List.of(
             new SpeedSuite(options.rounds()),
             new SnapshotSuite(options.rounds(), options.snapshotMegabytes),
+            new WaitSuite(options.rounds()),
             new MemorySuite(),
             new AccuracySuite(),
             new GrowthSuite(options.rounds()));

@@ -43,6 +43,11 @@ public final class Server implements Closeable {
     return name;
   }
 
+  /** Returns a second connection to the same server. */
+  public Server anotherClient() {
+    return new Server(name, address);
+  }
+
   /** Returns where the server listens. */
   public InetSocketAddress address() {
     return address;
