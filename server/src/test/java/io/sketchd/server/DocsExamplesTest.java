@@ -74,9 +74,13 @@ class DocsExamplesTest {
         server.advance(Long.parseLong(later.group(1)) * MILLIS.get(later.group(2)));
       } else if (!line.startsWith("#")) {
         assertThat(line).startsWith("> ");
-        String reply = plain(server.resp2().call(line.substring(2)));
+        String raw = server.resp2().call(line.substring(2));
+        String reply = plain(raw);
         if (i + 1 < lines.size() && !lines.get(i + 1).matches("[>#] .*")) {
-          assertThat(reply).as(line).isEqualTo(lines.get(++i));
+          String shown = lines.get(++i);
+          // The README shows an integer as redis-cli does.
+          boolean spelledOut = raw.startsWith(":") && shown.startsWith("(integer)");
+          assertThat(spelledOut ? "(integer) " + reply : reply).as(line).isEqualTo(shown);
         } else {
           assertThat(reply).as(line).doesNotStartWith("(error)");
         }

@@ -8,7 +8,7 @@ import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.keyspace.KeyId;
 import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.keyspace.ValueType;
-import io.sketchd.sketches.memory.MemoryBudget;
+import io.sketchd.sketches.internal.work.MeteredBudget;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * first, and only then changes a value, since each of those may stop it and run it again. The log
  * replays the command itself, so a call offers nothing that replay could not offer again.
  */
-public abstract class Call extends Arguments implements MemoryBudget {
+public abstract class Call extends Arguments implements MeteredBudget {
   protected Call() {}
 
   public abstract ReplyWriter reply();
@@ -182,6 +182,7 @@ public abstract class Call extends Arguments implements MemoryBudget {
    * be moved off its event loop. Calls add up. Its arguments and the memory that it reserves are
    * counted already, and so is a pass over its values unless it is {@link Command.Flag#METERED}.
    */
+  @Override
   public abstract void expectWork(long nanos);
 
   /** Returns the command's time, in Unix milliseconds. */

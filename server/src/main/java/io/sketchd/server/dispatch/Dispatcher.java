@@ -28,7 +28,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Dispatcher {
   private static final long CLOCK_REFRESH_NANOS = 500_000;
-  private static final long TURN_NANOS = 1_000_000;
 
   private final RequestRunner runner;
   private final Executor executor;
@@ -120,9 +119,9 @@ public final class Dispatcher {
     return errand != null;
   }
 
-  /** Tells whether the batch has run for so long that other clients should come first. */
-  public boolean hasHadItsTurn() {
-    return runner.timer.lastNanos() - beganAtNanos > TURN_NANOS;
+  /** Returns about how long the batch has run. It reads no clock. */
+  public long batchNanos() {
+    return runner.timer.lastNanos() - beganAtNanos;
   }
 
   /**

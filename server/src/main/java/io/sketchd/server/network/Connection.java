@@ -123,7 +123,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
       // An error now would be taken for the reply to an earlier request.
       close();
     } else {
-      serve(refusal);
+      serve(refusal, loop.turnNanos());
     }
   }
 
@@ -208,12 +208,12 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
 
   @Override
   public void wake() {
-    loop.execute(() -> goOnAfter(Pause.BEHIND));
+    loop.execute(() -> goOnAfter(Pause.BEHIND, loop.turnNanos()));
   }
 
   @Override
   public void handBack() {
-    loop.execute(() -> goOnAfter(Pause.AWAY));
+    loop.execute(() -> goOnAfter(Pause.AWAY, loop.turnNanos()));
   }
 
   @Override
@@ -226,6 +226,10 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
     session.closeAfterReply();
     // Never inline: the caller may be in the middle of a command on this very loop.
     loop.execute(channel::close);
+  }
+
+  void takeTurn(long nanos) {
+    goOnAfter(Pause.YIELDED, nanos);
   }
 
   void logAdvanced() {
@@ -255,18 +259,18 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
     }
   }
 
-  private void goOnAfter(Pause over) {
+  private void goOnAfter(Pause over, long turnNanos) {
     if (pause == over) {
       pause = Pause.NONE;
     }
-    serve(null);
+    serve(null, turnNanos);
     deliver();
   }
 
   /** Runs as many of the waiting requests as may be run now, or else refuses them. */
-  private void serve(@Nullable ProtocolException refusal) {
+  private void serve(@Nullable ProtocolException refusal, long turnNanos) {
     if (!ended && !isKeptWaiting()) {
-      runBatch(refusal);
+      runBatch(refusal, turnNanos);
     }
     if (session.isClosing()) {
       parser.clear();
@@ -280,7 +284,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
     }
   }
 
-  private void runBatch(@Nullable ProtocolException refusal) {
+  private void runBatch(@Nullable ProtocolException refusal, long turnNanos) {
     Dispatcher dispatcher = loop.dispatcher;
     pause = Pause.NONE;
     try {
@@ -288,7 +292,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
       if (refusal != null) {
         throw refusal;
       }
-      runRequests(dispatcher);
+      runRequests(dispatcher, turnNanos);
     } catch (ProtocolException e) {
       dispatcher.refuse(e);
     } catch (RuntimeException | Error e) {
@@ -303,11 +307,11 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
     }
   }
 
-  private void runRequests(Dispatcher dispatcher) throws ProtocolException {
+  private void runRequests(Dispatcher dispatcher, long turnNanos) throws ProtocolException {
     Request[] ahead = dispatcher.nextRequests();
     int peeked = 0;
     int next = 0;
-    for (int count = 0; mayRunAnother(dispatcher, count); count++) {
+    for (int count = 0; mayRunAnother(dispatcher, count, turnNanos); count++) {
       if (next == peeked) {
         next = 0;
         peeked = parser.peek(ahead);
@@ -326,7 +330,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
     }
   }
 
-  private boolean mayRunAnother(Dispatcher dispatcher, int runSoFar) {
+  private boolean mayRunAnother(Dispatcher dispatcher, int runSoFar, long turnNanos) {
     if (dispatcher.isLeaving() || session.isSuspended() || session.isClosing()) {
       return false;
     }
@@ -334,11 +338,10 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
       pause = Pause.BEHIND;
       return false;
     }
-    if ((runSoFar == MAX_REQUESTS_PER_TURN || (runSoFar > 1 && dispatcher.hasHadItsTurn()))
+    if ((runSoFar == MAX_REQUESTS_PER_TURN || (runSoFar > 1 && dispatcher.batchNanos() > turnNanos))
         && parser.bufferedBytes() > 0) {
       pause = Pause.YIELDED;
-      // A task that is merely queued would run before the loop looks at its sockets again.
-      schedule(() -> goOnAfter(Pause.YIELDED), 0);
+      loop.serveLater(this);
       return false;
     }
     return true;

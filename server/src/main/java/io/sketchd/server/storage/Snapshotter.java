@@ -24,6 +24,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -50,7 +51,7 @@ final class Snapshotter {
   private final ByteBuffer block = BlockFormat.allocate(BlockFormat.MAX_PAYLOAD);
   private long generation;
   private long extraWorkRetired;
-  private volatile long closedLogBytes;
+  private final AtomicLong closedLogBytes = new AtomicLong();
   private volatile @Nullable SnapshotWriter running;
 
   Snapshotter(
@@ -73,7 +74,7 @@ final class Snapshotter {
   /** Goes on from a recovered folder, with a new log if the log is on. */
   void resume(Recovery recovery) {
     generation = recovery.lastGeneration();
-    closedLogBytes = recovery.logBytes();
+    closedLogBytes.set(recovery.logBytes());
     extraWorkRetired = -recovery.extraWorkNanos();
     if (config.get(Settings.APPENDONLY)) {
       FileHeader header = recovery.nextLog(ThreadLocalRandom.current().nextLong());
@@ -94,7 +95,7 @@ final class Snapshotter {
 
   /** Returns the size of the logs that the next snapshot will retire. Any thread may ask. */
   long logBytes() {
-    return closedLogBytes + log.length();
+    return closedLogBytes.get() + log.length();
   }
 
   /** Returns how long those logs take to replay, beyond what their size accounts for. */
@@ -118,7 +119,7 @@ final class Snapshotter {
   }
 
   void stopLog() {
-    noteEnded(withAllKeys(() -> log.switchFile(false, previous -> null)).join());
+    closedLogBytes.addAndGet(withAllKeys(() -> log.switchFile(false, previous -> null)).join());
   }
 
   /** Takes a snapshot, calling {@code atInstant} as soon as its instant is fixed. */
@@ -137,7 +138,7 @@ final class Snapshotter {
       try {
         long ended = await(cut.endedLog);
         logIsPending = ended == 0 && log.isEnabled();
-        noteEnded(ended);
+        closedLogBytes.addAndGet(ended);
         generation = next;
         atInstant.run();
       } catch (IOException e) {
@@ -159,7 +160,7 @@ final class Snapshotter {
       }
       log.clearFailure();
       folder.retireLogsBefore(next);
-      closedLogBytes = 0;
+      closedLogBytes.set(0);
       extraWorkRetired = cut.extraWork;
       return new Result(cut.view.keys(), file.length(), cut.changes);
     } catch (IOException e) {
@@ -196,10 +197,6 @@ final class Snapshotter {
     logWriter.semantics(Semantics.LATEST, clock.latest());
     logWriter.settings(config.commandDefaults());
     return switched;
-  }
-
-  private void noteEnded(long logLength) {
-    closedLogBytes = closedLogBytes + logLength;
   }
 
   /** Does something brief at a moment when no command is running. */

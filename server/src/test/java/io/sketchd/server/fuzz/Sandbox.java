@@ -39,6 +39,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 
 /** A server without sockets or a log, which checks what must hold after every command. */
@@ -54,7 +55,7 @@ public final class Sandbox {
   private final Semaphore handedBack = new Semaphore(0);
   private volatile Throwable fatalCause;
   private final List<Example> examples = Example.all();
-  private volatile long now = TestServer.START;
+  private final AtomicLong now = new AtomicLong(TestServer.START);
 
   /** Refuses damage, as a start does. */
   public static final class Strict implements Recovery.Observer {
@@ -98,14 +99,14 @@ public final class Sandbox {
               config,
               Families.ofKeys(),
               new Disk(),
-              () -> Instant.ofEpochMilli(now),
+              () -> Instant.ofEpochMilli(now.get()),
               new Fatal(cause -> fatalCause = cause));
       engine.lifecycle().open(engine.lifecycle().load(new Strict()));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
     dispatcher = engine.newDispatcher();
-    session = engine.clients().newSession(new NoSocket(), now);
+    session = engine.clients().newSession(new NoSocket(), now.get());
     replies = new ReplyBuffer(engine.clients(), session);
   }
 
@@ -176,7 +177,7 @@ public final class Sandbox {
   }
 
   public void advance(long millis) {
-    now += millis;
+    now.addAndGet(millis);
   }
 
   /** Checks that each key can be stored and read back, then empties the server. */

@@ -134,7 +134,7 @@ public final class ClientCommands implements ClientFamily {
     }
     call.expectWork(NANOS_PER_LINE * clients.count());
     StringBuilder lines = new StringBuilder();
-    matching(call, wanted)
+    matching(wanted)
         .forEach(client -> lines.append(ClientDescription.of(client, call.now(), commands)));
     call.reply().verbatim(lines.toString());
   }
@@ -142,7 +142,7 @@ public final class ClientCommands implements ClientFamily {
   private void kill(ClientCall call) {
     if (call.count() == 3) {
       String address = call.text(2);
-      if (close(call, matching(call, client -> client.connection().remoteAddress().equals(address)))
+      if (close(call, matching(client -> client.connection().remoteAddress().equals(address)))
           == 0) {
         throw new CommandException("ERR No such client");
       }
@@ -203,7 +203,7 @@ public final class ClientCommands implements ClientFamily {
     return client -> normal;
   }
 
-  private List<Session> matching(ClientCall call, Predicate<Session> wanted) {
+  private List<Session> matching(Predicate<Session> wanted) {
     return clients.all().stream().filter(wanted).toList();
   }
 

@@ -20,7 +20,6 @@ import io.sketchd.sketches.Health;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.membership.AddResult;
 import io.sketchd.sketches.membership.CuckooFilter;
-import io.sketchd.sketches.memory.MemoryBudget;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -135,15 +134,13 @@ public final class CuckooCommands implements CommandFamily {
 
   private void add(Call call) {
     CuckooFilter filter = forAdding(call);
-    MemoryBudget budget = FilterWork.meteredIfLong(call, filter);
-    AddResult result = filter.add(call.data(), call.offset(2), call.length(2), budget);
+    AddResult result = filter.add(call.data(), call.offset(2), call.length(2), call);
     Filters.replyAdded(call, result, FULL);
   }
 
   private void addIfAbsent(Call call) {
     CuckooFilter filter = forAdding(call);
-    MemoryBudget budget = FilterWork.meteredIfLong(call, filter);
-    AddResult result = filter.addIfAbsent(call.data(), call.offset(2), call.length(2), budget);
+    AddResult result = filter.addIfAbsent(call.data(), call.offset(2), call.length(2), call);
     Filters.replyAdded(call, result, FULL);
   }
 
@@ -156,9 +153,8 @@ public final class CuckooCommands implements CommandFamily {
     checkTableLimit(call, filter);
     ItemArguments items = new ItemArguments(call, insert.firstItem());
     call.expectWork(filter.workToAdd(items.size()));
-    MemoryBudget budget = FilterWork.metered(call);
     AddResult[] results =
-        onlyIfAbsent ? filter.addEachIfAbsent(items, budget) : filter.addEach(items, budget);
+        onlyIfAbsent ? filter.addEachIfAbsent(items, call) : filter.addEach(items, call);
     Filters.noteChanges(call, results);
     ReplyWriter reply = call.reply();
     reply.array(results.length);

@@ -81,7 +81,7 @@ public final class QuotientCommands implements CommandFamily {
   private static void add(Call call) {
     QuotientFilter filter = call.updateOrCreate(1, QUOTIENT, QuotientCommands::newDefault);
     int items = call.count() - CountingHandlers.FIRST_ITEM;
-    if (!filter.makeRoom(items, FilterWork.meteredIfLong(call, filter, items))) {
+    if (!filter.makeRoom(items, call)) {
       throw new CommandException(
           "ERR the items would take the filter past its MAXCAPACITY of " + filter.maxCapacity());
     }
@@ -89,8 +89,7 @@ public final class QuotientCommands implements CommandFamily {
   }
 
   private static void merge(Call call) {
-    SketchHandlers.fold(
-        call, QUOTIENT, (target, source, budget) -> target.merge(source, FilterWork.metered(call)));
+    SketchHandlers.fold(call, QUOTIENT, QuotientFilter::merge);
   }
 
   private static QuotientFilter newDefault(Call call) {

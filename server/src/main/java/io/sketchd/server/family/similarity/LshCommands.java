@@ -14,7 +14,6 @@ import io.sketchd.server.family.common.Fields;
 import io.sketchd.server.family.common.Parameters;
 import io.sketchd.server.family.common.SketchHandlers;
 import io.sketchd.server.keyspace.ValueType;
-import io.sketchd.sketches.internal.work.MeteredBudget;
 import io.sketchd.sketches.similarity.LshIndex;
 import io.sketchd.sketches.similarity.LshInput;
 import io.sketchd.sketches.similarity.Neighbor;
@@ -93,7 +92,7 @@ public final class LshCommands implements CommandFamily {
     LshIndex index = call.update(1, INDEX, NO_KEY);
     LshInput input = LshArguments.parse(call, 3, index.scheme(), "");
     try {
-      call.reply().bool(index.add(call.bytes(2), input, MeteredBudget.of(call, call::expectWork)));
+      call.reply().bool(index.add(call.bytes(2), input, call));
     } catch (IllegalArgumentException | IllegalStateException refused) {
       throw CommandException.refusal(refused);
     }

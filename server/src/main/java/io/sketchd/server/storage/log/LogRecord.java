@@ -63,6 +63,7 @@ final class LogRecord {
     }
   }
 
+  @SuppressWarnings("ByteBufferBackingArray")
   void readWords(ByteBuffer records) {
     words.reset(records.array());
     for (int missing = readVarint(records); missing > 0; missing--) {

@@ -1,7 +1,6 @@
 package io.sketchd.sketches.internal.work;
 
 import io.sketchd.sketches.memory.MemoryBudget;
-import java.util.function.LongConsumer;
 
 /**
  * A budget that is also told of work, by calls whose time shows only as they go. Like a refusal of
@@ -16,19 +15,5 @@ public interface MeteredBudget extends MemoryBudget {
     if (budget instanceof MeteredBudget metered) {
       metered.expectWork(nanos);
     }
-  }
-
-  static MeteredBudget of(MemoryBudget memory, LongConsumer work) {
-    return new MeteredBudget() {
-      @Override
-      public void reserve(long bytes) {
-        memory.reserve(bytes);
-      }
-
-      @Override
-      public void expectWork(long nanos) {
-        work.accept(nanos);
-      }
-    };
   }
 }

@@ -72,7 +72,7 @@ class WorkTest {
     CuckooFilter plain = CuckooFilter.create(4096, bucketSize, kicks, expansion, UNLIMITED);
     CuckooFilter metered = CuckooFilter.create(4096, bucketSize, kicks, expansion, UNLIMITED);
 
-    assertThat(metered.addEach(batch(0, 4100), MeteredBudget.of(UNLIMITED, nanos -> {})))
+    assertThat(metered.addEach(batch(0, 4100), new Patient()))
         .isEqualTo(plain.addEach(batch(0, 4100), UNLIMITED));
     assertThat(Stored.bytes(metered)).isEqualTo(Stored.bytes(plain));
   }
@@ -172,5 +172,14 @@ class WorkTest {
         LshIndex.of(CosineScheme.of(2048, CosineScheme.Method.HYPERPLANE, 128, 1, 0));
     LshInput vector = LshInput.vector(IntStream.range(0, 2048).asDoubleStream().toArray());
     assertStopsUnchanged(vectors, () -> vectors.add(ITEM, vector, new Impatient()));
+  }
+
+  /** Listens to estimates, and allows any work and any memory. */
+  private static final class Patient implements MeteredBudget {
+    @Override
+    public void reserve(long bytes) {}
+
+    @Override
+    public void expectWork(long nanos) {}
   }
 }
