@@ -70,10 +70,20 @@ final class Noise {
   private static final List<String> RARE =
       List.of("SWAPDB 1 2", "FLUSHDB", "DBSIZE", "RANDOMKEY", "SCAN 0", "SETRANGE {s} 9000000 x");
 
+  private static final List<String> HEAVY =
+      List.of(
+          "TEST.WEIGH {g} {percent}",
+          "TEST.WEIGH {g} {percent} {percent} ; PEXPIRE {g} {ttl}",
+          "TEST.WEIGH {new} {percent} ; PEXPIRE {new} {ttl}",
+          "COPY {g} {new} ; PEXPIRE {new} {ttl}",
+          "RENAME {g} {k}");
+
   private final SplittableRandom random;
+  private final boolean fillsHeap;
   private int newKey;
 
-  Noise(SplittableRandom random) {
+  Noise(SplittableRandom random, boolean fillsHeap) {
+    this.fillsHeap = fillsHeap;
     this.random = random;
   }
 
@@ -83,7 +93,8 @@ final class Noise {
     commands.add("SELECT " + oneOf(DATABASES));
     for (int left = random.nextInt(4); left > 0; left--) {
       newKey = random.nextInt(1000);
-      String line = oneOf(random.nextInt(25) == 0 ? RARE : COMMON);
+      int choice = random.nextInt(25);
+      String line = oneOf(choice == 0 ? RARE : fillsHeap && choice < 8 ? HEAVY : COMMON);
       String filled = PLACEHOLDER.matcher(line).replaceAll(found -> value(found.group(1)));
       commands.addAll(List.of(filled.split(" ; ")));
     }
@@ -98,6 +109,7 @@ final class Noise {
       case "database" -> oneOf(DATABASES).toString();
       case "ttl" -> Integer.toString(1 + random.nextInt(1 << random.nextInt(6, 16)));
       case "bytes" -> Integer.toString(1 + random.nextInt(1 << random.nextInt(14, 21)));
+      case "percent" -> Integer.toString(1 + random.nextInt(1 << random.nextInt(6)));
       case "item" -> Integer.toString(random.nextInt(20_000));
       case "text" -> value("item").repeat(1 + random.nextInt(2000));
       case "items", "numbers" -> items(1 + random.nextInt(200));

@@ -27,11 +27,11 @@ final class Racer {
   private long count;
   private String name = NIL;
 
-  Racer(TestServer server, History history, SplittableRandom random) {
+  Racer(TestServer server, History history, SplittableRandom random, boolean fillsHeap) {
     this.server = server;
     this.history = history;
     this.random = random;
-    noise = new Noise(random);
+    noise = new Noise(random, fillsHeap);
     counter = "count:" + history.newToken();
     client = server.connect();
   }

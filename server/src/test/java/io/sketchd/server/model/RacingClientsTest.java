@@ -5,6 +5,8 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.sketchd.server.Ballast;
+import io.sketchd.server.config.HeapPlan;
 import io.sketchd.server.SlowCommands;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
@@ -23,7 +25,7 @@ import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * Clients race at the memory limit, and then the books and the files are checked. The seed fixes
@@ -35,25 +37,34 @@ class RacingClientsTest {
   private static final int ROUNDS = Integer.getInteger("model.rounds", 2);
   private static final int RACERS = 5;
   private static final int STEPS = 300;
-  private static final long LIMIT = 3 << 20;
+  private static final long SMALL_LIMIT = 3 << 20;
 
   private final FaultyDisk disk = new FaultyDisk();
 
   @RegisterExtension
-  final TestServer server = new TestServer().withDisk(disk).withFamily(new SlowCommands());
+  final TestServer server = new TestServer().withDisk(disk).withFamily(new SlowCommands()).withFamily(new Ballast());
 
   @ParameterizedTest
-  @ValueSource(strings = {"noeviction", "allkeys-lru", "volatile-lru", "volatile-ttl"})
+  @CsvSource({
+    "noeviction, false",
+    "allkeys-lru, false",
+    "volatile-lru, false",
+    "volatile-ttl, false",
+    "noeviction, true",
+    "allkeys-lru, true",
+    "volatile-lru, true"
+  })
   @Timeout(value = 1, unit = HOURS)
-  void transactionsAreWholeAndTheBooksBalance(String policy) throws Exception {
+  void transactionsAreWholeAndTheBooksBalance(String policy, boolean fillsHeap) throws Exception {
     disk.hook = RacingClientsTest::slowSnapshotsDown;
     SplittableRandom random = new SplittableRandom(SEED + policy.hashCode());
     History history = new History(policy.startsWith("allkeys"));
+    long limit = fillsHeap ? HeapPlan.DATA_CEILING : SMALL_LIMIT;
     long evicted = 0;
     for (int round = 0; round < ROUNDS; round++) {
-      server.resp2().expect("CONFIG SET maxmemory " + LIMIT + " maxmemory-policy " + policy);
+      server.resp2().expect("CONFIG SET maxmemory " + limit + " maxmemory-policy " + policy);
       // The first restart is from the log alone.
-      race(history, random, round % 2 == 1);
+      race(history, random, fillsHeap, round % 2 == 1);
 
       TestClient client = awaitQuiet();
       history.verify(client);
@@ -68,11 +79,11 @@ class RacingClientsTest {
     assertThat(evicted > 0).as("keys were evicted").isEqualTo(!policy.equals("noeviction"));
   }
 
-  private void race(History history, SplittableRandom random, boolean takesSnapshots)
+  private void race(History history, SplittableRandom random, boolean fillsHeap, boolean takesSnapshots)
       throws Exception {
     List<Callable<Object>> racers = new ArrayList<>();
     for (int i = 0; i < RACERS; i++) {
-      Racer racer = new Racer(server, history, random.split());
+      Racer racer = new Racer(server, history, random.split(), fillsHeap);
       racers.add(Executors.callable(() -> racer.run(STEPS, takesSnapshots)));
     }
     ExecutorService threads = Executors.newFixedThreadPool(RACERS);
@@ -85,13 +96,13 @@ class RacingClientsTest {
     }
   }
 
-  /** Waits until nothing is left of the racers, and returns a client of a server with no limit. */
+  /** Waits until nothing is left of the racers, and returns a client of a server that evicts no more. */
   private TestClient awaitQuiet() {
     TestClient client = server.resp2();
     Clients clients = server.engine().clients();
     await().untilAsserted(() -> assertThat(clients.count()).isOne());
     await().until(() -> client.info("rdb_bgsave_in_progress").equals("0"));
-    client.expect("CONFIG SET maxmemory 0");
+    client.expect("CONFIG SET maxmemory-policy noeviction");
     assertThat(client.info("rdb_last_bgsave_status")).isEqualTo("ok");
     await()
         .untilAsserted(
