@@ -7,7 +7,7 @@ import io.sketchd.server.process.WorkMeter;
 
 /** Commands that are long work without the work, so that no test depends on a machine's speed. */
 public final class SlowCommands implements CommandFamily {
-  /** Where {@code TEST.HOLD} waits. */
+  /** Where {@code TEST.HOLD} and {@code TEST.PAUSE} wait. */
   public final Gate gate = new Gate();
 
   @Override
@@ -20,6 +20,11 @@ public final class SlowCommands implements CommandFamily {
     table.read("TEST.LONG", "", "Says that it is long, and answers.", call -> work(call, () -> {}));
     table.read(
         "TEST.HOLD", "key...", "Holds keys until the gate opens.", call -> work(call, gate::pass));
+    table.other(
+        "TEST.PAUSE",
+        "",
+        "Waits likewise, and cannot be taken back.",
+        call -> work(call, gate::pass));
   }
 
   private static void work(Call call, Runnable work) {

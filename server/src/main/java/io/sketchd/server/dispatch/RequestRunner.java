@@ -195,8 +195,10 @@ public final class RequestRunner implements Caller {
       replies.endReply(false);
       return overcome(command, e);
     }
-    if (replies.endReply(command.showsKeys() && executor.dependsOnLog())) {
+    boolean dependsOnLog = command.showsKeys() && executor.dependsOnLog();
+    if (replies.endReply(dependsOnLog)) {
       errors.replaceOversizedReply();
+      replies.endReply(dependsOnLog);
     }
     if (servesAnother) {
       // It was counted when it blocked.

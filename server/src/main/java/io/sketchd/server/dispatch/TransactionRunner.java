@@ -99,7 +99,7 @@ final class TransactionRunner {
 
   /**
    * Finds out whether the others fit before a command runs that could not be taken back, such as
-   * CONFIG SET. If they do, the limit no longer applies, whatever others write meanwhile.
+   * CONFIG SET. If they do, they keep their room, whatever others write meanwhile.
    */
   private void rehearse(Session client, Transaction transaction) {
     int database = client.database();
@@ -113,9 +113,8 @@ final class TransactionRunner {
           }
         });
     memory.requireNothingDeferred();
-    executor.restart();
+    memory.restartWithRoom(executor::restart);
     client.select(database);
-    memory.liftLimit();
     timer.start();
   }
 

@@ -310,6 +310,7 @@ public final class UnitOfWork {
   /** Notes a change to whole databases. */
   void changedWholesale(UndoLog.Change change) {
     undo.add(change);
+    account.recountEvictable();
     tablesChanged = true;
   }
 

@@ -42,6 +42,11 @@ public final class MemoryAccount implements MemoryBudget {
   // Wanted by steps that were passed over, for want of heap, to learn the size of the whole.
   private long deferred;
   private long roomWanted;
+
+  // The most heap that has been needed at once, and what stays booked though it is not yet needed.
+  private long peak;
+  private long promised;
+
   private long ownBytesAtStart = UNKNOWN;
   private boolean overdrawn;
   private boolean limited = true;
@@ -91,9 +96,28 @@ public final class MemoryAccount implements MemoryBudget {
     requireHeap(growth + reserved, keptForUndo + bytes);
   }
 
-  /** Lets only the heap limit the rest of this command or transaction. */
-  public void liftLimit() {
-    limited = false;
+  /**
+   * Starts afresh after a trial run, with the most that it needed set aside throughout. Only the
+   * heap limits the rest, so that it is not refused for what others write meanwhile.
+   *
+   * @param takeBack undoes the trial, and closes this account
+   */
+  public void restartWithRoom(Runnable takeBack) {
+    long needed = peak;
+    ledger.pending.addAndGet(needed);
+    try {
+      takeBack.run();
+      promised = needed;
+      book(needed);
+      limited = false;
+    } finally {
+      ledger.pending.addAndGet(-needed);
+    }
+  }
+
+  /** Notes that keys have gone which the command does not name. */
+  public void recountEvictable() {
+    ownBytesAtStart = UNKNOWN;
   }
 
   /** Notes that a step is passed over until keys have been evicted, and the others are sized. */
@@ -109,7 +133,8 @@ public final class MemoryAccount implements MemoryBudget {
   /** Throws for all the steps that were passed over, if any were. */
   public void requireNothingDeferred() {
     if (hasDeferred()) {
-      throw new MemoryFullException(Math.max(roomWanted, deferred + growth));
+      long wanted = Math.max(roomWanted, deferred + growth);
+      throw new MemoryFullException(ledger.wouldHaveRoom(wanted - evictable()) ? wanted : 0);
     }
   }
 
@@ -125,6 +150,7 @@ public final class MemoryAccount implements MemoryBudget {
   /** Bills the ledger, and returns what has to be evicted for, if anything. */
   public @Nullable Overdraft close() {
     Overdraft overdraft = null;
+    promised = 0;
     if (overdrawn && unbilled > 0) {
       book(unbilled);
       booked = 0;
@@ -143,6 +169,7 @@ public final class MemoryAccount implements MemoryBudget {
     keptForUndo = 0;
     deferred = 0;
     roomWanted = 0;
+    peak = 0;
     ownBytesAtStart = UNKNOWN;
     overdrawn = false;
     limited = true;
@@ -174,6 +201,7 @@ public final class MemoryAccount implements MemoryBudget {
   }
 
   private void requireHeap(long claim, long undo) {
+    peak = Math.max(peak, claim + undo);
     long excess = ledger.used.get() + claim + undo - ledger.ceiling();
     if (excess > 0) {
       long undoBeyondMargin = Math.max(0, undo - (ledger.ceiling() - ledger.limit()));
@@ -199,8 +227,10 @@ public final class MemoryAccount implements MemoryBudget {
     return Math.max(0, ledger.evictable() - ownBytesAtStart);
   }
 
-  private void book(long bytes) {
+  private void book(long needed) {
+    long bytes = Math.max(needed, promised);
     if (bytes != booked) {
+      peak = Math.max(peak, bytes);
       ledger.pending.addAndGet(bytes - booked);
       booked = bytes;
       // Others do not evict for what is only set aside, so they may use up the room meanwhile.

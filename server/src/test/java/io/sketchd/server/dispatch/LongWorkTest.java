@@ -150,6 +150,19 @@ class LongWorkTest {
   }
 
   @Test
+  void aTransactionThatCannotBeTakenBackKeepsTheRoomThatItWasPromised() {
+    server.resp2().expect("CONFIG SET maxmemory 4mb");
+    TestClient holder = holdInTransaction("TEST.PAUSE", "SETRANGE a 3000000 x");
+    TestClient writer = sendToWait("SETRANGE b 3000000 x");
+
+    slow.gate.open();
+
+    assertThat(holder.read()).isEqualTo("[" + OK + " :3000001]");
+    assertThat(writer.read()).startsWith("-\"OOM");
+    Audit.assertBalanced(server);
+  }
+
+  @Test
   void itServesBlockedClientsAndBreaksWatches() {
     TestClient first = server.connect().blockIn("BZPOPMIN other jobs 0");
     TestClient second = server.connect().blockIn("BZMPOP 0 1 jobs MIN");

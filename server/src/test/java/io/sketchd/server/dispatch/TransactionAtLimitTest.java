@@ -73,6 +73,15 @@ class TransactionAtLimitTest {
   }
 
   @Test
+  void whatATransactionFlushesCannotBeEvictedForItAsWell() {
+    TestClient client = server.resp2().expect("SETRANGE old 1000000 x");
+    leaveRoomFor(0, "allkeys-lru");
+
+    assertThat(client.transact("SET a 1", "FLUSHALL", "SETRANGE new 1500000 x")).isEqualTo(ABORTED);
+    client.expect("EXISTS old => :1");
+  }
+
+  @Test
   void anOrdinaryErrorUndoesNothing() {
     TestClient client = server.resp2();
 

@@ -38,4 +38,13 @@ class ExecutorTest {
 
     server.resp2().expect("EXISTS late => :0");
   }
+
+  @Test
+  void theErrorForAReplyThatIsTooLargeDoesNotVouchForALostWrite() {
+    TestClient client = server.resp2().expect("SETRANGE large 2000000 x");
+    client.expect("CONFIG SET client-reply-buffer-limit 1mb");
+    disk.fail("(write|create) .*");
+
+    assertThat(client.call("GETDEL large")).startsWith("-\"MISCONF");
+  }
 }

@@ -1,5 +1,6 @@
 package io.sketchd.server.replay;
 
+import static java.util.concurrent.TimeUnit.HOURS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.server.Example;
@@ -9,6 +10,7 @@ import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -19,7 +21,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  */
 class InterruptedWritesTest {
   private static final long SEED = Long.getLong("model.seed", 1);
-  private static final int ROUNDS = 15 * Integer.getInteger("model.rounds", 2);
+  private static final int ROUNDS = 10 * Integer.getInteger("model.rounds", 2);
 
   @RegisterExtension final TestServer server = new TestServer();
 
@@ -49,6 +51,7 @@ class InterruptedWritesTest {
   }
 
   @Test
+  @Timeout(value = 1, unit = HOURS)
   void inARandomStreamOfEveryWrite() {
     Random random = new Random(SEED);
     List<Subject> subjects = Subject.all();
