@@ -20,14 +20,16 @@ class FullHeapTest {
 
   @RegisterExtension
   final TestServer server =
-      new TestServer("--maxmemory", "" + HeapPlan.DATA_CEILING, "--maxmemory-policy", "volatile-lru")
+      new TestServer(
+              "--maxmemory", "" + HeapPlan.DATA_CEILING, "--maxmemory-policy", "volatile-lru")
           .withFamily(new Ballast());
 
   private TestClient client;
 
   @BeforeEach
   void fill() {
-    client = server.resp2().expect("TEST.WEIGH stays 39.5");
+    client = server.resp2().expect("CONFIG SET auto-aof-rewrite-percentage 0");
+    client.expect("TEST.WEIGH stays 39.5");
     for (int i = 0; i < EVICTABLE; i++) {
       client.expect("TEST.WEIGH k" + i + " 1\nEXPIRE k" + i + " 1000");
     }

@@ -6,43 +6,36 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.sketchd.server.Ballast;
-import io.sketchd.server.config.HeapPlan;
 import io.sketchd.server.SlowCommands;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
+import io.sketchd.server.config.HeapPlan;
 import io.sketchd.server.keyspace.Audit;
 import io.sketchd.server.replay.Digests;
 import io.sketchd.server.session.Clients;
 import io.sketchd.server.storage.FaultyDisk;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/**
- * Clients race at the memory limit, and then the books and the files are checked. The seed fixes
- * what each client draws, though not how they interleave. For a longer run, or another, pass {@code
- * -Dmodel.rounds=100} or {@code -Dmodel.seed=7}.
- */
+/** Clients race at the memory limit, and then the books and the files are checked. */
 class RacingClientsTest {
-  private static final long SEED = Long.getLong("model.seed", 1);
-  private static final int ROUNDS = Integer.getInteger("model.rounds", 2);
-  private static final int RACERS = 5;
   private static final int STEPS = 300;
   private static final long SMALL_LIMIT = 3 << 20;
+  private static final String[] ONLY_REQUESTED_SNAPSHOTS = {"--auto-aof-rewrite-percentage", "0"};
 
   private final FaultyDisk disk = new FaultyDisk();
 
   @RegisterExtension
-  final TestServer server = new TestServer().withDisk(disk).withFamily(new SlowCommands()).withFamily(new Ballast());
+  final TestServer server =
+      new TestServer(ONLY_REQUESTED_SNAPSHOTS)
+          .withDisk(disk)
+          .withFamily(new SlowCommands())
+          .withFamily(new Ballast());
 
   @ParameterizedTest
   @CsvSource({
@@ -57,21 +50,24 @@ class RacingClientsTest {
   @Timeout(value = 1, unit = HOURS)
   void transactionsAreWholeAndTheBooksBalance(String policy, boolean fillsHeap) throws Exception {
     disk.hook = RacingClientsTest::slowSnapshotsDown;
-    SplittableRandom random = new SplittableRandom(SEED + policy.hashCode());
+    SplittableRandom random = new SplittableRandom(Race.SEED + policy.hashCode());
     History history = new History(policy.startsWith("allkeys"));
     long limit = fillsHeap ? HeapPlan.DATA_CEILING : SMALL_LIMIT;
     long evicted = 0;
-    for (int round = 0; round < ROUNDS; round++) {
+    for (int round = 0; round < Race.ROUNDS; round++) {
       server.resp2().expect("CONFIG SET maxmemory " + limit + " maxmemory-policy " + policy);
       // The first restart is from the log alone.
-      race(history, random, fillsHeap, round % 2 == 1);
+      boolean takesSnapshots = round % 2 == 1;
+      Race.run(
+          random,
+          own -> () -> new Racer(server, history, own, fillsHeap).run(STEPS, takesSnapshots));
 
       TestClient client = awaitQuiet();
       history.verify(client);
       evicted += Long.parseLong(client.info("evicted_keys"));
       Audit.assertBalanced(server);
       List<String> keys = Digests.of(client);
-      server.restart();
+      server.restart(ONLY_REQUESTED_SNAPSHOTS);
       Digests.assertSame(Digests.of(server.resp2()), keys);
       Audit.assertBalanced(server);
     }
@@ -79,24 +75,10 @@ class RacingClientsTest {
     assertThat(evicted > 0).as("keys were evicted").isEqualTo(!policy.equals("noeviction"));
   }
 
-  private void race(History history, SplittableRandom random, boolean fillsHeap, boolean takesSnapshots)
-      throws Exception {
-    List<Callable<Object>> racers = new ArrayList<>();
-    for (int i = 0; i < RACERS; i++) {
-      Racer racer = new Racer(server, history, random.split(), fillsHeap);
-      racers.add(Executors.callable(() -> racer.run(STEPS, takesSnapshots)));
-    }
-    ExecutorService threads = Executors.newFixedThreadPool(RACERS);
-    try {
-      for (Future<Object> racer : threads.invokeAll(racers)) {
-        racer.get();
-      }
-    } finally {
-      threads.shutdown();
-    }
-  }
-
-  /** Waits until nothing is left of the racers, and returns a client of a server that evicts no more. */
+  /**
+   * Waits until nothing is left of the racers, and returns a client of a server that evicts no
+   * more.
+   */
   private TestClient awaitQuiet() {
     TestClient client = server.resp2();
     Clients clients = server.engine().clients();
