@@ -59,7 +59,7 @@ class HeapIT {
   @ParameterizedTest
   @MethodSource("recipes")
   void aFullServerRefusesWritesAndDoesAllElse(Recipe recipe) throws IOException {
-    client.run("CONFIG SET maxmemory " + (WHOLE ? ALL_THE_HEAP_CAN_HOLD : "4mb"));
+    client.run("CONFIG SET maxmemory " + (WHOLE ? ALL_THE_HEAP_CAN_HOLD : "6mb"));
     recipe.prepare(client);
 
     fill(recipe);
