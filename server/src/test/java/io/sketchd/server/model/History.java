@@ -18,6 +18,7 @@ final class History {
   final Set<String> seen = ConcurrentHashMap.newKeySet();
   final Set<String> pushed = ConcurrentHashMap.newKeySet();
   final Set<String> popped = ConcurrentHashMap.newKeySet();
+  final AtomicLong aborted = new AtomicLong();
   final AtomicLong watchedIncrements = new AtomicLong();
 
   private final AtomicLong lastToken = new AtomicLong();

@@ -204,6 +204,7 @@ final class Racer {
       assertThat(reply).as("a transaction in part").startsWith("[").doesNotContain("-\"OOM");
     } else {
       history.refused.add(script.token);
+      history.aborted.addAndGet(reply.contains("OOM") ? 1 : 0);
     }
     return reply;
   }

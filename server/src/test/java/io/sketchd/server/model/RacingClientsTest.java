@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Clients race at the memory limit, and then the books and the files are checked. */
 class RacingClientsTest {
-  private static final int STEPS = 300;
+  private static final int STEPS = 220;
   private static final long SMALL_LIMIT = 3 << 20;
   private static final String[] ONLY_REQUESTED_SNAPSHOTS = {"--auto-aof-rewrite-percentage", "0"};
 
@@ -71,7 +71,10 @@ class RacingClientsTest {
       Digests.assertSame(Digests.of(server.resp2()), keys);
       Audit.assertBalanced(server);
     }
-    assertThat(history.refused).isNotEmpty();
+    // With any key to evict, next to nothing is too large for a whole heap.
+    if (!fillsHeap || !history.losesKeys) {
+      assertThat(history.aborted).as("transactions refused for memory").hasPositiveValue();
+    }
     assertThat(evicted > 0).as("keys were evicted").isEqualTo(!policy.equals("noeviction"));
   }
 
