@@ -2,6 +2,7 @@ package io.sketchd.server.command;
 
 import io.sketchd.protocol.Request;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -65,6 +66,8 @@ public final class Command {
   }
 
   private static final long NANOS_PER_ARGUMENT = 200;
+  private static final int METERED_FLAGS = bits(Flag.FAST, Flag.ADDS, Flag.METERED);
+  private static final int KEY_FLAGS = bits(Flag.WRITE, Flag.READ, Flag.RUNS_TRANSACTION);
 
   private final int id;
   private final String name;
@@ -75,6 +78,7 @@ public final class Command {
   private final Map<String, Command> subcommands = new LinkedHashMap<>();
   final KeySpec[] keySpecs;
   private final Handler handler;
+  private final boolean hasOnlyFirstKey;
   private int arity;
   private int flags;
   private @Nullable String revealingOption;
@@ -91,14 +95,12 @@ public final class Command {
     this.handler = handler;
     int words = name.contains("|") ? 2 : 1;
     keySpecs = KeySpec.in(syntax, words).toArray(KeySpec[]::new);
+    hasOnlyFirstKey = keySpecs.length == 1 && keySpecs[0].first() == 1 && keySpecs[0].last() == 1;
     arity = (syntax.hasFixedCount() ? 1 : -1) * (words + syntax.minCount());
   }
 
-  @SuppressWarnings("EnumOrdinal")
   public Command with(Flag... more) {
-    for (Flag flag : more) {
-      flags |= 1 << flag.ordinal();
-    }
+    flags |= bits(more);
     return this;
   }
 
@@ -169,6 +171,11 @@ public final class Command {
     return keySpecs[index];
   }
 
+  /** Tells whether argument 1 is its one key, as for most commands. */
+  public boolean hasOnlyFirstKey() {
+    return hasOnlyFirstKey;
+  }
+
   public Handler handler() {
     return handler;
   }
@@ -180,7 +187,7 @@ public final class Command {
 
   /** Tells whether its time is independent of its values' size, but for what it says itself. */
   public boolean isMetered() {
-    return is(Flag.FAST) || is(Flag.ADDS) || is(Flag.METERED);
+    return (flags & METERED_FLAGS) != 0;
   }
 
   public boolean isRepeatable() {
@@ -189,7 +196,7 @@ public final class Command {
 
   /** Tells whether its reply shows or acknowledges the state of keys. */
   public boolean showsKeys() {
-    return is(Flag.WRITE) || is(Flag.READ) || is(Flag.RUNS_TRANSACTION);
+    return (flags & KEY_FLAGS) != 0;
   }
 
   /** Returns about how many nanoseconds any command takes over a request of this size. */
@@ -271,5 +278,10 @@ public final class Command {
     if (condition) {
       categories.add(category);
     }
+  }
+
+  @SuppressWarnings("EnumOrdinal")
+  private static int bits(Flag... flags) {
+    return Arrays.stream(flags).mapToInt(flag -> 1 << flag.ordinal()).reduce(0, (a, b) -> a | b);
   }
 }

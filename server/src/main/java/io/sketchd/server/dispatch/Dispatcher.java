@@ -41,6 +41,7 @@ public final class Dispatcher {
   private final Lookahead lookahead;
   private final HttpGuard httpGuard = new HttpGuard();
 
+  private boolean loading = true;
   private long beganAtNanos;
   private long clockReadAtNanos;
   private @Nullable Errand errand;
@@ -68,6 +69,8 @@ public final class Dispatcher {
   /** Starts a batch, by ending the client's wait if another thread has said how. */
   public void begin(Session client, ReplyBuffer replies) {
     runner.begin(client, replies);
+    runner.sharesTime = false;
+    loading = loading && isLoading.getAsBoolean();
     beganAtNanos = runner.timer.lastNanos();
     clockReadAtNanos = beganAtNanos;
     Resumption resumption = client.takeResumption();
@@ -84,11 +87,13 @@ public final class Dispatcher {
   /** Examines the next {@code count} requests. Other threads may have the keys meanwhile. */
   public void examine(int count) {
     locks.unlock();
+    runner.sharesTime = false;
     lookahead.prepare(count, runner.session().database());
   }
 
   /** Answers one request, unless it suspends the client or {@link #isLeaving}. */
   public void execute(Request request) {
+    runner.sharesTime = false;
     execute(table.find(request), request);
     executor.forget();
   }
@@ -98,13 +103,9 @@ public final class Dispatcher {
     Request request = lookahead.requests()[index];
     Command command = lookahead.command(index);
     executor.expect(request, lookahead.firstArgumentHash(index));
-    runner.sharesTime =
-        lookahead.isRepeated(index)
-            && command != null
-            && command.isQuick()
-            && slowLog.ignoresQuickRuns();
+    // If the last request shared its time, it was of this command, and the answer is known.
+    runner.sharesTime = lookahead.isRepeated(index) && (runner.sharesTime || isQuick(command));
     execute(command, request);
-    runner.sharesTime = false;
   }
 
   /** Answers bytes that are no request. */
@@ -168,6 +169,10 @@ public final class Dispatcher {
     client.endCommand();
   }
 
+  private boolean isQuick(@Nullable Command command) {
+    return command != null && command.isQuick() && slowLog.ignoresQuickRuns();
+  }
+
   private void admit(Command command, Request request, Session client) {
     if (!command.acceptsCount(request.count())) {
       throw CommandException.wrongArity(command);
@@ -176,7 +181,7 @@ public final class Dispatcher {
       throw new CommandException("ERR Command not allowed inside a transaction");
     }
     runner.authorizer.require(client, command, request);
-    if (isLoading.getAsBoolean() && !command.is(Flag.WHILE_LOADING)) {
+    if (loading && !command.is(Flag.WHILE_LOADING)) {
       throw new CommandException("LOADING Redis is loading the dataset in memory");
     }
   }

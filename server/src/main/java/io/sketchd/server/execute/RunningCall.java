@@ -319,6 +319,14 @@ final class RunningCall extends ClientCall {
   }
 
   void declareKeysIn(KeySet keys) {
+    if (command.hasOnlyFirstKey() && !command.is(Flag.WHOLE_KEYSPACE)) {
+      keys.add(hash(1));
+    } else {
+      declareAnyKeysIn(keys);
+    }
+  }
+
+  private void declareAnyKeysIn(KeySet keys) {
     for (int spec = 0; spec < command.keySpecCount(); spec++) {
       KeySpec run = command.keySpec(spec);
       for (int i = run.first(), end = run.end(request); i < end; i += run.step()) {
@@ -334,20 +342,27 @@ final class RunningCall extends ClientCall {
 
   /** Returns the memory that any write of this request may take without reserving it. */
   long leastMemory() {
-    long bytes = request.totalLength();
+    return request.totalLength() + KEY_OVERHEAD * (command.hasOnlyFirstKey() ? 1 : countKeys());
+  }
+
+  private int countKeys() {
+    int count = 0;
     for (int spec = 0; spec < command.keySpecCount(); spec++) {
       KeySpec run = command.keySpec(spec);
       for (int i = run.first(), end = run.end(request); i < end; i += run.step()) {
-        bytes += KEY_OVERHEAD;
+        count++;
       }
     }
-    return bytes;
+    return count;
   }
 
   void expectPassOverValues() {
-    if (command.isMetered()) {
-      return;
+    if (!command.isMetered()) {
+      expectPassOverEachValue();
     }
+  }
+
+  private void expectPassOverEachValue() {
     for (int spec = 0; spec < command.keySpecCount(); spec++) {
       KeySpec run = command.keySpec(spec);
       for (int i = run.first(), end = run.end(request); i < end; i += run.step()) {

@@ -202,6 +202,15 @@ public final class UnitOfWork {
    * @param valuesChanged false if the values that were taken for updating are as they were
    */
   public boolean endStep(boolean valuesChanged) {
+    boolean changed = editor.openedCount() == 0 ? tablesChanged : closeOpened(valuesChanged);
+    tablesChanged = false;
+    if (hasSteps) {
+      account.endStep();
+    }
+    return changed;
+  }
+
+  private boolean closeOpened(boolean valuesChanged) {
     boolean changed = tablesChanged;
     for (int i = 0; i < editor.openedCount(); i++) {
       TableEditor.Opened slot = editor.opened(i);
@@ -210,10 +219,6 @@ public final class UnitOfWork {
       }
     }
     editor.closeAll();
-    tablesChanged = false;
-    if (hasSteps) {
-      account.endStep();
-    }
     return changed;
   }
 
@@ -242,10 +247,12 @@ public final class UnitOfWork {
   /** Makes the changes final and known, and returns what must be evicted for them, if anything. */
   public @Nullable Overdraft commit() {
     undo.commit();
-    tally.hits += hits;
-    tally.misses += misses;
-    hits = 0;
-    misses = 0;
+    if ((hits | misses) != 0) {
+      tally.hits += hits;
+      tally.misses += misses;
+      hits = 0;
+      misses = 0;
+    }
     return account.close();
   }
 

@@ -20,11 +20,6 @@ import org.jspecify.annotations.Nullable;
 /** One of Netty's ways to poll sockets. */
 public record Transport(
     String name, IoHandlerFactory handlers, Class<? extends ServerChannel> listener) {
-  static {
-    // With a multishot poll, Netty misses a reset that comes together with a client's last bytes.
-    System.setProperty("io.netty.iouring.pollAddMultishotEnabled", "false");
-  }
-
   /** Returns the names of the transports that this machine offers. */
   public static List<String> available() {
     return Stream.of(

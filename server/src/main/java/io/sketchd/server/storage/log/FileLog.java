@@ -206,13 +206,9 @@ public final class FileLog implements WriteLog, AutoCloseable {
   }
 
   private void run() {
-    try {
-      for (LogQueue.Batch batch = queue.take(); batch != null; batch = queue.take()) {
-        write(batch);
-        queue.settle(batch);
-      }
-    } catch (InterruptedException e) {
-      throw new IllegalStateException("the log's thread was interrupted", e);
+    for (LogQueue.Batch batch = queue.take(); batch != null; batch = queue.take()) {
+      write(batch);
+      queue.settle(batch);
     }
   }
 

@@ -8,6 +8,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /** What has been appended to a {@link FileLog}, in order, until its thread has dealt with it. */
@@ -57,38 +58,46 @@ final class LogQueue {
   @GuardedBy("this")
   private long extraWork;
 
-  @GuardedBy("this")
-  private boolean wanted;
+  private final Semaphore wanted = new Semaphore(0);
 
-  @GuardedBy("this")
-  private boolean closed;
+  private volatile boolean closed;
 
   private volatile long settled;
   private volatile boolean congested;
 
-  synchronized long append(RecordGroup group) {
-    if (group.parts.isEmpty()) {
-      blockWithRoomFor(group.tailLength).put(group.tail, 0, group.tailLength);
-    } else {
-      group.endPart(null);
-      add(new LargeGroup(group.parts));
+  long append(RecordGroup group) {
+    long position;
+    boolean isMuch;
+    synchronized (this) {
+      if (group.parts.isEmpty()) {
+        blockWithRoomFor(group.tailLength).put(group.tail, 0, group.tailLength);
+      } else {
+        group.endPart(null);
+        add(new LargeGroup(group.parts));
+      }
+      queuedBytes += group.size();
+      extraWork += group.extraWork;
+      if (queuedBytes + takenBytes > CONGESTED_BYTES) {
+        congested = true;
+      }
+      isMuch = queuedBytes > BLOCK_BYTES / 2;
+      position = ++appended;
     }
-    queuedBytes += group.size();
-    extraWork += group.extraWork;
-    if (queuedBytes + takenBytes > CONGESTED_BYTES) {
-      congested = true;
-    }
-    if (queuedBytes > BLOCK_BYTES / 2) {
+    if (isMuch) {
       wake();
     }
-    return ++appended;
+    return position;
   }
 
   /** Has the log's thread do something after all that has been appended, and returns a position. */
-  synchronized long append(Runnable step) {
-    add(new Step(step));
+  long append(Runnable step) {
+    long position;
+    synchronized (this) {
+      add(new Step(step));
+      position = ++appended;
+    }
     wake();
-    return ++appended;
+    return position;
   }
 
   synchronized long appended() {
@@ -109,32 +118,37 @@ final class LogQueue {
   }
 
   void whenSettled(long position, Runnable listener) {
+    boolean waits;
     synchronized (this) {
-      if (position > settled) {
-        waiters.add(new Waiter(position, listener));
-        wake();
-        return;
-      }
+      waits = position > settled && waiters.add(new Waiter(position, listener));
     }
-    listener.run();
+    if (waits) {
+      wake();
+    } else {
+      listener.run();
+    }
   }
 
   /** Waits until somebody wants what is queued, and takes it all. Once closed, it gives null. */
-  synchronized @Nullable Batch take() throws InterruptedException {
-    while (!wanted || items.isEmpty()) {
+  @Nullable Batch take() {
+    while (true) {
+
+      wanted.acquireUninterruptibly(closed ? 0 : 1);
+      wanted.drainPermits();
+      synchronized (this) {
+        if (!items.isEmpty()) {
+          Batch batch = new Batch(items, queuedBytes, appended);
+          items = new ArrayList<>();
+          filling = null;
+          takenBytes = queuedBytes;
+          queuedBytes = 0;
+          return batch;
+        }
+      }
       if (closed) {
         return null;
       }
-      wanted = false;
-      wait();
     }
-    Batch batch = new Batch(items, queuedBytes, appended);
-    items = new ArrayList<>();
-    filling = null;
-    takenBytes = queuedBytes;
-    queuedBytes = 0;
-    wanted = false;
-    return batch;
   }
 
   /** Takes back a batch that has been dealt with, and tells those who waited for it. */
@@ -154,7 +168,7 @@ final class LogQueue {
     due.forEach(waiter -> waiter.listener.run());
   }
 
-  synchronized void close() {
+  void close() {
     closed = true;
     wake();
   }
@@ -182,11 +196,8 @@ final class LogQueue {
     filling = null;
   }
 
-  @GuardedBy("this")
+  /** Outside the monitor, which the log's thread would otherwise wake only to wait for. */
   private void wake() {
-    if (!wanted) {
-      wanted = true;
-      notifyAll();
-    }
+    wanted.release();
   }
 }
