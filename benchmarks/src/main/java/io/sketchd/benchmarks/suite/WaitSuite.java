@@ -81,8 +81,7 @@ public final class WaitSuite implements Suite {
     try (Undo undo = new Undo()) {
       undo.add(server::erase);
       hog.setup().run(server, undo);
-      // Collecting the garbage of the setup is no part of the work.
-      server.infoAfterCollection();
+
       try (Bystander bystander = new Bystander(server.anotherClient())) {
         hog.work().run(server, undo);
         return bystander.longestWait();

@@ -51,6 +51,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
 
   private static final Logger logger = LoggerFactory.getLogger(Connection.class);
   private static final int MAX_REQUESTS_PER_TURN = 8192;
+  private static final long NANOS_TO_SEND_A_BYTE = 4;
   private static final long MAX_IDLE_BUFFER = 256 * 1024;
   private static final long MAX_UNAUTHENTICATED_BACKLOG = 16 * 1024;
   private static final long KEEP_IDLE_BUFFER_MILLIS = 2000;
@@ -72,6 +73,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
   private boolean inputEnded;
   private boolean socketClosed;
   private boolean ended;
+  private long unsentAtTurn;
   private long lastTrafficAt;
   private long queuedAtLastTick;
 
@@ -208,7 +210,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
 
   @Override
   public void wake() {
-    loop.execute(() -> goOnAfter(Pause.BEHIND, loop.turnNanos()));
+    loop.execute(() -> goOnAfter(Pause.NONE, loop.turnNanos()));
   }
 
   @Override
@@ -287,6 +289,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
   private void runBatch(@Nullable ProtocolException refusal, long turnNanos) {
     Dispatcher dispatcher = loop.dispatcher;
     pause = Pause.NONE;
+    unsentAtTurn = outbox.unsentBytes();
     try {
       dispatcher.begin(session, outbox.open());
       if (refusal != null) {
@@ -334,17 +337,24 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
     if (dispatcher.isLeaving() || session.isSuspended() || session.isClosing()) {
       return false;
     }
-    if (!socketClosed && isBehind()) {
+    if (isBehind()) {
       pause = Pause.BEHIND;
       return false;
     }
-    if ((runSoFar == MAX_REQUESTS_PER_TURN || (runSoFar > 1 && dispatcher.batchNanos() > turnNanos))
+    if ((runSoFar == MAX_REQUESTS_PER_TURN || (runSoFar > 1 && turnSoFar(dispatcher) > turnNanos))
         && parser.bufferedBytes() > 0) {
       pause = Pause.YIELDED;
       loop.serveLater(this);
       return false;
     }
     return true;
+  }
+
+  /**
+   * Counts the sending of the replies too, which comes later and can take longer than making them.
+   */
+  private long turnSoFar(Dispatcher dispatcher) {
+    return dispatcher.batchNanos() + NANOS_TO_SEND_A_BYTE * (outbox.unsentBytes() - unsentAtTurn);
   }
 
   private boolean isKeptWaiting() {
@@ -394,11 +404,10 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
    * Requests that had arrived are run although the socket has closed, as a write may want no reply.
    */
   private void endUnlessKeptWaiting() {
-    if (pause != Pause.AWAY) {
-      outbox.discard();
-    }
+
     if (!ended && !isKeptWaiting()) {
       ended = true;
+      outbox.discard();
       session.end();
       parser.clear();
       loop.connections.remove(this);
@@ -407,8 +416,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
 
   private void repliesSent() {
     lastTrafficAt = server.clock().latest();
-    if (pause == Pause.BEHIND && !isBehind()) {
-      wake();
+    if (pause == Pause.BEHIND && channel.isActive() && !isBehind()) {
+      pause = Pause.YIELDED;
+      loop.serveLater(this);
     }
   }
 }
