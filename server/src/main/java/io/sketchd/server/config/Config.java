@@ -1,5 +1,6 @@
 package io.sketchd.server.config;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -17,7 +18,10 @@ public final class Config {
   private final Map<String, Setting<?>> byName = new TreeMap<>();
   private final List<Setting<?>> commandDefaults;
   private final boolean[] isLogged;
+
+  @GuardedBy("this")
   private final Map<Setting<?>, List<Runnable>> listeners = new HashMap<>();
+
   private final List<Directive> declaredUsers = new ArrayList<>();
   private final Set<String> ignored = new LinkedHashSet<>();
 

@@ -150,7 +150,10 @@ class StrangersTest {
     }
 
     String replies() {
-      runPendingTasks();
+      // A long pipeline is served in turns, and each call runs one.
+      do {
+        runPendingTasks();
+      } while (reads && isOpen() && connection.requestBytes() > 0);
       StringBuilder text = new StringBuilder();
       for (ByteBuf chunk = readOutbound(); chunk != null; chunk = readOutbound()) {
         text.append(chunk.toString(US_ASCII));
