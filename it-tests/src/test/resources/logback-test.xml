@@ -6,6 +6,8 @@
   </appender>
   <!-- Its warnings are about the class path, not about the server. -->
   <logger name="io.lettuce.core.resource.Transports" level="ERROR"/>
+  <!-- It calls the lack of a Docker engine an error, where the tests that need one are just skipped. -->
+  <logger name="org.testcontainers.dockerclient" level="OFF"/>
   <root level="WARN">
     <appender-ref ref="console"/>
   </root>

@@ -20,6 +20,8 @@ final class Rows<P> {
 
   static final long EMPTY_SIZE = SHALLOW_SIZE + Footprint.array(0, 1);
 
+  private static final long TINY_BYTES = 1024;
+
   private final IntFunction<P> newPage;
   private final int elementBytes;
   private final int width;
@@ -90,6 +92,12 @@ final class Rows<P> {
     Rows<P> copy = new Rows<>(newPage, elementBytes, width, pages.clone());
     copy.count = count;
     int pageCount = pageCount(count);
+    if (isTiny()) {
+      if (pageCount > 0) {
+        copy.replacePage(0, rowsInPage(count), count);
+      }
+      return copy;
+    }
     copy.sharing = Sharing.borrow(pageCount);
     sharing = Sharing.lend(sharing, pageCount, pageCount * pageSize(count));
     return copy;
@@ -102,7 +110,9 @@ final class Rows<P> {
   }
 
   long copyCost() {
-    return sizeFor(count) - pageCount(count) * pageSize(count) + 2 * Sharing.SIZE;
+    return isTiny()
+        ? sizeFor(count)
+        : sizeFor(count) - pageCount(count) * pageSize(count) + 2 * Sharing.SIZE;
   }
 
   /** Returns the heap taken with this many rows, counting shared pages in full. */
@@ -112,6 +122,11 @@ final class Rows<P> {
     return SHALLOW_SIZE
         + Footprint.array(directory, Footprint.REFERENCE)
         + pageCount * pageSize(rows);
+  }
+
+  /** A note of sharing stays until the next write, and beside so little would be a large share. */
+  private boolean isTiny() {
+    return pageCount(count) <= 1 && pageSize(count) <= TINY_BYTES;
   }
 
   private void resize(int rows) {
