@@ -21,6 +21,7 @@ import io.sketchd.server.family.connection.ClientCommands;
 import io.sketchd.server.family.connection.ConnectionCommands;
 import io.sketchd.server.family.connection.TransactionCommands;
 import io.sketchd.server.family.health.HealthCommands;
+import io.sketchd.server.group.Group;
 import io.sketchd.server.keyspace.ValueTypes;
 import io.sketchd.server.lifecycle.Housekeeper;
 import io.sketchd.server.lifecycle.Lifecycle;
@@ -39,6 +40,7 @@ import io.sketchd.server.storage.log.LogWriter;
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Builds the server's parts, all but its sockets, and gives each the others that it needs. */
 public final class Engine implements AutoCloseable {
@@ -54,6 +56,9 @@ public final class Engine implements AutoCloseable {
   private final Lifecycle lifecycle;
   private final Workers workers;
 
+  /** Null in a lone server. */
+  private final @Nullable Group group;
+
   /** {@code keyFamilies} are as a rule those of {@link Families#ofKeys}. */
   public Engine(
       Config config, List<CommandFamily> keyFamilies, Disk disk, InstantSource clock, Fatal fatal) {
@@ -61,6 +66,7 @@ public final class Engine implements AutoCloseable {
     this.fatal = fatal;
     types = Families.typesOf(keyFamilies);
     store = new DataStore(config, table, types, disk, clock, fatal);
+    group = null;
     users = new Users(config);
     clients = new Clients(config);
     statistics = new Statistics(table, store.keyspace());
@@ -103,6 +109,10 @@ public final class Engine implements AutoCloseable {
 
   public Statistics statistics() {
     return statistics;
+  }
+
+  public @Nullable Group group() {
+    return group;
   }
 
   public Lifecycle lifecycle() {

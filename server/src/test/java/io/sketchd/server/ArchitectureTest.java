@@ -33,7 +33,7 @@ class ArchitectureTest {
           List.of("command"),
           List.of("storage", "rdb"),
           List.of("keyspace"),
-          List.of("memory", "acl"),
+          List.of("memory", "acl", "group", "client"),
           List.of("config", "process"),
           List.of("text"));
 

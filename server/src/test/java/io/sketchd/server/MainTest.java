@@ -56,6 +56,7 @@ class MainTest {
         daemonize yes
         hz 10
         masterauth hunter2
+        primaryauth hunter2
         maxmemory 1gb
         loglevel verbose
         logfile logs/sketchd.log
@@ -68,7 +69,7 @@ class MainTest {
         .until(() -> Files.exists(log) && Files.readString(log).contains("Ready"));
     String text = Files.readString(log);
     assertThat(text)
-        .contains("are ignored: daemonize, hz, masterauth\n")
+        .contains("are ignored: daemonize, hz, primaryauth\n")
         .contains("'maxmemory' is 1024 MB", "-Xmx1570m")
         .contains("--requirepass <password>", "--protected-mode no")
         .doesNotContain("hunter2");

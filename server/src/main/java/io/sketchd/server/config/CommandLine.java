@@ -61,6 +61,7 @@ public final class CommandLine {
             .map(setting -> helpLine(setting.name(), config.text(setting)))
             .collect(joining())
         + helpLine("include", "FILE")
+        + helpLine("masterauth-file", "FILE")
         + helpLine("requirepass-file", "FILE")
         + helpLine("tls-key-file-pass-file", "FILE")
         + helpLine(Directive.USER, "NAME RULE...");

@@ -16,16 +16,16 @@ import org.jspecify.annotations.Nullable;
 public final class RedisSettings {
   private record Unsupported(Set<String> valuesMeaningOff, String reason) {}
 
-  private static final String NO_REPLICATION = "sketchd has no replication";
-  private static final Unsupported REPLICA = unsupported(NO_REPLICATION, "no one");
-  private static final Unsupported NEEDS_REPLICAS = unsupported(NO_REPLICATION, "0");
+  private static final String USE_A_GROUP = "sketchd replicates in a group, with 'peers' or 'join'";
+  private static final Unsupported REPLICA = unsupported(USE_A_GROUP, "no one");
+  private static final Unsupported NEEDS_REPLICAS = unsupported(USE_A_GROUP, "0");
   private static final Map<String, Unsupported> UNSUPPORTED =
       Map.ofEntries(
           entry("replicaof", REPLICA),
           entry("slaveof", REPLICA),
           entry("min-replicas-to-write", NEEDS_REPLICAS),
           entry("min-slaves-to-write", NEEDS_REPLICAS),
-          entry("sentinel", unsupported(NO_REPLICATION)),
+          entry("sentinel", unsupported(USE_A_GROUP)),
           entry("cluster-enabled", unsupported("sketchd has no cluster mode", "no")),
           entry("unixsocket", unsupported("sketchd listens on TCP only", "")),
           entry("rdma-port", unsupported("sketchd listens on TCP only", "0")),
@@ -57,7 +57,7 @@ public final class RedisSettings {
           cluster-announce-port cluster-announce-tls-port cluster-blacklist-ttl
           cluster-compatibility-sample-ratio cluster-config-file cluster-config-save-behavior
           cluster-databases cluster-link-sendbuf-limit cluster-manual-failover-timeout
-          cluster-migration-barrier cluster-node-timeout cluster-port
+          cluster-migration-barrier cluster-node-timeout
           cluster-preferred-endpoint-type cluster-replica-no-failover
           cluster-replica-validity-factor cluster-require-full-coverage cluster-slave-no-failover
           cluster-slave-validity-factor cluster-slot-migration-handoff-max-lag-bytes
@@ -76,7 +76,7 @@ public final class RedisSettings {
           lazyfree-lazy-user-flush lfu-decay-time lfu-log-factor list-compress-depth
           list-max-listpack-size list-max-ziplist-entries list-max-ziplist-size
           list-max-ziplist-value loadmodule locale-collate log-format log-timestamp-format lookahead
-          lua-replicate-commands lua-time-limit masterauth masteruser max-new-connections-per-cycle
+          lua-replicate-commands lua-time-limit max-new-connections-per-cycle
           max-new-tls-connections-per-cycle maxmemory-eviction-tenacity min-replicas-max-lag
           min-slaves-max-lag mptcp no-appendfsync-on-rewrite notify-keyspace-events oom-score-adj
           oom-score-adj-values prefetch-batch-max-size primaryauth primaryuser proc-title-template
@@ -96,7 +96,7 @@ public final class RedisSettings {
           stream-idmp-duration stream-idmp-maxsize stream-node-max-bytes stream-node-max-entries
           supervised syslog-enabled syslog-facility syslog-ident
           tls-auto-reload-interval tls-client-cert-file tls-client-key-file tls-client-key-file-pass
-          tls-cluster tls-dh-params-file tls-replication tracking-table-max-keys unixsocketgroup
+          tls-dh-params-file tls-replication tracking-table-max-keys unixsocketgroup
           unixsocketperm vset-force-single-threaded-execution zset-max-listpack-entries
           zset-max-listpack-value zset-max-ziplist-entries zset-max-ziplist-value
           """

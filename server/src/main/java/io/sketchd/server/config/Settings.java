@@ -96,6 +96,28 @@ public final class Settings {
   public static final Setting<Long> TLS_SESSION_CACHE_TIMEOUT =
       fixed(Setting.integer("tls-session-cache-timeout", 300, 0, MAX_VALUE));
 
+  public static final Setting<List<NodeAddress>> PEERS =
+      fixed(
+          Setting.of("peers", List.<NodeAddress>of(), NodeAddress::parseAll, NodeAddress::printAll)
+              .asList());
+  public static final Setting<Optional<NodeAddress>> JOIN = address("join");
+  public static final Setting<Optional<NodeAddress>> ANNOUNCE = address("announce");
+  public static final Setting<String> GROUP_NAME =
+      fixed(Setting.of("group-name", "sketchd", Settings::parseName, name -> name));
+  public static final Setting<Long> CLUSTER_PORT =
+      fixed(Setting.integer("cluster-port", 0, 0, 65535));
+  public static final Setting<Boolean> CLUSTER_TRUST_NETWORK =
+      fixed(Setting.flag("cluster-trust-network", false));
+  public static final Setting<Boolean> TLS_CLUSTER = fixed(Setting.flag("tls-cluster", false));
+  public static final Setting<Optional<Path>> TLS_CLUSTER_CA_CERT_FILE =
+      fixed(Setting.file("tls-cluster-ca-cert-file"));
+  public static final Setting<Optional<Path>> TLS_CLUSTER_CERT_FILE =
+      fixed(Setting.file("tls-cluster-cert-file"));
+  public static final Setting<Optional<Path>> TLS_CLUSTER_KEY_FILE =
+      fixed(Setting.file("tls-cluster-key-file"));
+  public static final Setting<String> MASTERUSER = add(Setting.text("masteruser", ""));
+  public static final Setting<String> MASTERAUTH = add(Setting.secret("masterauth"));
+
   public static final Setting<LogLevel> LOGLEVEL = add(Setting.choice("loglevel", LogLevel.NOTICE));
   public static final Setting<Optional<Path>> LOGFILE = fixed(Setting.file("logfile"));
   public static final Setting<Optional<Path>> PIDFILE = fixed(Setting.file("pidfile"));
@@ -185,6 +207,23 @@ public final class Settings {
                     ? ANY_PORT
                     : Setting.within(Setting.parseInteger(text), 0, 65535),
             port -> port == ANY_PORT ? "auto" : port.toString()));
+  }
+
+  private static Setting<Optional<NodeAddress>> address(String name) {
+    return fixed(
+        Setting.of(
+            name,
+            Optional.empty(),
+            text -> text.isEmpty() ? Optional.empty() : Optional.of(NodeAddress.parse(text)),
+            address -> address.map(NodeAddress::toString).orElse("")));
+  }
+
+  private static String parseName(String text) {
+    if (!text.matches("[A-Za-z0-9._-]{1,64}")) {
+      throw new ConfigException(
+          "argument must be 1 to 64 letters, digits, dots, hyphens or underscores");
+    }
+    return text;
   }
 
   private static long parseSizeOrPercentage(String text) {

@@ -11,12 +11,13 @@ import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProvider;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
+import io.sketchd.server.config.PemFiles;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.config.TlsIdentity;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,14 +37,13 @@ final class Tls {
 
   /** Reads the certificates and the key, or throws {@link ConfigException}. */
   Tls(Config config) {
-    List<X509Certificate> chain = certificatesIn(required(config, Settings.TLS_CERT_FILE));
-    PrivateKey key =
-        PemFiles.privateKey(
+    TlsIdentity own =
+        TlsIdentity.read(
+            required(config, Settings.TLS_CERT_FILE),
             required(config, Settings.TLS_KEY_FILE),
-            config.get(Settings.TLS_KEY_FILE_PASS),
-            chain.get(0).getPublicKey());
+            config.get(Settings.TLS_KEY_FILE_PASS));
     SslContextBuilder builder =
-        SslContextBuilder.forServer(key, chain)
+        SslContextBuilder.forServer(own.key(), own.chain())
             .sslProvider(SslProvider.JDK)
             .protocols(config.get(Settings.TLS_PROTOCOLS))
             .ciphers(ciphers(config))
@@ -81,17 +81,11 @@ final class Tls {
         .orElseThrow(() -> new ConfigException("'tls-port' needs '" + file.name() + "'"));
   }
 
-  private static List<X509Certificate> certificatesIn(Path file) {
-    List<X509Certificate> certificates = PemFiles.certificates(file);
-    if (certificates.isEmpty()) {
-      throw new ConfigException(file + " holds no certificate in PEM form");
-    }
-    return certificates;
-  }
-
   private static List<X509Certificate> authorities(Config config) {
     List<X509Certificate> trusted = new ArrayList<>();
-    config.get(Settings.TLS_CA_CERT_FILE).ifPresent(file -> trusted.addAll(certificatesIn(file)));
+    config
+        .get(Settings.TLS_CA_CERT_FILE)
+        .ifPresent(file -> trusted.addAll(PemFiles.requireCertificates(file)));
     config.get(Settings.TLS_CA_CERT_DIR).ifPresent(folder -> trusted.addAll(hashedIn(folder)));
     // Given none, Java would trust every public authority.
     if (trusted.isEmpty()) {
@@ -108,7 +102,7 @@ final class Tls {
     try (Stream<Path> files = Files.list(folder)) {
       return files
           .filter(file -> String.valueOf(file.getFileName()).matches("[0-9a-f]{8}\\.[0-9]+"))
-          .flatMap(file -> certificatesIn(file).stream())
+          .flatMap(file -> PemFiles.requireCertificates(file).stream())
           .toList();
     } catch (IOException e) {
       throw ConfigException.ofFile("cannot list", folder, e);

@@ -35,9 +35,11 @@ class EnvironmentTest {
       String value = fresh.text(setting);
       if (value.isEmpty()) {
         value =
-            setting.name().equals("tls-ciphersuites")
-                ? "TLS_AES_128_GCM_SHA256"
-                : "ECDHE-RSA-AES128-GCM-SHA256";
+            switch (setting.name()) {
+              case "tls-ciphersuites" -> "TLS_AES_128_GCM_SHA256";
+              case "peers", "join", "announce" -> "sketchd-0.sketchd:6379";
+              default -> "ECDHE-RSA-AES128-GCM-SHA256";
+            };
       }
       CommandLine.apply(List.of(), Map.of(variable, value), fresh);
       assertThat(changes[0]).as(variable).isOne();

@@ -1,9 +1,7 @@
-package io.sketchd.server.network;
+package io.sketchd.server.config;
 
 import static java.util.stream.Collectors.joining;
 
-import io.sketchd.server.config.ConfigException;
-import io.sketchd.server.config.TextFile;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -33,7 +31,7 @@ import javax.crypto.spec.PBEKeySpec;
  * KEY} and {@code EC PRIVATE KEY} forms only with Bouncy Castle, which would outweigh the whole
  * server.
  */
-final class PemFiles {
+public final class PemFiles {
   private static final Pattern BLOCK =
       Pattern.compile("-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END", Pattern.DOTALL);
   private static final int DER_SEQUENCE = 0x30;
@@ -43,7 +41,7 @@ final class PemFiles {
   private PemFiles() {}
 
   /** Returns the certificates in a file, in order. There may be none. */
-  static List<X509Certificate> certificates(Path file) {
+  public static List<X509Certificate> certificates(Path file) {
     List<X509Certificate> certificates = new ArrayList<>();
     try {
       CertificateFactory factory = CertificateFactory.getInstance("X.509");
@@ -57,8 +55,18 @@ final class PemFiles {
     return certificates;
   }
 
+  /** As {@link #certificates}, for a file that must hold some. */
+  public static List<X509Certificate> requireCertificates(Path file) {
+    List<X509Certificate> certificates = certificates(file);
+    if (certificates.isEmpty()) {
+      throw new ConfigException(file + " holds no certificate in PEM form");
+    }
+    return certificates;
+  }
+
   /** Returns the first private key in a file, which must be that of {@code publicKey}. */
-  static PrivateKey privateKey(Path file, String password, PublicKey publicKey) {
+  static PrivateKey privateKey(
+      Path file, String password, PublicKey publicKey, Path certificateFile) {
     MatchResult block =
         blocks(file, "PRIVATE KEY").stream()
             .findFirst()
@@ -82,7 +90,7 @@ final class PemFiles {
       // A key of another algorithm fails here, and is the wrong key just the same.
     }
     throw new ConfigException(
-        file + " does not hold the key of the certificate in 'tls-cert-file'");
+        file + " does not hold the key of the certificate in " + certificateFile);
   }
 
   private static List<MatchResult> blocks(Path file, String kind) {
