@@ -71,6 +71,7 @@ public final class Session {
   private boolean resp3;
   private Replies replies = Replies.ON;
   private volatile boolean closing;
+  private volatile boolean subscribed;
   private String name = "";
   private String libraryName = "";
   private String libraryVersion = "";
@@ -191,6 +192,15 @@ public final class Session {
   /** Tells whether the client waits for a key. */
   public boolean isBlocked() {
     return keyWait != null;
+  }
+
+  /** Tells whether the client listens to a channel or a pattern. Any thread may ask. */
+  public boolean isSubscribed() {
+    return subscribed;
+  }
+
+  public void setSubscribed(boolean subscribed) {
+    this.subscribed = subscribed;
   }
 
   /** Ends a wait for a key as a timeout would, or with an error. Any thread may call it. */
