@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -22,10 +23,15 @@ public final class RespClient implements AutoCloseable {
 
   /** Connects, and speaks RESP2 or RESP3. */
   public RespClient(InetSocketAddress address, int protocol) {
+    this(address, protocol, Patience.LIMIT);
+  }
+
+  /** Makes a client that takes a silence of {@code timeout} for a lost connection. */
+  public RespClient(InetSocketAddress address, int protocol, Duration timeout) {
     try {
-      socket.setSoTimeout((int) Patience.LIMIT.toMillis());
+      socket.setSoTimeout((int) timeout.toMillis());
       socket.setTcpNoDelay(true);
-      socket.connect(address);
+      socket.connect(address, (int) timeout.toMillis());
       in = new DataInputStream(new BufferedInputStream(socket.getInputStream()));
     } catch (IOException e) {
       throw new UncheckedIOException(e);

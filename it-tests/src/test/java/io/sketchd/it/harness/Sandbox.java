@@ -20,8 +20,10 @@ import java.util.stream.Stream;
  * Sandbox sandbox = new Sandbox();}, or as static to share a server among a class's tests.
  */
 public final class Sandbox implements AutoCloseable {
-  private static final Path LAUNCHER =
-      Path.of(requireNonNull(System.getProperty("sketchd.home"), "sketchd.home"), "bin/sketchd");
+  static final Path HOME =
+      Path.of(requireNonNull(System.getProperty("sketchd.home"), "sketchd.home"));
+
+  static final Path LAUNCHER = HOME.resolve("bin/sketchd");
 
   private final Path root;
   private final Map<String, String> environment = new HashMap<>();
@@ -83,11 +85,16 @@ public final class Sandbox implements AutoCloseable {
 
   /** Runs any program, with {@code input} as its standard input. */
   public Program run(List<String> command, String input) {
+    return run(command, input, Map.of());
+  }
+
+  Program run(List<String> command, String input, Map<String, String> moreEnvironment) {
     try {
       Path inputFile = Files.writeString(Files.createTempFile(root, "input", ".txt"), input);
       ProcessBuilder builder =
           new ProcessBuilder(command).directory(root.toFile()).redirectInput(inputFile.toFile());
       builder.environment().putAll(environment);
+      builder.environment().putAll(moreEnvironment);
       Program program = new Program(builder, root);
       programs.add(program);
       return program;
