@@ -1,7 +1,9 @@
 package io.sketchd.server;
 
 import io.sketchd.server.cli.CheckCommand;
+import io.sketchd.server.cli.ClusterCommand;
 import io.sketchd.server.cli.ImportCommand;
+import io.sketchd.server.cli.Tether;
 import io.sketchd.server.config.CommandLine;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
@@ -41,7 +43,13 @@ public final class Main {
 
   private static void run(List<String> arguments) throws IOException {
     String first = arguments.isEmpty() ? "" : arguments.get(0);
-    switch (arguments.contains("--help") ? "--help" : first) {
+    switch (arguments.contains("--help") && !first.equals("cluster") ? "--help" : first) {
+      case "cluster" ->
+          System.exit(
+              ClusterCommand.run(
+                      arguments.subList(1, arguments.size()), System.getenv(), System.out::println)
+                  ? 0
+                  : 1);
       case "check" ->
           System.exit(
               CheckCommand.run(arguments.subList(1, arguments.size()), System.out::println)
@@ -60,6 +68,9 @@ public final class Main {
   }
 
   private static void serve(List<String> arguments) throws IOException {
+    if (Boolean.getBoolean(Tether.PROPERTY)) {
+      Tether.attach();
+    }
     Config config = Families.newConfig();
     CommandLine.apply(arguments, System.getenv(), config);
     LogSetup.follow(config);

@@ -22,8 +22,12 @@ final class ArgumentParser {
     } catch (ParameterException e) {
       throw e.getCause() instanceof ConfigException badPath
           ? badPath
-          : new ConfigException("usage: sketchd " + usage);
+          : misuse(usage);
     }
+  }
+
+  static ConfigException misuse(String usage) {
+    return new ConfigException("usage: sketchd " + usage);
   }
 
   private static Path path(String word) {

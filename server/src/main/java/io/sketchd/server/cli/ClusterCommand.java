@@ -1,0 +1,134 @@
+package io.sketchd.server.cli;
+
+import static java.util.stream.Collectors.joining;
+
+import io.sketchd.server.config.ConfigException;
+import io.sketchd.server.config.LogSetup;
+import io.sketchd.server.group.GroupStatus;
+import io.sketchd.server.group.Member;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** {@code sketchd cluster}: looks at a group, and changes its leader and its members. */
+public final class ClusterCommand {
+  private static final String HELP =
+      """
+      Usage: sketchd cluster status [ADDRESS]       Shows the members; exits 1 unless all is well
+             sketchd cluster failover ADDRESS       Hands the lead to that node
+             sketchd cluster remove ADDRESS NODE    Takes NODE, alive or dead, out of the group
+             sketchd cluster recover DIR            Makes a lone server's folder of a member's
+             sketchd cluster local [--port 6379] [--dir DIR]
+                                                    Runs three nodes on this machine, to try them
+
+      ADDRESS is any member, as host:port or redis://user:password@host:port, and may follow --url.
+      The password may be in REDISCLI_AUTH instead. NODE is an address or an id, as status shows.
+      For TLS write rediss://, with --cacert FILE, and --cert FILE --key FILE if it asks for them.
+      docs/group.md says more.""";
+
+  private ClusterCommand() {}
+
+  /** Runs a subcommand, printing lines to {@code out}, and tells whether all is well. */
+  public static boolean run(
+      List<String> arguments, Map<String, String> environment, Consumer<String> out)
+      throws IOException {
+    String first = arguments.isEmpty() ? "" : arguments.get(0);
+    List<String> rest = arguments.stream().skip(1).toList();
+    switch (arguments.contains("--help") ? "--help" : first) {
+      case "status" -> {
+        return status(
+            ServerOptions.parseOrLocal(rest, "cluster status [ADDRESS]").remote(environment), out);
+      }
+      case "failover" ->
+          failover(
+              ServerOptions.parse(rest, 0, "cluster failover ADDRESS").remote(environment), out);
+      case "remove" -> {
+        ServerOptions given = ServerOptions.parse(rest, 1, "cluster remove ADDRESS NODE");
+        remove(given.remote(environment), given.operand(0), out);
+      }
+      case "local" -> LocalCommand.run(rest, out);
+      case "--help", "-h" -> HELP.lines().forEach(out);
+      default ->
+          throw ArgumentParser.misuse(
+              "cluster status|failover|remove|recover|local ...; see 'sketchd cluster --help'");
+    }
+    return true;
+  }
+
+  private static boolean status(Remote remote, Consumer<String> out) throws IOException {
+    GroupStatus status = remote.status();
+    Member leader = status.leader();
+    if (leader != null && leader.isReachable() && !isSelf(leader, status)) {
+      try {
+        status = viewOf(leader, remote);
+      } catch (IOException e) {
+        // Behind a forwarded port, say. That is no fault of the group's.
+        out.accept(LogSetup.oneLine("The leader could not be asked: " + e.getMessage()));
+      }
+    }
+    StatusReport report = new StatusReport(status);
+    report.lines().forEach(out);
+    return report.faults().isEmpty();
+  }
+
+  private static void failover(Remote remote, Consumer<String> out) throws IOException {
+    GroupStatus status = remote.status();
+    String node = status.self().address().forClients();
+    if (status.isLeading()) {
+      out.accept(node + " leads already");
+    } else {
+      remote.change("HANDOVER", status.self().id());
+      out.accept(node + " leads now");
+    }
+  }
+
+  private static void remove(Remote remote, String name, Consumer<String> out) throws IOException {
+    GroupStatus status = remote.status();
+    Member member = memberCalled(name, status);
+    remote.change("REMOVE", member.id());
+    int left = status.members().size() - 1;
+    out.accept(member.address().forClients() + " is removed, which leaves " + left);
+    if (left < 3) {
+      out.accept("The group now stops if any member does; add one with 'sketchd --join'");
+    }
+  }
+
+  /** Asks a member itself. From here its address may lead to another server. */
+  private static GroupStatus viewOf(Member member, Remote known) throws IOException {
+    Remote remote = known.at(member.address());
+    GroupStatus status = remote.status();
+    if (!isSelf(member, status)) {
+      throw new IOException("from here, " + remote + " is another node");
+    }
+    return status;
+  }
+
+  private static boolean isSelf(Member member, GroupStatus status) {
+    return member.id().equals(status.self().id());
+  }
+
+  private static Member memberCalled(String name, GroupStatus status) {
+    String wanted = name.toLowerCase(Locale.ROOT);
+    List<Member> found = status.members().stream().filter(one -> isCalled(one, wanted)).toList();
+    if (found.size() == 1) {
+      return found.get(0);
+    }
+    // The name is not repeated: with the arguments swapped, it is a URL with a password.
+    throw new ConfigException(
+        found.isEmpty()
+            ? "NODE is not the address or the id of a member; the members are "
+                + status.members().stream()
+                    .map(member -> member.address().forClients())
+                    .collect(joining(", "))
+            : "NODE fits several members; name one of "
+                + found.stream().map(Member::id).collect(joining(", ")));
+  }
+
+  private static boolean isCalled(Member member, String name) {
+    return name.equals(member.address().forClients())
+        || name.equals(member.address().toString())
+        || (name.length() >= StatusReport.SHORT_ID && member.id().startsWith(name));
+  }
+}
