@@ -40,6 +40,12 @@ public final class Profile {
     return keyPatterns;
   }
 
+  /** Tells whether it may read any key, whatever its name. */
+  public boolean readsAllKeys() {
+    KeyPattern all = keys.get(EVERYTHING);
+    return all != null && all.grants(KeyPattern.READ);
+  }
+
   public List<String> flags() {
     List<String> flags = new ArrayList<>(List.of(enabled ? "on" : "off"));
     if (needsNoPassword) {

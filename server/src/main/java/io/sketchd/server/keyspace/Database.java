@@ -58,6 +58,16 @@ public final class Database {
     return 0;
   }
 
+  /** Visits every key, even one that is past its time and has yet to be removed. */
+  public void forEachStored(Consumer<Entry> visitor) {
+    for (int shard = 0; shard < Keyspace.SHARD_COUNT; shard++) {
+      KeyTable table = partition(shard).keys;
+      for (long position = 0; table.size() > 0 && position < KeyTable.END; ) {
+        position = table.visitBucket(position, visitor);
+      }
+    }
+  }
+
   /** It removes no expired key, as the deletions of one command are one record of the log. */
   public @Nullable Entry randomEntry(RandomGenerator random) {
     long size = size();

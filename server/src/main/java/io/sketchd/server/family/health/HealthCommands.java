@@ -1,8 +1,10 @@
 package io.sketchd.server.family.health;
 
+import static io.sketchd.server.command.Command.Flag.DANGEROUS;
 import static io.sketchd.server.command.Command.Flag.WHOLE_KEYSPACE;
 
 import io.sketchd.protocol.ReplyWriter;
+import io.sketchd.server.acl.User;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.ScanOptions;
 import io.sketchd.server.config.Config;
@@ -20,7 +22,7 @@ import java.util.Locale;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** {@code SKETCH.*}: the health of any kind of sketch. */
+/** {@code SKETCH.*}: the health of any kind of sketch, and the digest of all keys. */
 public final class HealthCommands implements ClientFamily {
   private record Finding(Entry entry, Health health) {}
 
@@ -47,6 +49,22 @@ public final class HealthCommands implements ClientFamily {
             "Walks the keys as SCAN does, and lists the sketches that are not ok.",
             this::doctor)
         .with(WHOLE_KEYSPACE);
+    table
+        .read(
+            "SKETCH.DIGEST",
+            "",
+            "Gives a digest of all databases, to compare two servers. All keys wait meanwhile.",
+            HealthCommands::digest)
+        .with(WHOLE_KEYSPACE, DANGEROUS);
+  }
+
+  private static void digest(ClientCall call) {
+    // A guess at a value could be checked against the digest.
+    User user = call.session().user();
+    if (user == null || !user.profile().readsAllKeys()) {
+      throw new CommandException("NOPERM SKETCH.DIGEST needs permission to read all keys");
+    }
+    call.reply().bulk(KeyspaceDigest.of(call));
   }
 
   private void info(ClientCall call) {
