@@ -4,6 +4,7 @@ import io.sketchd.server.acl.Users;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Config;
+import io.sketchd.server.config.Settings;
 import io.sketchd.server.dispatch.Authorizer;
 import io.sketchd.server.dispatch.Dispatcher;
 import io.sketchd.server.dispatch.RequestRunner;
@@ -13,6 +14,7 @@ import io.sketchd.server.family.Families;
 import io.sketchd.server.family.admin.AclCommands;
 import io.sketchd.server.family.admin.CommandCommands;
 import io.sketchd.server.family.admin.ConfigCommands;
+import io.sketchd.server.family.admin.GroupCommands;
 import io.sketchd.server.family.admin.Info;
 import io.sketchd.server.family.admin.LatencyCommands;
 import io.sketchd.server.family.admin.SaveCommands;
@@ -23,6 +25,7 @@ import io.sketchd.server.family.connection.TransactionCommands;
 import io.sketchd.server.family.health.HealthCommands;
 import io.sketchd.server.group.Group;
 import io.sketchd.server.keyspace.ValueTypes;
+import io.sketchd.server.lifecycle.Endpoint;
 import io.sketchd.server.lifecycle.Housekeeper;
 import io.sketchd.server.lifecycle.Lifecycle;
 import io.sketchd.server.metrics.Census;
@@ -31,9 +34,12 @@ import io.sketchd.server.metrics.MetricsServer;
 import io.sketchd.server.network.Network;
 import io.sketchd.server.network.Reception;
 import io.sketchd.server.process.Fatal;
+import io.sketchd.server.replication.GroupNode;
 import io.sketchd.server.session.Clients;
 import io.sketchd.server.stats.SlowLog;
 import io.sketchd.server.stats.Statistics;
+import io.sketchd.server.storage.DataFolder;
+import io.sketchd.server.storage.LoggingObserver;
 import io.sketchd.server.storage.Persistence;
 import io.sketchd.server.storage.file.Disk;
 import io.sketchd.server.storage.log.LogWriter;
@@ -57,7 +63,7 @@ public final class Engine implements AutoCloseable {
   private final Workers workers;
 
   /** Null in a lone server. */
-  private final @Nullable Group group;
+  private final @Nullable GroupNode group;
 
   /** {@code keyFamilies} are as a rule those of {@link Families#ofKeys}. */
   public Engine(
@@ -65,10 +71,11 @@ public final class Engine implements AutoCloseable {
     this.config = config;
     this.fatal = fatal;
     types = Families.typesOf(keyFamilies);
-    store = new DataStore(config, table, types, disk, clock, fatal);
-    group = null;
-    users = new Users(config);
     clients = new Clients(config);
+    group =
+        isInGroup(config) ? new GroupNode(config, table, types, clients, disk, clock, fatal) : null;
+    store = group == null ? new DataStore(config, table, types, disk, clock, fatal) : group.store();
+    users = new Users(config);
     statistics = new Statistics(table, store.keyspace());
     slowLog = new SlowLog(config);
     lifecycle = new Lifecycle(config, store, statistics);
@@ -128,6 +135,9 @@ public final class Engine implements AutoCloseable {
   /** Stops without a snapshot. */
   @Override
   public void close() {
+    if (group != null) {
+      group.close();
+    }
     workers.close();
     store.persistence().close();
   }
@@ -153,6 +163,33 @@ public final class Engine implements AutoCloseable {
     return new Housekeeper(lifecycle, store, clients, statistics, fatal);
   }
 
+  /** Does what can stop a member's start, before anything is loaded. */
+  void prepare(List<Endpoint> endpoints) throws IOException {
+    if (group != null) {
+      group.prepare(
+          endpoints.stream().map(endpoint -> endpoint.address().getAddress()).distinct().toList(),
+          () -> lifecycle.stop(false, true).join());
+      lifecycle.beforeStop(group::stepAside);
+    }
+  }
+
+  /** Loads the data folder, and starts accepting all commands. */
+  void open() throws IOException {
+    String advice = "run 'sketchd check' on the folder";
+    lifecycle.open(
+        lifecycle.load(
+            new LoggingObserver(group == null ? advice : group.adviceOnDamage().orElse(advice))));
+    if (group != null) {
+      group.start();
+    }
+  }
+
+  private static boolean isInGroup(Config config) {
+    return !config.get(Settings.PEERS).isEmpty()
+        || config.get(Settings.JOIN).isPresent()
+        || new DataFolder(config.get(Settings.DIR)).isMember();
+  }
+
   private List<CommandFamily> serverFamilies(Disk disk) {
     Persistence persistence = store.persistence();
     Info info = new Info(config, table, store, clients, statistics, lifecycle);
@@ -164,6 +201,7 @@ public final class Engine implements AutoCloseable {
         new CommandCommands(table),
         new ConfigCommands(config, persistence, statistics),
         new AclCommands(users, config, table, clients, disk, this::newAuthorizer),
+        new GroupCommands(group),
         new SaveCommands(persistence, lifecycle),
         new LatencyCommands(table, statistics),
         new ServerCommands(info, slowLog, store.clock().system()));

@@ -1,5 +1,6 @@
 package io.sketchd.server;
 
+import io.sketchd.server.config.ConfigException;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.lifecycle.Advisories;
@@ -8,8 +9,6 @@ import io.sketchd.server.lifecycle.StatusFiles;
 import io.sketchd.server.metrics.MetricsServer;
 import io.sketchd.server.migration.ImportNotice;
 import io.sketchd.server.network.Network;
-import io.sketchd.server.storage.Recovery;
-import io.sketchd.server.storage.file.DataFileException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -52,7 +51,7 @@ final class Server implements AutoCloseable {
     try {
       server.load();
       return server;
-    } catch (IOException e) {
+    } catch (IOException | ConfigException e) {
       server.close();
       throw e;
     }
@@ -81,12 +80,13 @@ final class Server implements AutoCloseable {
   }
 
   private void load() throws IOException {
+    engine.prepare(network.endpoints());
     StatusFiles.starting(engine.config());
     if (engine.config().get(Settings.METRICS_PORT) != 0) {
       metrics = engine.startMetrics();
     }
     network.acceptAfter(QUIET_LOAD_MILLIS);
-    engine.lifecycle().open(engine.lifecycle().load(new LoggingObserver()));
+    engine.open();
     network.accept();
     // Only now, so that a refused start says nothing but why.
     Advisories.log(engine.config(), engine.users(), engine.clients(), network.isExposed());
@@ -98,22 +98,5 @@ final class Server implements AutoCloseable {
     logger.info(
         "sketchd {} keeps its data in {}", Version.sketchd(), engine.store().folder().path());
     logger.info("Ready to accept connections on {}", network.describe());
-  }
-
-  private static final class LoggingObserver implements Recovery.Observer {
-    @Override
-    public void loaded(String summary) {
-      logger.info("Read {}", summary);
-    }
-
-    @Override
-    public void warn(String message) {
-      logger.warn("{}", message);
-    }
-
-    @Override
-    public void damaged(DataFileException damage) throws DataFileException {
-      throw damage.withAdvice("run 'sketchd check' on the folder");
-    }
   }
 }

@@ -27,7 +27,7 @@ class ArchitectureTest {
           List.of("cli", "metrics"),
           List.of("network", "migration"),
           List.of("family"),
-          List.of("dispatch", "lifecycle"),
+          List.of("dispatch", "lifecycle", "replication"),
           List.of("execute"),
           List.of("session", "stats"),
           List.of("command"),
@@ -76,6 +76,17 @@ class ArchitectureTest {
         .filteredOn(JavaClass::isTopLevelClass)
         .extracting(JavaClass::getSimpleName)
         .containsExactlyInAnyOrder("Main", "Server", "Engine", "package-info");
+  }
+
+  @Test
+  void onlyReplicationKnowsRatis() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage(SERVER + ".replication..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("org.apache.ratis..")
+        .check(CLASSES);
   }
 
   @Test

@@ -20,9 +20,7 @@ final class ArgumentParser {
           .registerConverter(Path.class, ArgumentParser::path)
           .parseArgs(arguments.toArray(String[]::new));
     } catch (ParameterException e) {
-      throw e.getCause() instanceof ConfigException badPath
-          ? badPath
-          : misuse(usage);
+      throw e.getCause() instanceof ConfigException badPath ? badPath : misuse(usage);
     }
   }
 

@@ -52,6 +52,15 @@ public final class CheckCommand implements Recovery.Observer {
     if (!Files.isDirectory(store.folder().path())) {
       throw new IOException(store.folder().path() + " is not a folder");
     }
+    if (store.folder().isMember()) {
+      if (check.repairs) {
+        throw new IOException(
+            store.folder().path()
+                + " is of a member of a group, which is repaired from the others: stop it, empty the folder and start it again");
+      }
+      out.accept(
+          "Note: this is a member of a group. Its snapshot is checked, but not the group's log");
+    }
     return check.repairs ? check.repair(store) : check.verify(store);
   }
 
@@ -72,7 +81,7 @@ public final class CheckCommand implements Recovery.Observer {
     out.accept("Damage: " + damage.getMessage());
   }
 
-  private static DataStore openStore(Path folder) {
+  static DataStore openStore(Path folder) {
     Config config = Families.newConfig();
     String databases = String.valueOf(Settings.MAX_DATABASES);
     config.set(
@@ -111,7 +120,7 @@ public final class CheckCommand implements Recovery.Observer {
       if (!damaged) {
         return concludeUndamaged(store.folder());
       }
-      Path copy = store.persistence().replaceFolderContents();
+      Path copy = store.replaceFolderContents("before-repair-");
       out.accept(
           "Repaired: the keys counted above are in a new snapshot. The old files are in " + copy);
       return true;

@@ -62,7 +62,8 @@ record LocalNode(NodeAddress address, List<String> flags, Path log, Process proc
     // This JVM was allowed one server's share of the machine. An -Xmx of the user's comes later,
     // and so wins.
     long share = (Runtime.getRuntime().maxMemory() >> 20) / (nodes + 1);
-    command.add("-Xmx" + Math.max(LEAST_HEAP_MEGABYTES, Math.min(share, MOST_HEAP_MEGABYTES)) + "m");
+    command.add(
+        "-Xmx" + Math.max(LEAST_HEAP_MEGABYTES, Math.min(share, MOST_HEAP_MEGABYTES)) + "m");
     command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
     command.add("-D" + Tether.PROPERTY + "=true");
     command.addAll(List.of("-jar", System.getProperty("java.class.path")));

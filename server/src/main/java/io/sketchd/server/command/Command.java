@@ -65,6 +65,9 @@ public final class Command {
     NO_SLOW_LOG
   }
 
+  /** The version of the writes that every member of a group knows. */
+  public static final int FIRST_VERSION = 1;
+
   private static final long NANOS_PER_ARGUMENT = 200;
   private static final int METERED_FLAGS = bits(Flag.FAST, Flag.ADDS, Flag.METERED);
   private static final int KEY_FLAGS = bits(Flag.WRITE, Flag.READ, Flag.RUNS_TRANSACTION);
@@ -83,6 +86,7 @@ public final class Command {
   private int flags;
   private @Nullable String revealingOption;
   private int innerAt;
+  private int version = FIRST_VERSION;
 
   Command(
       int id, String name, String category, String syntaxLine, String summary, Handler handler) {
@@ -114,6 +118,16 @@ public final class Command {
   public Command runningCommandAt(int index) {
     innerAt = index;
     return this;
+  }
+
+  /** Marks a write as new or changed, so that a group runs it only once every member knows it. */
+  public Command sinceVersion(int version) {
+    this.version = version;
+    return this;
+  }
+
+  public int version() {
+    return version;
   }
 
   /** Names an option, in upper case, with which the command {@link Flag#REVEALS}. */

@@ -11,6 +11,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The current value of every setting. Any thread may read it, cheaply. */
@@ -24,6 +25,8 @@ public final class Config {
 
   private final List<Directive> declaredUsers = new ArrayList<>();
   private final Set<String> ignored = new LinkedHashSet<>();
+
+  private volatile Consumer<Config> restriction = draft -> {};
 
   // Replaced whole, so that a change to several settings is seen at once.
   @SuppressWarnings("VolatileArrayField")
@@ -72,6 +75,18 @@ public final class Config {
     return byName.values();
   }
 
+  /**
+   * Makes {@link #check} hold each outcome to a rule, which refuses with {@link ConfigException}.
+   */
+  public void restrict(Consumer<Config> rule) {
+    restriction = rule;
+  }
+
+  /** Tells whether a setting can change what a write does, so that the log records it. */
+  public boolean isLogged(Setting<?> setting) {
+    return isLogged[setting.slot];
+  }
+
   /** Checks that these changes could be made one after the other, changing nothing. */
   public void check(Map<Setting<?>, String> changes) {
     Config draft = withDefaults();
@@ -80,6 +95,7 @@ public final class Config {
         (setting, text) -> {
           setting.checkAgainst(draft, text);
           draft.set(Map.of(setting, text));
+          restriction.accept(draft);
         });
   }
 

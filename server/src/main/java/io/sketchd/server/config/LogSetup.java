@@ -20,6 +20,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
 import java.util.regex.Pattern;
 import org.slf4j.LoggerFactory;
 
@@ -43,6 +44,7 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
     root.setLevel(Level.INFO);
     root.addAppender(console);
     context.getLogger("io.netty").setLevel(Level.WARN);
+    quietenRatis(context, Settings.LOGLEVEL.defaultValue());
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
   }
 
@@ -50,7 +52,11 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
   public static void follow(Config config) {
     Logger root = (Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME);
     config.get(Settings.LOGFILE).ifPresent(file -> redirect(root, file));
-    Runnable setLevel = () -> root.setLevel(levelOf(config.get(Settings.LOGLEVEL)));
+    Runnable setLevel =
+        () -> {
+          root.setLevel(levelOf(config.get(Settings.LOGLEVEL)));
+          quietenRatis(root.getLoggerContext(), config.get(Settings.LOGLEVEL));
+        };
     config.onChange(Settings.LOGLEVEL, setLevel);
     // At the default, a level from the user's own Logback configuration stands.
     if (config.get(Settings.LOGLEVEL) != Settings.LOGLEVEL.defaultValue()) {
@@ -61,6 +67,17 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
   /** Keeps a message on one line, so that no text in it can pass for another entry. */
   public static String oneLine(String message) {
     return CONTROL.matcher(message).replaceAll("?");
+  }
+
+  /** Ratis reports each failed attempt to reach a member. The server says what matters, once. */
+  private static void quietenRatis(LoggerContext context, Settings.LogLevel level) {
+    boolean isDetailed = levelOf(level).equals(Level.DEBUG);
+    context.getLogger("org.apache.ratis").setLevel(isDetailed ? Level.INFO : Level.OFF);
+    for (String vital : List.of("server.raftlog", "server.impl.StateMachineUpdater")) {
+      context
+          .getLogger("org.apache.ratis." + vital)
+          .setLevel(isDetailed || levelOf(level).equals(Level.OFF) ? null : Level.ERROR);
+    }
   }
 
   private static Level levelOf(Settings.LogLevel level) {

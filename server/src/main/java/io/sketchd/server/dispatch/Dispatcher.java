@@ -18,6 +18,8 @@ import io.sketchd.server.session.Resumption;
 import io.sketchd.server.session.Session;
 import io.sketchd.server.session.Transaction;
 import io.sketchd.server.stats.SlowLog;
+import io.sketchd.server.storage.log.Standing;
+import io.sketchd.server.storage.log.WriteLog;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +37,7 @@ public final class Dispatcher {
   private final Workers workers;
   private final CommandTable table;
   private final MemoryLedger memory;
+  private final WriteLog log;
   private final CommandClock clock;
   private final SlowLog slowLog;
   private final BooleanSupplier isLoading;
@@ -62,6 +65,7 @@ public final class Dispatcher {
     executor = runner.executor;
     locks = executor.locks();
     memory = store.keyspace().memory();
+    log = store.persistence().log();
     clock = store.clock();
     lookahead = new Lookahead(table, store.keyspace());
   }
@@ -187,6 +191,10 @@ public final class Dispatcher {
   }
 
   private void queue(Command command, Request request, Transaction transaction) {
+    Standing.Refusal barred = command.is(Flag.WRITE) ? log.standing().refusal(true) : null;
+    if (barred != null && !barred.mayPass()) {
+      throw new CommandException(barred.error());
+    }
     if (command.needsMemory() && memory.isHopelesslyFull()) {
       throw new CommandException(ErrorReplies.OUT_OF_MEMORY);
     }

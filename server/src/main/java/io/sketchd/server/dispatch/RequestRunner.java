@@ -26,6 +26,7 @@ import io.sketchd.server.session.Transaction;
 import io.sketchd.server.stats.SlowLog;
 import io.sketchd.server.stats.Statistics;
 import io.sketchd.server.storage.log.LogWriter;
+import io.sketchd.server.storage.log.Standing;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
@@ -177,7 +178,16 @@ public final class RequestRunner implements Caller {
 
   private Obstacle answer(Command command, Request request, boolean allowsLongWork) {
     boolean writes = command.is(Flag.WRITE);
-    String refusal = writes ? executor.writeRefusal() : null;
+    Standing.Refusal barred = executor.admit(writes || runsWrites(command));
+    if (!executor.takesWrites() && command.showsKeys() && session().isClosing()) {
+      // Its client took this node for the leader, and must not be answered as by a follower.
+      return Obstacle.NONE;
+    }
+    if (barred != null && barred.mayPass()) {
+      timer.settle();
+      return Obstacle.NOT_YET;
+    }
+    String refusal = barred != null ? barred.error() : writes ? executor.writeRefusal() : null;
     if (refusal != null) {
       timer.settle();
       errors.reject(command, refusal);
@@ -210,6 +220,11 @@ public final class RequestRunner implements Caller {
       timer.ran(command, request);
     }
     return Obstacle.NONE;
+  }
+
+  private boolean runsWrites(Command command) {
+    Transaction transaction = command.is(Flag.RUNS_TRANSACTION) ? session().transaction() : null;
+    return transaction != null && transaction.writes();
   }
 
   private void run(boolean writes, boolean allowsLongWork) {

@@ -7,12 +7,17 @@ import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.ValueTypes;
 import io.sketchd.server.process.CommandClock;
 import io.sketchd.server.process.Fatal;
+import io.sketchd.server.storage.Archive;
 import io.sketchd.server.storage.DataFolder;
+import io.sketchd.server.storage.LocalArchive;
 import io.sketchd.server.storage.Persistence;
 import io.sketchd.server.storage.Recovery;
 import io.sketchd.server.storage.file.Disk;
 import io.sketchd.server.storage.log.FileLog;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.time.InstantSource;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The keys, the commands that work on them, and the files that keep them: a server without clients.
@@ -26,8 +31,10 @@ public final class DataStore {
   private final CommandClock clock;
   private final Keyspace keyspace;
   private final DataFolder folder;
+  private final Archive archive;
   private final Persistence persistence;
 
+  /** Builds a lone server's. */
   public DataStore(
       Config config,
       CommandTable table,
@@ -35,22 +42,64 @@ public final class DataStore {
       Disk disk,
       InstantSource systemClock,
       Fatal fatal) {
+    this(
+        config,
+        table,
+        types,
+        disk,
+        new CommandClock(systemClock),
+        new Keyspace(config),
+        null,
+        fatal);
+  }
+
+  /**
+   * Builds one whose data is kept by {@code given} or, if that is null, in a lone server's files.
+   */
+  public DataStore(
+      Config config,
+      CommandTable table,
+      ValueTypes types,
+      Disk disk,
+      CommandClock clock,
+      Keyspace keyspace,
+      @Nullable Archive given,
+      Fatal fatal) {
     this.config = config;
     this.table = table;
     this.types = types;
+    this.clock = clock;
+    this.keyspace = keyspace;
     this.fatal = fatal;
-    clock = new CommandClock(systemClock);
-    keyspace = new Keyspace(config);
     folder = new DataFolder(config.get(Settings.DIR));
     quarantine = new Quarantine(table, keyspace);
-    FileLog log = new FileLog(config, disk, quarantine, fatal);
-    persistence = new Persistence(folder, disk, config, keyspace, clock, log, fatal);
+    archive =
+        given != null
+            ? given
+            : new LocalArchive(
+                folder,
+                disk,
+                config,
+                keyspace,
+                clock,
+                new FileLog(config, disk, quarantine, fatal));
+    persistence = new Persistence(archive, config, keyspace, clock, fatal);
   }
 
   /** Returns what reads the data folder into the keyspace, changing no file. */
   public Recovery newRecovery(Recovery.Observer observer) {
     long now = clock.system().millis();
-    return new Recovery(folder, keyspace, types, new LogReplayer(this), observer, now);
+    return new Recovery(
+        folder, keyspace, types, new LogReplayer(this, config.withDefaults()), observer, now);
+  }
+
+  /** Does what {@link LocalArchive#replaceFolderContents} says, to a lone server's store. */
+  public Path replaceFolderContents(String prefixOfCopies) throws IOException {
+    return ((LocalArchive) archive).replaceFolderContents(prefixOfCopies);
+  }
+
+  public Config config() {
+    return config;
   }
 
   public CommandClock clock() {

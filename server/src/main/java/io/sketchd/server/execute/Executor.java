@@ -15,6 +15,7 @@ import io.sketchd.server.process.Postponed;
 import io.sketchd.server.process.WorkMeter;
 import io.sketchd.server.storage.Persistence;
 import io.sketchd.server.storage.log.LogWriter;
+import io.sketchd.server.storage.log.Standing;
 import io.sketchd.server.storage.log.WriteLog;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -44,6 +45,13 @@ public final class Executor {
 
   private long recordsAtStart;
   private boolean logHasFailed;
+  private Standing standing = Standing.ALONE;
+  private boolean takesWrites = true;
+
+  // What has been run since the last release, as far as its replies must wait for the log.
+  private boolean hasShownKeys;
+  private long lastOwnPosition;
+  private long awaitedPosition;
 
   public Executor(DataStore store, Caller caller, LogWriter.Requests requests) {
     this(store, caller, requests, store.config);
@@ -108,6 +116,28 @@ public final class Executor {
     return eviction;
   }
 
+  /**
+   * Asks whether this node's place in its group lets it run the prepared request, whose keys are
+   * held, and returns null if so.
+   */
+  public Standing.@Nullable Refusal admit(boolean writes) {
+    Standing present = log.standing();
+    if (present != standing) {
+      locks.commit();
+      confirmReads();
+      standing = present;
+      takesWrites = present.takesWrites();
+    }
+    boolean showsKeys = call.command().showsKeys();
+    hasShownKeys |= showsKeys;
+    return takesWrites || !showsKeys ? null : present.refusal(writes);
+  }
+
+  /** Tells whether the request that was last admitted may change keys. */
+  public boolean takesWrites() {
+    return takesWrites;
+  }
+
   /** Returns the error that a write must get now, or null. Ask with its keys held. */
   public @Nullable String writeRefusal() {
     return persistence.writeRefusal();
@@ -142,6 +172,7 @@ public final class Executor {
   public void runStep(boolean isLast) {
     int changes = work.beginStep(!isLast);
     long recorded = records.mark();
+    records.noteTransaction();
     try {
       invoke();
     } catch (CommandException | MemoryFullException e) {
@@ -174,13 +205,14 @@ public final class Executor {
   /** Releases the keys, and returns the position in the log that replies so far must wait for. */
   public long release() {
     locks.unlock();
-    return locks.takeSeenPosition();
+    confirmReads();
+    long position = awaitedPosition;
+    awaitedPosition = 0;
+    return position;
   }
 
-  /** Runs a logged write as it first ran, and returns its estimated extra nanoseconds. */
-  long replay(Command command, Request request, int database, long time, long seed) {
-    call.release();
-    locks.lock(prepare(command, request, database));
+  /** Runs the prepared write as it first ran, and returns its estimated extra nanoseconds. */
+  long replay(long time, long seed) {
     call.seed = seed;
     begin(time, UnitOfWork.Expiry.IGNORE, true);
     try {
@@ -190,7 +222,16 @@ public final class Executor {
       throw e;
     }
     work.commit();
-    return meter.spent() - Command.leastWork(request);
+    return meter.spent() - Command.leastWork(call.request());
+  }
+
+  /** A write of our own needs nothing more: it is committed only if this node still leads. */
+  private void confirmReads() {
+    long seen = Math.max(locks.takeSeenPosition(), locks.logPosition());
+    boolean onlyRead = hasShownKeys && records.lastPosition() == lastOwnPosition;
+    awaitedPosition = Math.max(awaitedPosition, onlyRead ? standing.confirmReads(seen) : seen);
+    hasShownKeys = false;
+    lastOwnPosition = records.lastPosition();
   }
 
   private void run(long now, boolean allowsLongWork) {
@@ -217,7 +258,7 @@ public final class Executor {
   }
 
   private UnitOfWork.Expiry expiry() {
-    return logHasFailed ? UnitOfWork.Expiry.HIDE : UnitOfWork.Expiry.REMOVE;
+    return logHasFailed || !takesWrites ? UnitOfWork.Expiry.HIDE : UnitOfWork.Expiry.REMOVE;
   }
 
   private void begin(long now, UnitOfWork.Expiry expiry, boolean allowsLongWork) {
@@ -233,6 +274,7 @@ public final class Executor {
     if (logHasFailed) {
       requireSafeWithoutLog(command);
     }
+    call.requireKnownToAll(command);
     meter.expect(Command.leastWork(request));
     long workBefore = meter.spent();
     call.expectPassOverValues();

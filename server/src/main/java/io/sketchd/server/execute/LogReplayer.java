@@ -28,34 +28,53 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs logged writes through their ordinary handlers, with the time and settings they had. */
 final class LogReplayer implements Replayer {
+  static final String UNKNOWN_WRITE = "it is no write that this release knows";
+
+  final Executor executor;
+
   private final CommandTable table;
   private final CommandClock clock;
   private final Config loggedSettings;
-  private final Executor executor;
   private Semantics semantics = Semantics.LATEST;
   private boolean running;
   private long extraWork;
 
-  LogReplayer(DataStore store) {
+  /** The settings that it replays go to {@code loggedSettings}. */
+  LogReplayer(DataStore store, Config loggedSettings) {
+    this.loggedSettings = loggedSettings;
     table = store.table;
     clock = store.clock();
-    loggedSettings = store.config.withDefaults();
-    executor = new Executor(store, new NoClient(), LogWriter.Requests.REUSED, loggedSettings);
+    executor = new Executor(store, new NoClient(), LogWriter.Requests.REPLAYED, loggedSettings);
   }
 
   @Override
   public @Nullable String write(int database, long time, long seed, Request request) {
-    Command command = request.count() == 0 ? null : table.find(request);
-    if (command == null || !command.is(Flag.WRITE) || !command.acceptsCount(request.count())) {
-      return "it is no write that this release knows";
+    Command command = find(request);
+    if (command == null) {
+      return UNKNOWN_WRITE;
     }
+    executor.forget();
+    executor.locks().lock(executor.prepare(command, request, database));
+    return runPrepared(time, seed);
+  }
+
+  /** Returns the write that a record names, or null if this release has no such one. */
+  @Nullable Command find(Request request) {
+    Command command = request.count() == 0 ? null : table.find(request);
+    return command != null && command.is(Flag.WRITE) && command.acceptsCount(request.count())
+        ? command
+        : null;
+  }
+
+  /** Runs the executor's request, whose keys are held, and returns null or else its error. */
+  @Nullable String runPrepared(long time, long seed) {
     if (!running) {
       running = true;
       Semantics.use(semantics);
     }
     try {
       clock.advanceTo(time);
-      extraWork += executor.replay(command, request, database, time, seed);
+      extraWork += executor.replay(time, seed);
       return null;
     } catch (CommandException e) {
       if (e.getCause() instanceof NoSuchDatabaseException missing

@@ -23,6 +23,7 @@ import io.sketchd.server.process.WorkMeter;
 import io.sketchd.server.session.ClientCall;
 import io.sketchd.server.session.Session;
 import io.sketchd.server.storage.log.LogWriter;
+import io.sketchd.server.storage.log.WriteLog;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
@@ -45,6 +46,7 @@ final class RunningCall extends ClientCall {
   private final UnitOfWork work;
   private final WorkMeter meter;
   private final LogWriter log;
+  private final WriteLog writeLog;
   private final Config config;
   private final CallTime time;
 
@@ -68,6 +70,7 @@ final class RunningCall extends ClientCall {
     this.log = log;
     this.config = config;
     table = store.table;
+    writeLog = store.persistence().log();
     keyspace = store.keyspace();
     meter = work.meter();
     time = new CallTime(work);
@@ -265,6 +268,7 @@ final class RunningCall extends ClientCall {
 
   @Override
   protected void runInner(Command inner, Request innerRequest) {
+    requireKnownToAll(inner);
     Command outer = command;
     Request outerRequest = request;
     command = inner;
@@ -283,6 +287,14 @@ final class RunningCall extends ClientCall {
   @Override
   protected void withoutReplies(Runnable action) {
     caller.withoutReplies(action);
+  }
+
+  /** Refuses a write that some member of the group could not replay. */
+  void requireKnownToAll(Command wanted) {
+    if (wanted.version() > Command.FIRST_VERSION && wanted.version() > writeLog.writeVersion()) {
+      throw new CommandException(
+          "ERR '" + wanted.name() + "' can be used once every member of the group is upgraded");
+    }
   }
 
   Request request() {

@@ -22,9 +22,9 @@ public interface Group {
   void addLeaderListener(LeaderListener listener);
 
   /**
-   * Gives the number of followers that have all writes so far on their disks, as soon as that is at
-   * least {@code wanted} or the time is up. It is 0 unless this node leads. Cancelling the future
-   * ends the watch.
+   * Gives the number of followers that have stored and applied all writes so far, as soon as that
+   * is at least {@code wanted} or the time is up. It is 0 unless this node leads. Cancelling the
+   * future ends the watch.
    *
    * @param timeoutMillis 0 for no limit
    */

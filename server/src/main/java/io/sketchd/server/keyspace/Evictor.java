@@ -38,14 +38,16 @@ public final class Evictor {
    */
   public long evictOne(KeySet spared, boolean waits) {
     EvictionPolicy policy = config.get(Settings.MAXMEMORY_POLICY);
-    if (policy == EvictionPolicy.NOEVICTION) {
+    if (policy == EvictionPolicy.NOEVICTION || !work.journal.takesDrops()) {
       return NONE;
     }
     work.begin(clock.latest(), UnitOfWork.Expiry.IGNORE);
     try {
       KeyId chosen = choose(policy, spared, waits);
       chosen = chosen == null && waits ? findAny(policy, spared) : chosen;
-      return chosen == null || !work.locks.hold(Keyspace.shardOf(chosen.hash), waits)
+      return chosen == null
+              || !work.locks.hold(Keyspace.shardOf(chosen.hash), waits)
+              || !work.journal.takesDrops()
           ? NONE
           : evict(chosen, policy);
     } finally {

@@ -17,6 +17,10 @@ public final class ExpirySweep {
     boolean more = false;
     for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
       work.locks.hold(1L << index, true);
+      if (!work.journal.takesDrops()) {
+        more = false;
+        break;
+      }
       work.begin(clock.latest(), UnitOfWork.Expiry.REMOVE);
       int allowance = EXPIRED_PER_LOCK;
       for (Partition partition : work.locks.lockedShard(index).partitions) {

@@ -17,6 +17,11 @@ public interface Journal {
         }
       };
 
+  /** Tells whether this node is the one that expires and evicts keys. Ask with keys held. */
+  default boolean takesDrops() {
+    return true;
+  }
+
   /** A key expired or was evicted. Replay cannot work that out, as it depends on timing. */
   void keyDropped(int database, long now, byte[] key);
 

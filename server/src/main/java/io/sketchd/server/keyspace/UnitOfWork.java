@@ -33,10 +33,10 @@ public final class UnitOfWork {
 
   final Keyspace keyspace;
   final KeyLocks locks;
+  final Journal journal;
   final UndoLog undo;
   final Keyspace.Tally tally;
   final Queue<KeyId> readyKeys = new ArrayDeque<>();
-  private final Journal journal;
   private final KeySet keys = new KeySet();
   private final WorkMeter meter = new WorkMeter();
   private final MemoryAccount account;

@@ -7,6 +7,7 @@ import io.sketchd.server.stats.Statistics;
 import io.sketchd.server.storage.Recovery;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Where the server is between its start and its end: loading, serving or stopping. */
@@ -19,6 +20,8 @@ public final class Lifecycle {
   private final Statistics statistics;
   private final long startedAt;
   private final CompletableFuture<Boolean> stopped = new CompletableFuture<>();
+  private volatile Supplier<CompletableFuture<?>> beforeStop =
+      () -> CompletableFuture.completedFuture(true);
   private volatile boolean loading = true;
   private volatile @Nullable Recovery recovery;
   private volatile NetworkFacts network = new NetworkFacts("none", 0, 0);
@@ -55,7 +58,7 @@ public final class Lifecycle {
     CompletableFuture<Boolean> ready =
         loading
             ? CompletableFuture.completedFuture(true)
-            : store.persistence().prepareToStop(saves);
+            : beforeStop.get().thenCompose(done -> store.persistence().prepareToStop(saves));
     return ready.thenApply(
         safe -> {
           if (safe || regardless) {
@@ -63,6 +66,11 @@ public final class Lifecycle {
           }
           return safe || regardless;
         });
+  }
+
+  /** Has each stop first wait for something, while writes are still accepted. */
+  public void beforeStop(Supplier<CompletableFuture<?>> step) {
+    beforeStop = step;
   }
 
   /** Tells whether stopping saves unless told otherwise: it does if there are save rules. */

@@ -23,6 +23,8 @@ public final class MemoryLedger {
   private final Config config;
   private final AtomicLong retained = new AtomicLong();
   private volatile boolean loading;
+  private volatile boolean following;
+  private volatile long setAside;
 
   public MemoryLedger(Config config) {
     this.config = config;
@@ -40,11 +42,11 @@ public final class MemoryLedger {
   /** Returns {@code maxmemory} as it is enforced: never more than the heap can safely hold. */
   public long limit() {
     long wanted = config.get(Settings.MAXMEMORY);
-    return Math.min(wanted == 0 ? HeapPlan.DEFAULT_DATA : wanted, HeapPlan.DATA_CEILING);
+    return Math.min(wanted == 0 ? HeapPlan.DEFAULT_DATA : wanted, HeapPlan.DATA_CEILING - setAside);
   }
 
   public EvictionPolicy policy() {
-    return loading ? EvictionPolicy.NOEVICTION : config.get(Settings.MAXMEMORY_POLICY);
+    return isReplaying() ? EvictionPolicy.NOEVICTION : config.get(Settings.MAXMEMORY_POLICY);
   }
 
   /** While loading, only the heap limits memory: a lowered setting must not lose stored data. */
@@ -52,14 +54,28 @@ public final class MemoryLedger {
     this.loading = loading;
   }
 
+  /** On a follower too only the heap limits memory: it must take whatever its leader has taken. */
+  public void setFollowing(boolean following) {
+    this.following = following;
+  }
+
+  /** Lowers every ceiling, for what a group's log keeps in the heap. */
+  public void setAside(long bytes) {
+    setAside = bytes;
+  }
+
   /** Tells whether the keys are over the limit, and no eviction could bring them under it. */
   public boolean isHopelesslyFull() {
-    return used() - evictable() > limit();
+    return used() - evictable() > enforcedLimit();
   }
 
   /** Returns how much more a snapshot may keep alive. */
   public long snapshotRoom() {
-    return HeapPlan.SNAPSHOT_CEILING - used.get() - pending.get() - retained.get();
+    return (following ? HeapPlan.LOADING_CEILING : HeapPlan.SNAPSHOT_CEILING)
+        - setAside
+        - used.get()
+        - pending.get()
+        - retained.get();
   }
 
   /** Lets a snapshot keep this much more, if there is room. */
@@ -83,12 +99,12 @@ public final class MemoryLedger {
 
   /** Returns the limit that commands are held to now. */
   long enforcedLimit() {
-    return loading ? HeapPlan.LOADING_CEILING : limit();
+    return isReplaying() ? HeapPlan.LOADING_CEILING - setAside : limit();
   }
 
   /** Returns the most that data, overdrafts and a snapshot's copies may take together. */
   long ceiling() {
-    return loading ? HeapPlan.LOADING_CEILING : HeapPlan.OVERDRAFT_CEILING;
+    return (isReplaying() ? HeapPlan.LOADING_CEILING : HeapPlan.OVERDRAFT_CEILING) - setAside;
   }
 
   /** Returns the bytes of all keys that the policy may evict. */
@@ -98,5 +114,9 @@ public final class MemoryLedger {
       case ALLKEYS_LRU -> used.get();
       case VOLATILE_LRU, VOLATILE_TTL -> expiring.get();
     };
+  }
+
+  private boolean isReplaying() {
+    return loading || following;
   }
 }

@@ -21,6 +21,7 @@ final class Outbox {
   private final Clients clients;
   private final Statistics statistics;
   private final WriteLog log;
+  private final Session session;
   private final Runnable onSent;
 
   // Apart, so that a client that never stops writing does not keep its earlier replies waiting.
@@ -29,9 +30,11 @@ final class Outbox {
 
   private long sendingBytes;
   private long chargedBytes;
+  private boolean abandoned;
 
   Outbox(Channel channel, Reception server, Session session, Runnable onSent) {
     this.channel = channel;
+    this.session = session;
     this.onSent = onSent;
     clients = server.clients();
     statistics = server.statistics();
@@ -84,6 +87,13 @@ final class Outbox {
 
   private boolean trySend(ReplyBuffer replies) {
     WriteLog.State state = log.stateOf(replies.logPosition());
+    // With one reply left out, a later one would be taken for it.
+    abandoned |= state == WriteLog.State.ABANDONED;
+    if (abandoned) {
+      replies.discard();
+      session.closeAfterReply();
+      return true;
+    }
     if (state == WriteLog.State.PENDING) {
       return false;
     }

@@ -11,6 +11,7 @@ import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProvider;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
+import io.sketchd.server.config.PeerTls;
 import io.sketchd.server.config.PemFiles;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
@@ -93,6 +94,15 @@ final class Tls {
           "to check clients' certificates, name their authority in 'tls-ca-cert-file' (or in a"
               + " 'tls-ca-cert-dir' prepared with 'openssl rehash'); to ask for none, set"
               + " 'tls-auth-clients no'");
+    }
+    if (config.get(Settings.TLS_CLUSTER_CA_CERT_FILE).isPresent()) {
+      // A node that joins a group shows its member's certificate here.
+      PeerTls.of(config)
+          .ifPresent(
+              peers -> {
+                peers.requireApartFrom(trusted);
+                trusted.addAll(peers.authorities());
+              });
     }
     return trusted;
   }

@@ -47,6 +47,14 @@ public final class CommandClock {
     return time <= known ? known : latest.accumulateAndGet(time, Math::max);
   }
 
+  /**
+   * Forgets any time later than this and the system's. A follower's clock may have been wrong, and
+   * that must not become the group's time when it leads. All keys must be held.
+   */
+  public void restartFrom(long time) {
+    latest.set(Math.max(time, system.millis()));
+  }
+
   /** Returns the system's own clock, which may go back. */
   public InstantSource system() {
     return system;

@@ -36,6 +36,15 @@ public final class Fatal {
     }
   }
 
+  /** Ends the process for a reason that needs no trace, and that a restart alone will not mend. */
+  public void refuse(String reason) {
+    try {
+      logger.error("Exiting: {}", reason);
+    } finally {
+      halt.accept(new IllegalStateException(reason));
+    }
+  }
+
   /** Returns a task whose failure is reported, where an executor would keep it to itself. */
   public Runnable guard(String activity, Runnable task) {
     return () -> {

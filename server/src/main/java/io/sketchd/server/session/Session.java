@@ -72,6 +72,7 @@ public final class Session {
   private Replies replies = Replies.ON;
   private volatile boolean closing;
   private volatile boolean subscribed;
+  private volatile boolean outlastsLead;
   private String name = "";
   private String libraryName = "";
   private String libraryVersion = "";
@@ -201,6 +202,15 @@ public final class Session {
 
   public void setSubscribed(boolean subscribed) {
     this.subscribed = subscribed;
+  }
+
+  /** Tells whether the client stays connected if this node stops leading. Any thread may ask. */
+  public boolean outlastsLead() {
+    return outlastsLead;
+  }
+
+  public void setOutlastsLead(boolean outlastsLead) {
+    this.outlastsLead = outlastsLead;
   }
 
   /** Ends a wait for a key as a timeout would, or with an error. Any thread may call it. */

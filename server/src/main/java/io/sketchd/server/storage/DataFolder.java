@@ -66,6 +66,9 @@ public final class DataFolder {
 
   /** Tells whether the files hold a key or a write, or are too damaged to tell. */
   public boolean holdsData() throws IOException {
+    if (isMember()) {
+      return true;
+    }
     if (!hasFiles()) {
       return false;
     }
@@ -91,6 +94,19 @@ public final class DataFolder {
     }
   }
 
+  /** Returns the subfolder in which a member of a group keeps all but its snapshot. */
+  public Path group() {
+    return path.resolve("group");
+  }
+
+  public Path memberFile() {
+    return group().resolve("member");
+  }
+
+  public boolean isMember() {
+    return Files.exists(memberFile());
+  }
+
   Path lockFile() {
     return path.resolve("sketchd.lock");
   }
@@ -99,7 +115,7 @@ public final class DataFolder {
     return path.resolve(SNAPSHOT_NAME);
   }
 
-  Path unfinishedSnapshot() {
+  public Path unfinishedSnapshot() {
     return path.resolve(SNAPSHOT_NAME + ".tmp");
   }
 
@@ -128,19 +144,19 @@ public final class DataFolder {
     return logs;
   }
 
-  long highestLogGeneration() throws IOException {
+  public long highestLogGeneration() throws IOException {
     NavigableMap<Long, Path> all = allLogs();
     return all.isEmpty() ? 0 : all.lastKey();
   }
 
   /** Copies the snapshot and the logs, durably, into a new subfolder, which it returns. */
-  Path keepCopy(Disk disk) throws IOException {
+  Path keepCopy(Disk disk, String prefix) throws IOException {
     List<Path> files = new ArrayList<>(logs(false).values());
     files.addAll(logs(true).values());
     if (Files.exists(snapshot())) {
       files.add(snapshot());
     }
-    Path copies = Files.createTempDirectory(path, "before-repair-");
+    Path copies = Files.createTempDirectory(path, prefix);
     for (Path file : files) {
       Path copy = Files.copy(file, copies.resolve(file.getFileName()));
       try (FileChannel channel = FileChannel.open(copy, WRITE)) {
@@ -152,7 +168,7 @@ public final class DataFolder {
   }
 
   /** Removes the logs that a snapshot of this generation has made needless. */
-  void retireLogsBefore(long generation) throws IOException {
+  public void retireLogsBefore(long generation) throws IOException {
     for (Path log : logs(false).headMap(generation).values()) {
       Files.delete(log);
     }

@@ -6,15 +6,12 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
-import io.sketchd.server.config.Settings.SyncPolicy;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.process.CommandClock;
 import io.sketchd.server.process.Fatal;
 import io.sketchd.server.storage.file.Disk;
-import io.sketchd.server.storage.log.FileLog;
 import io.sketchd.server.storage.log.WriteLog;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -39,18 +36,20 @@ public final class Persistence implements AutoCloseable {
   private static final long NANOS_PER_LOG_BYTE = 50;
 
   private static final long NANOS_PER_SNAPSHOT_BYTE = 4;
+
+  /** A group's log grows a little even when keys are only read. */
+  private static final long MAX_IDLE_LOG_BYTES = 1 << 20;
+
   private static final long MIN_RETRY_MILLIS = 1000;
   private static final long RETRY_PAUSE_PER_ATTEMPT_TIME = 4;
   private static final long MAX_IDLE_RETRY_MILLIS = 60_000;
 
-  private final DataFolder folder;
-  private final Disk disk;
   private final Config config;
   private final Keyspace keyspace;
   private final CommandClock clock;
   private final Fatal fatal;
-  private final FileLog log;
-  private final Snapshotter snapshotter;
+  private final WriteLog log;
+  private final Archive archive;
   private final ScheduledExecutorService snapshotThread = thread("snapshot");
   private final ScheduledExecutorService syncThread = thread("log-sync");
   private final AtomicInteger unfinishedSaves = new AtomicInteger();
@@ -68,51 +67,28 @@ public final class Persistence implements AutoCloseable {
   private boolean logFailureSeen;
 
   public Persistence(
-      DataFolder folder,
-      Disk disk,
-      Config config,
-      Keyspace keyspace,
-      CommandClock clock,
-      FileLog log,
-      Fatal fatal) {
-    this.folder = folder;
-    this.disk = disk;
+      Archive archive, Config config, Keyspace keyspace, CommandClock clock, Fatal fatal) {
+    this.archive = archive;
     this.config = config;
     this.keyspace = keyspace;
     this.clock = clock;
-    this.log = log;
     this.fatal = fatal;
-    snapshotter = new Snapshotter(folder, disk, config, keyspace, clock, log);
+    log = archive.log();
     lastSave = new LastSave(0, clock.system().millis(), -1, 0, 0);
   }
 
   /** Takes over a folder that has been loaded. */
   @SuppressWarnings("FutureReturnValueIgnored")
   public void start(Recovery recovery) throws IOException {
-    recovery.tidy(disk);
     lastSave =
         new LastSave(
             0, clock.system().millis(), -1, recovery.snapshotBytes(), recovery.snapshotChanges());
-    log.start();
-    snapshotter.resume(recovery);
+    archive.resume(recovery);
     open = true;
     snapshotThread.scheduleWithFixedDelay(
         fatal.guard("taking a snapshot", this::saveIfDue), TICK_MILLIS, TICK_MILLIS, MILLISECONDS);
-    syncThread.scheduleWithFixedDelay(fatal.guard("syncing the log", this::syncLog), 1, 1, SECONDS);
-  }
-
-  /**
-   * In place of {@link #start}: copies the folder's files aside, replaces them with a snapshot of
-   * what could be loaded, and returns where the copies are.
-   */
-  public Path replaceFolderContents() throws IOException {
-    Path copy = folder.keepCopy(disk);
-    snapshotter.skipTo(folder.highestLogGeneration());
-    log.start();
-    try (log) {
-      snapshotter.take(() -> {});
-    }
-    return copy;
+    syncThread.scheduleWithFixedDelay(
+        fatal.guard("syncing the log", archive::syncRegularly), 1, 1, SECONDS);
   }
 
   public WriteLog log() {
@@ -128,7 +104,7 @@ public final class Persistence implements AutoCloseable {
   }
 
   public long logBytes() {
-    return snapshotter.logBytes();
+    return archive.logBytes();
   }
 
   public boolean isSaving() {
@@ -169,8 +145,7 @@ public final class Persistence implements AutoCloseable {
     return onSnapshotThread(
         () -> {
           if (!config.get(Settings.APPENDONLY)) {
-            snapshotter.stopLog();
-            log.clearFailure();
+            archive.stopLog();
             return true;
           }
           return log.isEnabled() || takeSnapshotNow();
@@ -184,12 +159,13 @@ public final class Persistence implements AutoCloseable {
   public synchronized CompletableFuture<Boolean> prepareToStop(boolean saves) {
     // A later request waits its turn: the snapshot that is running is the first one's last.
     if (stops.getAndIncrement() == 0) {
-      snapshotter.cancel();
+      archive.cancel();
     }
     return onSnapshotThread(
         () -> {
-          snapshotter.syncRunningWrites();
-          boolean safe = (!saves && log.failure() == null) || takeSnapshotNow();
+          archive.syncRunningWrites();
+          boolean safe =
+              (!saves && log.failure() == null) || !archive.canSave() || takeSnapshotNow();
           if (!safe) {
             stops.decrementAndGet();
           }
@@ -200,31 +176,23 @@ public final class Persistence implements AutoCloseable {
   @Override
   public void close() {
     stops.incrementAndGet();
-    snapshotter.cancel();
+    archive.cancel();
     syncThread.shutdown();
     CompletableFuture<Boolean> stopped =
         onSnapshotThread(
             () -> {
               if (open) {
-                snapshotter.stopLog();
+                archive.close();
               }
               return true;
             });
     snapshotThread.shutdown();
     stopped.join();
-    log.close();
   }
 
   private CompletableFuture<Boolean> onSnapshotThread(Supplier<Boolean> task) {
     return CompletableFuture.supplyAsync(
         fatal.guardResult("taking a snapshot", task), snapshotThread);
-  }
-
-  private void syncLog() {
-    log.flush();
-    if (config.get(Settings.APPENDFSYNC) != SyncPolicy.NO) {
-      log.sync();
-    }
   }
 
   private void saveIfDue() {
@@ -235,6 +203,7 @@ public final class Persistence implements AutoCloseable {
     logFailureSeen = logFailed;
     if (stops.get() > 0
         || isSaving()
+        || !archive.canSave()
         || System.nanoTime() - lastTroubleNanos < retryMillis * 1_000_000) {
       return;
     }
@@ -250,10 +219,10 @@ public final class Persistence implements AutoCloseable {
   /** A short log of slow writes holds up a start as a long one does, so it counts as one. */
   private boolean logIsLarge() {
     long percentage = config.get(Settings.AUTO_AOF_REWRITE_PERCENTAGE);
-    long work = snapshotter.extraWorkNanos();
+    long work = archive.extraWorkNanos();
     return log.isEnabled()
         && percentage > 0
-        && unsavedChanges() > 0
+        && (unsavedChanges() > 0 || logBytes() > MAX_IDLE_LOG_BYTES)
         && logBytes() + work / NANOS_PER_LOG_BYTE >= config.get(Settings.AUTO_AOF_REWRITE_MIN_SIZE)
         && (logBytes() + work / NANOS_PER_SNAPSHOT_BYTE) * 100 / percentage >= lastSave.bytes;
   }
@@ -281,7 +250,7 @@ public final class Persistence implements AutoCloseable {
     long startNanos = System.nanoTime();
     saveStartedAt = clock.system().millis();
     try {
-      Snapshotter.Result result = snapshotter.take(() -> started.complete(true));
+      Archive.Saved result = archive.take(() -> started.complete(true));
       long took = (System.nanoTime() - startNanos) / 1_000_000;
       lastSave =
           new LastSave(

@@ -52,6 +52,7 @@ public final class Recovery {
 
   // With no snapshot, history starts from an empty keyspace at generation 0.
   private FileHeader snapshot = new FileHeader(FileHeader.Kind.SNAPSHOT, 0, 0, 0);
+  private Map<String, String> notes = Map.of();
   private long snapshotBytes;
   private long snapshotChanges;
   private long logBytes;
@@ -105,6 +106,11 @@ public final class Recovery {
     } finally {
       keyspace.memory().setLoading(false);
     }
+  }
+
+  /** Returns the snapshot's notes, which it has only if a member of a group wrote it. */
+  public Map<String, String> notes() {
+    return notes;
   }
 
   /** Cuts off a torn record, and removes unfinished and retired files. */
@@ -191,6 +197,7 @@ public final class Recovery {
         }
       }
       snapshotBytes = file.size();
+      notes = reader.notes();
       observer.loaded("%s: %d keys, %d bytes".formatted(file.path(), reader.keys(), file.size()));
       return headerIsSound;
     }

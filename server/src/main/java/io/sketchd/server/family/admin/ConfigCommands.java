@@ -85,6 +85,11 @@ public final class ConfigCommands implements ClientFamily {
 
   private void set(ClientCall call) {
     Map<Setting<?>, String> changes = parseChanges(call);
+    if (changes.keySet().stream().anyMatch(config::isLogged)
+        && !persistence.log().standing().takesWrites()) {
+      throw new CommandException(
+          "READONLY The defaults of filters belong to the group; set them on its leader.");
+    }
     Map<String, String> defaults = config.commandDefaults();
     boolean logWasOn = config.get(Settings.APPENDONLY);
     config.set(changes);

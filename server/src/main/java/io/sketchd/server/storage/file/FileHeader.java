@@ -20,19 +20,26 @@ public record FileHeader(Kind kind, long generation, long instant, long previous
   private static final int MAGIC_LENGTH = 8;
 
   public enum Kind {
-    SNAPSHOT("SKETCHDS", "snapshot", 1),
-    LOG("SKETCHDL", "log", 2);
+    SNAPSHOT("SKETCHDS", "snapshot", 1, 2),
+
+    /** It is read as any snapshot. Only it needs version 2, so earlier releases read the others. */
+    SNAPSHOT_WITH_NOTES("SKETCHDS", "snapshot", 2, 2),
+
+    LOG("SKETCHDL", "log", 2, 2);
 
     private final String magic;
     private final String noun;
 
-    /** The format version that is written. All earlier ones are read. */
     private final int version;
 
-    Kind(String magic, String noun, int version) {
+    /** This format version is read, and all earlier ones. */
+    private final int newest;
+
+    Kind(String magic, String noun, int version, int newest) {
       this.magic = magic;
       this.noun = noun;
       this.version = version;
+      this.newest = newest;
     }
   }
 
@@ -54,10 +61,10 @@ public record FileHeader(Kind kind, long generation, long instant, long previous
     int version = bytes.position(MAGIC_LENGTH).getInt();
     FileHeader header = new FileHeader(kind, bytes.getLong(), bytes.getLong(), bytes.getLong());
     boolean sound = bytes.getInt() == checksum(bytes);
-    if (version < 1 || version > kind.version) {
+    if (version < 1 || version > kind.newest) {
       String cause =
           "format version %d is from a newer sketchd; this one reads version %d"
-              .formatted(Integer.toUnsignedLong(version), kind.version);
+              .formatted(Integer.toUnsignedLong(version), kind.newest);
       throw sound
           ? new DataFileException.Unsupported(file, MAGIC_LENGTH, cause)
           : new DataFileException(file, MAGIC_LENGTH, "damaged header, or else " + cause);

@@ -82,6 +82,16 @@ public final class FileLog implements WriteLog, AutoCloseable {
   }
 
   @Override
+  public Standing standing() {
+    return Standing.ALONE;
+  }
+
+  @Override
+  public int writeVersion() {
+    return Integer.MAX_VALUE;
+  }
+
+  @Override
   public @Nullable String failure() {
     return failure;
   }
@@ -121,9 +131,7 @@ public final class FileLog implements WriteLog, AutoCloseable {
 
   /** Waits until all that has been appended is written, or lost. */
   public void flush() {
-    CompletableFuture<Boolean> settled = new CompletableFuture<>();
-    whenSettled(queue.appended(), () -> settled.complete(true));
-    settled.join();
+    awaitSettled(queue.appended());
   }
 
   /** Waits until all that has been written is on the disk, or the log has failed. */
@@ -185,15 +193,19 @@ public final class FileLog implements WriteLog, AutoCloseable {
 
   /** Ends a failure, now that a snapshot holds everything, unless the new file has failed too. */
   public void clearFailure() {
-    CompletableFuture<Boolean> done = new CompletableFuture<>();
-    whenSettled(queue.append(this::restore), () -> done.complete(true));
-    done.join();
+    awaitSettled(queue.append(this::restore));
   }
 
   /** Ends the log's thread, once it has dealt with all that has been appended. */
   @Override
   public void close() {
     queue.close();
+  }
+
+  private void awaitSettled(long position) {
+    CompletableFuture<Boolean> settled = new CompletableFuture<>();
+    whenSettled(position, () -> settled.complete(true));
+    settled.join();
   }
 
   private synchronized void restore() {

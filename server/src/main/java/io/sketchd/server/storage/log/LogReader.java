@@ -1,8 +1,5 @@
 package io.sketchd.server.storage.log;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import io.sketchd.protocol.Request;
 import io.sketchd.server.keyspace.NoSuchDatabaseException;
 import io.sketchd.server.memory.MemoryFullException;
 import io.sketchd.server.storage.file.BlockReader;
@@ -12,8 +9,6 @@ import io.sketchd.sketches.internal.math.Semantics;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.HashMap;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Decodes a log's records and replays them, a group at a time. */
@@ -93,7 +88,7 @@ public final class LogReader {
 
   private void replayRecord() throws IOException {
     if (record.flags == LogRecord.IS_SETTINGS) {
-      check(replayer.useSettings(wordsAsSettings()));
+      check(replayer.useSettings(record.settings()));
     } else if (record.flags == LogRecord.IS_SEMANTICS) {
       Semantics semantics = Semantics.ofVersion(record.semantics);
       if (semantics == null) {
@@ -118,15 +113,6 @@ public final class LogReader {
       check(error);
       writes++;
     }
-  }
-
-  private Map<String, String> wordsAsSettings() {
-    Map<String, String> settings = new HashMap<>();
-    Request words = record.words;
-    for (int i = 0; i + 1 < words.count(); i += 2) {
-      settings.put(new String(words.bytes(i), UTF_8), new String(words.bytes(i + 1), UTF_8));
-    }
-    return settings;
   }
 
   private void check(@Nullable String error) throws DataFileException {

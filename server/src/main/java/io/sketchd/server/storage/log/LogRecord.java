@@ -1,12 +1,16 @@
 package io.sketchd.server.storage.log;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.sketchd.protocol.Request;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /** One record at a time, as it is decoded. A field that a record leaves out keeps its value. */
-final class LogRecord {
+public final class LogRecord {
   // A record's first byte says which fields come before its words, or else what else it is.
   static final int HAS_DATABASE = 1;
   static final int HAS_CLOCK = 2;
@@ -17,7 +21,7 @@ final class LogRecord {
   private static final int WRITE_FIELDS = HAS_DATABASE | HAS_CLOCK | HAS_SEED;
 
   /** The bytes are no record. */
-  static final class MalformedException extends RuntimeException {
+  public static final class MalformedException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
     MalformedException(String cause) {
@@ -32,12 +36,40 @@ final class LogRecord {
   long seed;
   int semantics;
 
-  boolean isWrite() {
+  public Request words() {
+    return words;
+  }
+
+  public int database() {
+    return database;
+  }
+
+  public long clock() {
+    return clock;
+  }
+
+  public long seed() {
+    return seed;
+  }
+
+  /** Returns the names and values in a record of settings. */
+  public Map<String, String> settings() {
+    if (flags != IS_SETTINGS) {
+      throw new MalformedException("a record is out of place");
+    }
+    Map<String, String> settings = new HashMap<>();
+    for (int i = 0; i + 1 < words.count(); i += 2) {
+      settings.put(new String(words.bytes(i), UTF_8), new String(words.bytes(i + 1), UTF_8));
+    }
+    return settings;
+  }
+
+  public boolean isWrite() {
     return (flags & ~WRITE_FIELDS) == 0;
   }
 
   /** Decodes the next record of a buffer that wraps a whole array. */
-  void read(ByteBuffer records) {
+  public void read(ByteBuffer records) {
     try {
       readFields(records);
       if (flags != IS_SEMANTICS) {

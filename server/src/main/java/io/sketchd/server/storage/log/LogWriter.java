@@ -19,7 +19,10 @@ public final class LogWriter implements Journal {
     /** They are views of a buffer that is filled again, so the log takes a copy. */
     REUSED(RecordGroup.CAPACITY / 4),
     /** They never change, so the log keeps all but small ones by reference. */
-    LASTING(1024);
+    LASTING(1024),
+
+    /** They come from a log, and are not logged again. */
+    REPLAYED(0);
 
     private final int mostBytesEncoded;
 
@@ -37,6 +40,7 @@ public final class LogWriter implements Journal {
   private final RecordGroup group = new RecordGroup();
   private int database = UNKNOWN;
   private long clock;
+  private long lastPosition;
 
   public LogWriter(WriteLog log, Requests requests) {
     this.log = log;
@@ -50,7 +54,7 @@ public final class LogWriter implements Journal {
    * @param extraWork its estimated nanoseconds, beyond those that its size accounts for
    */
   public void write(int database, long clock, long seed, Request request, long extraWork) {
-    if (!log.isEnabled()) {
+    if (requests == Requests.REPLAYED || !log.isEnabled()) {
       return;
     }
     boolean encodesWords = makeRoomFor(request);
@@ -98,6 +102,21 @@ public final class LogWriter implements Journal {
     group.putVarint(semantics.version());
   }
 
+  /** Notes that the records since the last commit include a transaction's. */
+  public void noteTransaction() {
+    group.holdsTransaction = true;
+  }
+
+  /** Returns the position of the last group that this writer appended. */
+  public long lastPosition() {
+    return lastPosition;
+  }
+
+  @Override
+  public boolean takesDrops() {
+    return log.standing().takesWrites();
+  }
+
   @Override
   public void keyDropped(int database, long now, byte[] key) {
     if (log.isEnabled()) {
@@ -123,6 +142,7 @@ public final class LogWriter implements Journal {
   @Override
   public long commit() {
     long position = group.size() == 0 ? NOTHING : log.append(group);
+    lastPosition = Math.max(lastPosition, position);
     group.clear();
     database = UNKNOWN;
     return position;

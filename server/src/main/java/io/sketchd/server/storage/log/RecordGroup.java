@@ -1,8 +1,10 @@
 package io.sketchd.server.storage.log;
 
 import io.sketchd.protocol.Request;
+import io.sketchd.server.process.WorkMeter;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -21,6 +23,14 @@ public final class RecordGroup {
       @SuppressWarnings("ArrayRecordComponent") byte[] encoded,
       @Nullable Request words,
       long size) {
+    long exactLength() {
+      long length = encoded.length + (words == null ? 0 : varintLength(words.count()));
+      for (int i = 0; words != null && i < words.count(); i++) {
+        length += varintLength(words.length(i)) + (long) words.length(i);
+      }
+      return length;
+    }
+
     void writeTo(OutputStream out) throws IOException {
       out.write(encoded);
       if (words != null) {
@@ -29,6 +39,36 @@ public final class RecordGroup {
           writeVarint(words.length(i), out);
           out.write(words.data(), words.offset(i), words.length(i));
         }
+      }
+    }
+  }
+
+  /** How a group must be replayed while clients read. */
+  public enum Kind {
+    /** Each write may be seen as soon as it has run. */
+    PLAIN,
+    /** It holds a transaction, so its keys are held throughout. */
+    WHOLE,
+    /** It takes long, so its keys are claimed throughout. */
+    LONG
+  }
+
+  /** The records of a large group, which outlast the group. */
+  public static final class Large {
+    private final List<Part> parts;
+
+    private Large(List<Part> parts) {
+      this.parts = parts;
+    }
+
+    /** Returns how many bytes {@link #writeTo} gives. */
+    public long length() {
+      return parts.stream().mapToLong(Part::exactLength).sum();
+    }
+
+    public void writeTo(OutputStream out) throws IOException {
+      for (Part part : parts) {
+        part.writeTo(out);
       }
     }
   }
@@ -47,13 +87,42 @@ public final class RecordGroup {
    */
   long extraWork;
 
+  boolean holdsTransaction;
+
   private long partsSize;
 
   RecordGroup() {}
 
   /** Returns about how many bytes there are. It only grows, until {@link #truncate}. */
-  long size() {
+  public long size() {
     return partsSize + tailLength;
+  }
+
+  public long extraWorkNanos() {
+    return extraWork;
+  }
+
+  public Kind kind() {
+    if (extraWork + size() > 2 * WorkMeter.SHORT_NANOS) {
+      return Kind.LONG;
+    }
+    return holdsTransaction ? Kind.WHOLE : Kind.PLAIN;
+  }
+
+  /** Tells whether all records are encoded, so that {@link #size} is exact and at most 64 KB. */
+  public boolean isSmall() {
+    return parts.isEmpty();
+  }
+
+  /** Copies the records of a group that {@link #isSmall}. */
+  public void copyTo(ByteBuffer target) {
+    target.put(tail, 0, tailLength);
+  }
+
+  /** Takes the records of a group that is not small. It must then be cleared. */
+  public Large takeLarge() {
+    endPart(null);
+    return new Large(parts);
   }
 
   /** Makes the tail a part, which these words, if any, complete. */
@@ -82,6 +151,7 @@ public final class RecordGroup {
     }
     tailLength = 0;
     extraWork = 0;
+    holdsTransaction = false;
   }
 
   void putByte(int value) {
@@ -109,6 +179,10 @@ public final class RecordGroup {
       System.arraycopy(words.data(), words.offset(i), tail, tailLength, length);
       tailLength += length;
     }
+  }
+
+  private static int varintLength(int value) {
+    return (Integer.SIZE - Integer.numberOfLeadingZeros(value | 1) + 6) / 7;
   }
 
   private static void writeVarint(int value, OutputStream out) throws IOException {

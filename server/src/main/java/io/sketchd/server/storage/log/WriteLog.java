@@ -15,7 +15,12 @@ public interface WriteLog {
     /** It will outlive this process. */
     SAFE,
     /** The log has failed, and this may or may not outlive the process. */
-    LOST
+    LOST,
+    /**
+     * This node has stopped leading, and the next leader may or may not have this. An error would
+     * invite the client to do it again, so it gets no reply at all.
+     */
+    ABANDONED
   }
 
   /** Hears, on the log's thread, of the writes that are in memory and that a restart could lack. */
@@ -29,6 +34,12 @@ public interface WriteLog {
 
   /** Tells whether writes are to be recorded. It changes only while all keys are held. */
   boolean isEnabled();
+
+  /** Returns what may be done with the keys that the caller holds. */
+  Standing standing();
+
+  /** Returns the highest version of a write that all who replay this log know. */
+  int writeVersion();
 
   /** Returns why the log cannot be written, or null while it can. */
   @Nullable String failure();

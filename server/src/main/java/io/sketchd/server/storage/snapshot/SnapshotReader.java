@@ -15,6 +15,8 @@ import java.io.DataInputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.UTFDataFormatException;
+import java.util.LinkedHashMap;
+import java.util.Map;
 
 /** Loads a snapshot's records into the keyspace, a group at a time. */
 public final class SnapshotReader {
@@ -23,6 +25,7 @@ public final class SnapshotReader {
   private final Keyspace keyspace;
   private final ValueTypes types;
   private final UnitOfWork work;
+  private final Map<String, String> notes = new LinkedHashMap<>();
   private long keys;
   private boolean ended;
 
@@ -37,6 +40,11 @@ public final class SnapshotReader {
 
   public long keys() {
     return keys;
+  }
+
+  /** Returns what a member of a group has noted beside the keys. */
+  public Map<String, String> notes() {
+    return notes;
   }
 
   /** Loads the next group, and tells whether there was one. */
@@ -70,11 +78,15 @@ public final class SnapshotReader {
 
   private void readRecord() throws IOException {
     int kind = in.readUnsignedByte();
-    if (ended || (kind != SnapshotWriter.KEY_RECORD && kind != SnapshotWriter.END_RECORD)) {
+    if (ended || kind > SnapshotWriter.NOTE_RECORD) {
       throw file.damage("a record is out of place");
     }
     if (kind == SnapshotWriter.KEY_RECORD) {
       readKey();
+      return;
+    }
+    if (kind == SnapshotWriter.NOTE_RECORD) {
+      notes.put(in.readUTF(), in.readUTF());
       return;
     }
     ended = true;

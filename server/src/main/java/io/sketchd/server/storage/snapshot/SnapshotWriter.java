@@ -10,12 +10,14 @@ import io.sketchd.sketches.internal.format.StoredForm;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a snapshot's records. A failure is kept for {@link #finish}. */
 public final class SnapshotWriter {
   static final int END_RECORD = 0;
   static final int KEY_RECORD = 1;
+  static final int NOTE_RECORD = 2;
   public static final int EMPTY_FILE_BYTES =
       FileHeader.LENGTH + BlockFormat.HEADER + 1 + Long.BYTES;
 
@@ -64,9 +66,18 @@ public final class SnapshotWriter {
     return failure == null;
   }
 
+  /** Adds named texts that are not keys, to a file whose header says that it has some. */
+  public void addNotes(Map<String, String> notes) throws IOException {
+    for (Map.Entry<String, String> note : notes.entrySet()) {
+      out.writeByte(NOTE_RECORD);
+      out.writeUTF(note.getKey());
+      out.writeUTF(note.getValue());
+    }
+  }
+
   /** Makes the snapshot fail at its next block. Any thread may ask. */
-  public void cancel() {
-    failure = new IOException("the server is shutting down");
+  public void cancel(String reason) {
+    failure = new IOException(reason);
   }
 
   /** Ends and syncs the file, which must have been given this many keys. */

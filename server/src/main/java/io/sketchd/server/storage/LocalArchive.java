@@ -2,9 +2,8 @@ package io.sketchd.server.storage;
 
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
-import io.sketchd.server.keyspace.KeyLocks;
-import io.sketchd.server.keyspace.KeyQueue;
-import io.sketchd.server.keyspace.KeySet;
+import io.sketchd.server.config.Settings.SyncPolicy;
+import io.sketchd.server.keyspace.AllKeys;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.SnapshotView;
 import io.sketchd.server.process.CommandClock;
@@ -14,6 +13,7 @@ import io.sketchd.server.storage.file.Disk;
 import io.sketchd.server.storage.file.FileHeader;
 import io.sketchd.server.storage.log.FileLog;
 import io.sketchd.server.storage.log.LogWriter;
+import io.sketchd.server.storage.log.WriteLog;
 import io.sketchd.server.storage.snapshot.SnapshotWriter;
 import io.sketchd.sketches.internal.math.Semantics;
 import java.io.IOException;
@@ -25,16 +25,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes snapshots and moves the log from file to file, in an order that leaves the folder
- * recoverable after a crash at any step. One thread uses it.
+ * A lone server's files. It takes snapshots and moves the log from file to file, in an order that
+ * leaves the folder recoverable after a crash at any step.
  */
-final class Snapshotter {
-  /** A finished snapshot, and how many changes the keyspace had seen at its instant. */
-  record Result(long keys, long bytes, long changes) {}
+public final class LocalArchive implements Archive {
 
   /** What was fixed at a snapshot's instant. */
   private record Cut(
@@ -47,14 +44,14 @@ final class Snapshotter {
   private final CommandClock clock;
   private final FileLog log;
   private final LogWriter logWriter;
-  private final KeyLocks locks;
+  private final AllKeys allKeys;
   private final ByteBuffer block = BlockFormat.allocate(BlockFormat.MAX_PAYLOAD);
   private long generation;
   private long extraWorkRetired;
   private final AtomicLong closedLogBytes = new AtomicLong();
   private volatile @Nullable SnapshotWriter running;
 
-  Snapshotter(
+  public LocalArchive(
       DataFolder folder,
       Disk disk,
       Config config,
@@ -68,11 +65,18 @@ final class Snapshotter {
     this.clock = clock;
     this.log = log;
     logWriter = new LogWriter(log, LogWriter.Requests.LASTING);
-    locks = new KeyLocks(keyspace, logWriter);
+    allKeys = new AllKeys(keyspace, logWriter);
   }
 
-  /** Goes on from a recovered folder, with a new log if the log is on. */
-  void resume(Recovery recovery) {
+  @Override
+  public WriteLog log() {
+    return log;
+  }
+
+  @Override
+  public void resume(Recovery recovery) throws IOException {
+    recovery.tidy(disk);
+    log.start();
     generation = recovery.lastGeneration();
     closedLogBytes.set(recovery.logBytes());
     extraWorkRetired = -recovery.extraWorkNanos();
@@ -81,49 +85,83 @@ final class Snapshotter {
       generation = header.generation();
       Path path = folder.log(generation);
       try {
-        await(withAllKeys(() -> startLog(previous -> new BlockWriter(disk, path, header))));
+        await(allKeys.holdFor(() -> startLog(previous -> new BlockWriter(disk, path, header))));
       } catch (IOException e) {
         log.fail(e);
       }
     }
   }
 
-  /** Numbers later files after this generation. */
-  void skipTo(long generation) {
-    this.generation = Math.max(this.generation, generation);
+  /**
+   * In place of {@link #resume}: copies the folder's files aside, replaces them with a snapshot of
+   * what could be loaded, and returns where the copies are.
+   */
+  public Path replaceFolderContents(String prefixOfCopies) throws IOException {
+    Path copy = folder.keepCopy(disk, prefixOfCopies);
+    generation = Math.max(generation, folder.highestLogGeneration());
+    log.start();
+    try (log) {
+      take(() -> {});
+    }
+    return copy;
   }
 
-  /** Returns the size of the logs that the next snapshot will retire. Any thread may ask. */
-  long logBytes() {
+  @Override
+  public boolean canSave() {
+    return true;
+  }
+
+  @Override
+  public long logBytes() {
     return closedLogBytes.get() + log.length();
   }
 
-  /** Returns how long those logs take to replay, beyond what their size accounts for. */
-  long extraWorkNanos() {
+  @Override
+  public long extraWorkNanos() {
     return log.extraWorkNanos() - extraWorkRetired;
   }
 
-  /** Makes the running snapshot, if any, fail soon. Any thread may ask. */
-  void cancel() {
+  @Override
+  public void cancel() {
     SnapshotWriter writer = running;
     if (writer != null) {
-      writer.cancel();
+      writer.cancel("the server is shutting down");
     }
   }
 
-  /** Waits until the writes that have begun are in the log, and that is on the disk. */
-  void syncRunningWrites() {
-    withAllKeys(() -> true);
+  @Override
+  public void syncRegularly() {
+    log.flush();
+    if (config.get(Settings.APPENDFSYNC) != SyncPolicy.NO) {
+      log.sync();
+    }
+  }
+
+  @Override
+  public void syncRunningWrites() {
+    allKeys.hold(() -> {});
     log.flush();
     log.sync();
   }
 
-  void stopLog() {
-    closedLogBytes.addAndGet(withAllKeys(() -> log.switchFile(false, previous -> null)).join());
+  @Override
+  public void stopLog() {
+    endLog();
+    log.clearFailure();
   }
 
-  /** Takes a snapshot, calling {@code atInstant} as soon as its instant is fixed. */
-  Result take(Runnable atInstant) throws IOException {
+  @Override
+  public void close() {
+    endLog();
+    log.close();
+  }
+
+  private void endLog() {
+    closedLogBytes.addAndGet(allKeys.holdFor(() -> log.switchFile(false, previous -> null)).join());
+  }
+
+  @Override
+  public Saved take(Runnable atInstant) throws IOException {
     long next = generation + 1;
     long instant = ThreadLocalRandom.current().nextLong();
     FileHeader header = new FileHeader(FileHeader.Kind.SNAPSHOT, next, instant, 0);
@@ -134,7 +172,7 @@ final class Snapshotter {
     try {
       // Syncing now leaves little to sync while writers wait for the new log.
       log.sync();
-      Cut cut = withAllKeys(() -> cut(next, instant, writer));
+      Cut cut = allKeys.holdFor(() -> cut(next, instant, writer));
       try {
         long ended = await(cut.endedLog);
         logIsPending = ended == 0 && log.isEnabled();
@@ -142,10 +180,10 @@ final class Snapshotter {
         generation = next;
         atInstant.run();
       } catch (IOException e) {
-        writer.cancel();
+        writer.cancel(Disk.describe(e));
         if (log.length() == 0 && log.failure() == null) {
           // The log was being turned on.
-          stopLog();
+          endLog();
         }
         throw e;
       } finally {
@@ -162,7 +200,7 @@ final class Snapshotter {
       folder.retireLogsBefore(next);
       closedLogBytes.set(0);
       extraWorkRetired = cut.extraWork;
-      return new Result(cut.view.keys(), file.length(), cut.changes);
+      return new Saved(cut.view.keys(), file.length(), cut.changes);
     } catch (IOException e) {
       file.discard();
       if (logIsPending) {
@@ -180,7 +218,7 @@ final class Snapshotter {
         log.isEnabled() || config.get(Settings.APPENDONLY)
             ? startLog(previousLength -> createLog(next, instant, previousLength))
             : CompletableFuture.completedFuture(0L);
-    SnapshotView view = new SnapshotView(keyspace, locks, writer::add);
+    SnapshotView view = allKeys.view(writer::add);
     return new Cut(view, keyspace.changes(), log.extraWorkNanos(), endedLog);
   }
 
@@ -197,18 +235,6 @@ final class Snapshotter {
     logWriter.semantics(Semantics.LATEST, clock.latest());
     logWriter.settings(config.commandDefaults());
     return switched;
-  }
-
-  /** Does something brief at a moment when no command is running. */
-  private <T> T withAllKeys(Supplier<T> action) {
-    try (KeyQueue.Turn turn = keyspace.queue().join(KeySet.ofAll()).join()) {
-      locks.lock(KeySet.ofAll());
-      try {
-        return action.get();
-      } finally {
-        locks.unlock();
-      }
-    }
   }
 
   /** Waits for a change of file, and for the new file's first records. */

@@ -1,0 +1,189 @@
+package io.sketchd.server.execute;
+
+import io.sketchd.server.command.Command;
+import io.sketchd.server.keyspace.Database;
+import io.sketchd.server.keyspace.KeyLocks;
+import io.sketchd.server.keyspace.KeyQueue;
+import io.sketchd.server.keyspace.KeySet;
+import io.sketchd.server.keyspace.Keyspace;
+import io.sketchd.server.keyspace.NoSuchDatabaseException;
+import io.sketchd.server.keyspace.UnitOfWork;
+import io.sketchd.server.memory.MemoryFullException;
+import io.sketchd.server.process.Postponed;
+import io.sketchd.server.storage.log.LogRecord;
+import io.sketchd.server.storage.log.RecordGroup;
+import io.sketchd.sketches.internal.math.Semantics;
+import java.nio.ByteBuffer;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Replays another node's writes on one thread, while clients read. So it keeps to the rules of
+ * locks and claims as a command does, and shows no transaction in part.
+ */
+public final class LiveReplayer {
+  /** A record cannot be replayed, for the reason that is the message. */
+  public static final class Failure extends Exception {
+    private static final long serialVersionUID = 1;
+
+    Failure(String reason, @Nullable Throwable cause) {
+      super(reason.replaceAll("[^ -~]", "?"), cause);
+    }
+  }
+
+  /** What keeps clients from reading while a transaction has to let go of its keys half way. */
+  public interface Curtain {
+    void close();
+
+    void open();
+  }
+
+  private static final long PAUSE_NANOS = 1_000_000;
+
+  private final Keyspace keyspace;
+  private final LogReplayer replayer;
+  private final Executor executor;
+  private final KeyLocks locks;
+  private final Curtain curtain;
+  private final LogRecord record = new LogRecord();
+  private final KeySet groupKeys = new KeySet();
+  private KeyQueue.@Nullable Turn turn;
+  private boolean isCurtained;
+
+  /** The settings that it replays become the server's own. */
+  public LiveReplayer(DataStore store, Curtain curtain) {
+    this.curtain = curtain;
+    keyspace = store.keyspace();
+    replayer = new LogReplayer(store, store.config);
+    executor = replayer.executor;
+    locks = executor.locks();
+  }
+
+  /** Gives the writes that follow this meaning, and notes that time had come so far. */
+  public void useSemantics(Semantics semantics, long time) {
+    replayer.useSemantics(semantics, time);
+  }
+
+  /** Returns how long the writes so far took, by estimate, beyond what their size accounts for. */
+  public long extraWorkNanos() {
+    return replayer.extraWorkNanos();
+  }
+
+  /** Replays the records of one group, from a buffer that wraps a whole array. */
+  public void replay(ByteBuffer records, RecordGroup.Kind kind) throws Failure {
+    try {
+      if (kind != RecordGroup.Kind.PLAIN) {
+        declareKeys(records.duplicate());
+        hold(groupKeys, kind);
+      }
+      while (records.hasRemaining()) {
+        record.read(records);
+        check(record.isWrite() ? replayWrite(kind) : replayer.useSettings(record.settings()));
+      }
+    } catch (LogRecord.MalformedException e) {
+      throw new Failure(String.valueOf(e.getMessage()), e);
+    } catch (MemoryFullException | OutOfMemoryError e) {
+      throw new Failure("the data does not fit the heap; raise it, as with JAVA_OPTS=-Xmx8g", e);
+    } catch (NoSuchDatabaseException e) {
+      throw new Failure("it needs database " + e.number() + "; raise the 'databases' setting", e);
+    }
+    // After a failure the keys stay held, as they may show half a transaction.
+    release();
+    if (isCurtained) {
+      isCurtained = false;
+      curtain.open();
+    }
+  }
+
+  /** Removes every key, and logs nothing. */
+  public void clear() {
+    hold(KeySet.ofAll(), RecordGroup.Kind.LONG);
+    UnitOfWork work = executor.work();
+    work.begin(0, UnitOfWork.Expiry.IGNORE);
+    for (int database = 0; database < keyspace.databases(); database++) {
+      new Database(work, database).clear();
+    }
+    work.endStep(true);
+    work.commit();
+    release();
+  }
+
+  private void declareKeys(ByteBuffer records) {
+    groupKeys.clear();
+    while (records.hasRemaining()) {
+      record.read(records);
+      Command command = record.isWrite() ? replayer.find(record.words()) : null;
+      if (command != null) {
+        executor.forget();
+        groupKeys.addAll(executor.prepare(command, record.words(), 0));
+      }
+    }
+  }
+
+  private @Nullable String replayWrite(RecordGroup.Kind kind) {
+    Command command = replayer.find(record.words());
+    if (command == null) {
+      return LogReplayer.UNKNOWN_WRITE;
+    }
+    if (record.database() >= keyspace.databases()) {
+      throw new NoSuchDatabaseException(record.database());
+    }
+    while (true) {
+      executor.forget();
+      KeySet keys = executor.prepare(command, record.words(), record.database());
+      if (kind == RecordGroup.Kind.PLAIN) {
+        hold(keys, kind);
+      }
+      try {
+        return replayer.runPrepared(record.clock(), record.seed());
+      } catch (Postponed memoryIsHeld) {
+        waitForSnapshot(kind);
+      }
+    }
+  }
+
+  /** The snapshot releases memory only as it walks on, and for that it needs these keys. */
+  private void waitForSnapshot(RecordGroup.Kind kind) {
+    if (kind != RecordGroup.Kind.PLAIN && !isCurtained) {
+      isCurtained = true;
+      curtain.close();
+    }
+    release();
+    LockSupport.parkNanos(PAUSE_NANOS);
+    if (kind != RecordGroup.Kind.PLAIN) {
+      hold(groupKeys, kind);
+    }
+  }
+
+  private void hold(KeySet keys, RecordGroup.Kind kind) {
+    if (turn != null) {
+      release();
+    }
+    if (kind != RecordGroup.Kind.LONG) {
+      locks.lock(keys);
+      if (!locks.isClaimedByOthers(keys)) {
+        return;
+      }
+    }
+    locks.unlock();
+    KeyQueue.Turn came = keyspace.queue().join(keys).join();
+    turn = came;
+    locks.claim(came);
+  }
+
+  private void release() {
+    // Clients that were blocked when this node led are being closed, and nobody serves them.
+    while (executor.work().nextReadyKey() != null) {}
+    replayer.pause();
+    if (turn != null) {
+      turn.close();
+      turn = null;
+    }
+  }
+
+  private static void check(@Nullable String error) throws Failure {
+    if (error != null) {
+      throw new Failure(error, null);
+    }
+  }
+}

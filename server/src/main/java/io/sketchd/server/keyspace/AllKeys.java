@@ -1,0 +1,52 @@
+package io.sketchd.server.keyspace;
+
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+/** Lets one background thread do something brief at a moment when no command is running. */
+public final class AllKeys {
+  private final Keyspace keyspace;
+  private final KeyLocks locks;
+
+  /** What {@code journal} gathers meanwhile is committed before the keys are released. */
+  public AllKeys(Keyspace keyspace, Journal journal) {
+    this.keyspace = keyspace;
+    locks = new KeyLocks(keyspace, journal);
+  }
+
+  public <T> T holdFor(Supplier<T> action) {
+    try (KeyQueue.Turn turn = keyspace.queue().join(KeySet.ofAll()).join()) {
+      locks.lock(KeySet.ofAll());
+      try {
+        return action.get();
+      } finally {
+        locks.unlock();
+      }
+    }
+  }
+
+  public void hold(Runnable action) {
+    holdFor(
+        () -> {
+          action.run();
+          return true;
+        });
+  }
+
+  /** Fixes a snapshot's instant. The keys must be held. */
+  public SnapshotView view(Predicate<SnapshotView.Item> sink) {
+    return new SnapshotView(keyspace, locks, sink);
+  }
+
+  /**
+   * Breaks every watch, and forgets which positions of the log the keys depend on, as is due when a
+   * node changes its role. The keys must be held.
+   */
+  public void startAfresh() {
+    for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
+      Shard shard = locks.lockedShard(index);
+      shard.logPosition = Journal.NOTHING;
+      shard.watches.keys().forEach(key -> shard.watches.forEach(key, Watch::keyChanged));
+    }
+  }
+}

@@ -1,0 +1,287 @@
+package io.sketchd.server.replication;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.execute.DataStore;
+import io.sketchd.server.execute.LiveReplayer;
+import io.sketchd.server.group.Phase;
+import io.sketchd.server.keyspace.AllKeys;
+import io.sketchd.server.keyspace.Journal;
+import io.sketchd.server.session.Clients;
+import io.sketchd.server.session.Session;
+import io.sketchd.server.storage.LoggingObserver;
+import io.sketchd.server.storage.Recovery;
+import io.sketchd.server.storage.log.LogWriter;
+import java.io.IOException;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps this node's keys in step with the group's log. One thread does it all, so a change of role
+ * needs no agreement: it loads a snapshot, applies the entries after it, and if the node has been
+ * elected, leads until that ends.
+ */
+final class Replica implements LiveReplayer.Curtain {
+  private static final Logger logger = LoggerFactory.getLogger(Replica.class);
+  private static final long IDLE_MILLIS = 20;
+
+  /** How long clients are kept after a handover, until all members can name the new leader. */
+  private static final long MAX_HANDOVER_MILLIS = 1000;
+
+  private static final long NEWS_MILLIS = 20;
+
+  private final DataStore store;
+  private final Consensus consensus;
+  private final GroupLog log;
+  private final GroupArchive archive;
+  private final Following following;
+  private final Roster roster;
+  private final Clients clients;
+  private final LiveReplayer replayer;
+  private final EntryApplier applier;
+  private final LogWriter records;
+  private final AllKeys allKeys;
+
+  private volatile @Nullable Tenure tenure;
+  private volatile boolean isCaughtUp;
+  private volatile boolean isHandingOver;
+  private volatile boolean closed;
+  private boolean mustReload;
+  private long lastLedTerm;
+
+  /** The index at which it has caught up, unless the leader is yet to tell. */
+  private OptionalLong goal = OptionalLong.empty();
+
+  Replica(
+      DataStore store,
+      CommandTable table,
+      Consensus consensus,
+      GroupArchive archive,
+      Following following,
+      Roster roster,
+      Clients clients) {
+    this.store = store;
+    this.consensus = consensus;
+    this.archive = archive;
+    this.following = following;
+    this.roster = roster;
+    this.clients = clients;
+    log = archive.log();
+    replayer = new LiveReplayer(store, this);
+    applier = new EntryApplier(replayer, log, table);
+    records = new LogWriter(log, LogWriter.Requests.LASTING);
+    allKeys = new AllKeys(store.keyspace(), records);
+  }
+
+  /** Works until {@link #stop}, or throws if the node cannot go on. It never skips an entry. */
+  void run() throws IOException, InterruptedException {
+    while (!closed) {
+      // Read first: once a leader is ready, all that came before its term is known to be committed.
+      long readyTerm = consensus.readyTerm();
+      if (mustReload || archive.shelf().latest().index() > log.applied()) {
+        reload();
+      } else if (log.applied() < consensus.committed() && archive.canSave()) {
+        applyNext();
+      } else if (readyTerm > lastLedTerm && hasEnoughMembers()) {
+        lead(readyTerm);
+      } else {
+        if (readyTerm != 0 && readyTerm == lastLedTerm) {
+          consensus.stepDown();
+        }
+        consensus.awaitNews(IDLE_MILLIS);
+      }
+      noteIfCaughtUp();
+    }
+  }
+
+  void stop() {
+    closed = true;
+    endTenure();
+  }
+
+  /** Returns what this node does, if it is a member. */
+  Phase phase() {
+    if (log.standing().takesWrites()) {
+      return Phase.LEADING;
+    }
+    return isCaughtUp ? Phase.FOLLOWING : Phase.LOADING;
+  }
+
+  @Nullable Tenure tenure() {
+    return tenure;
+  }
+
+  /** Stops serving as the leader at once. It only sets flags, as Ratis calls it under its lock. */
+  void endTenure() {
+    Tenure current = tenure;
+    if (current != null) {
+      current.end();
+    }
+  }
+
+  /** Runs no more commands, and returns once all that have run are committed. */
+  void drainForHandover(Tenure current) throws IOException {
+    isHandingOver = true;
+    following.noteWell();
+    new AllKeys(store.keyspace(), Journal.NONE)
+        .hold(
+            () -> {
+              if (log.standing() == current) {
+                log.close(following);
+              }
+            });
+    GroupArchive.await(current.drain());
+    current.dropLease();
+  }
+
+  @Override
+  public void close() {
+    following.serveReads(false);
+  }
+
+  @Override
+  public void open() {
+    following.serveReads(isCaughtUp);
+  }
+
+  private boolean hasEnoughMembers() {
+    return archive.canSave()
+        && consensus.members().size() >= log.progress().checkpoint().awaitedMembers();
+  }
+
+  private void noteIfCaughtUp() {
+    if (!isCaughtUp && !mustReload && archive.canSave()) {
+      goal = goal.isPresent() ? goal : roster.leadersCommitted();
+      if (goal.isPresent() && log.applied() >= goal.getAsLong()) {
+        isCaughtUp = true;
+        following.serveReads(true);
+        logger.info("Caught up with the group, at entry {}", log.applied());
+      }
+    }
+  }
+
+  private void reload() throws IOException {
+    // A deposed leader knows what was committed, and need not find a leader to serve reads again.
+    goal = mustReload ? OptionalLong.of(consensus.committed()) : OptionalLong.empty();
+    mustReload = false;
+    isCaughtUp = false;
+    following.serveReads(false);
+    applier.dropPartial();
+    archive.reload(
+        () -> {
+          replayer.clear();
+          Recovery recovery = store.newRecovery(new LoggingObserver(GroupNode.ON_DAMAGE));
+          recovery.load();
+          return recovery;
+        });
+  }
+
+  private void applyNext() throws IOException, InterruptedException {
+    long index = log.applied() + 1;
+    Consensus.Committed entry = consensus.read(index);
+    if (entry == null) {
+      consensus.awaitNews(IDLE_MILLIS);
+      return;
+    }
+    byte[] bytes = entry.bytes();
+    synchronized (archive.betweenEntries) {
+      Progress before = log.progress();
+      long workBefore = replayer.extraWorkNanos();
+      try {
+        Checkpoint reached = applier.apply(before.checkpoint(), entry.place(), bytes);
+        long work = replayer.extraWorkNanos() - workBefore;
+        log.advance(before.after(reached, bytes == null ? 0 : bytes.length, work), index);
+      } catch (IOException e) {
+        throw new IOException(
+            "cannot apply entry " + index + " of the group's log: " + e.getMessage(), e);
+      }
+    }
+  }
+
+  private void lead(long term) throws InterruptedException {
+    lastLedTerm = term;
+    applier.dropPartial();
+    Tenure current = new Tenure(term, consensus, log, store.clock(), roster::pauseNanos);
+    begin(current);
+    logger.info("Leading the group in term {}", term);
+    try {
+      current.run();
+    } catch (IOException e) {
+      if (consensus.leadsIn(term) && !isHandingOver) {
+        logger.warn("Giving up the lead: {}", e.getMessage());
+      }
+    }
+    finish(current);
+  }
+
+  private void begin(Tenure current) {
+    following.serveReads(false);
+    isHandingOver = false;
+    synchronized (archive.betweenEntries) {
+      allKeys.hold(
+          () -> {
+            allKeys.startAfresh();
+            store.keyspace().memory().setFollowing(false);
+            store.clock().restartFrom(log.progress().checkpoint().clock());
+            tenure = current;
+            archive.setBacklog(current.backlog);
+            log.open(current);
+            records.settings(store.config().commandDefaults());
+          });
+    }
+    isCaughtUp = true;
+  }
+
+  private void finish(Tenure current) throws InterruptedException {
+    current.end();
+    following.noteWell();
+    log.close(following);
+    current.backlog.abandon();
+    if (consensus.leadsIn(current.term)) {
+      consensus.stepDown();
+    }
+    if (isHandingOver) {
+      awaitSuccessor();
+    }
+    clients.all().forEach(Replica::dismiss);
+    synchronized (archive.betweenEntries) {
+      allKeys.hold(
+          () -> {
+            allKeys.startAfresh();
+            store.keyspace().memory().setFollowing(true);
+          });
+      current.backlog.abandon();
+      mustReload = current.backlog.hasUncommittedWrites();
+      if (mustReload) {
+        archive.markUnfit();
+      }
+      archive.setBacklog(null);
+      tenure = null;
+    }
+    isCaughtUp = !mustReload;
+    following.serveReads(isCaughtUp);
+    logger.info(
+        "No longer leading{}",
+        mustReload ? "; reloading, as the last writes were not acknowledged and may be lost" : "");
+  }
+
+  /** A client that was closed at once could be sent straight back here, by a member that lags. */
+  private void awaitSuccessor() throws InterruptedException {
+    long deadline = System.nanoTime() + MILLISECONDS.toNanos(MAX_HANDOVER_MILLIS);
+    while (!consensus.followsAnother() && !closed && System.nanoTime() - deadline < 0) {
+      consensus.awaitNews(IDLE_MILLIS);
+    }
+    Thread.sleep(NEWS_MILLIS);
+  }
+
+  /** Most clients only throw on READONLY, but look for the leader again when they reconnect. */
+  private static void dismiss(Session client) {
+    if (!client.isSubscribed() && !client.outlastsLead()) {
+      client.closeAfterReply();
+      client.connection().wake();
+    }
+  }
+}
