@@ -31,6 +31,7 @@ public final class GroupNode {
   private final List<String> flags = new CopyOnWriteArrayList<>();
   private final List<Program> lives = new CopyOnWriteArrayList<>();
   private volatile String javaOptions = SMALL_JVM;
+  private volatile List<String> wrapper = List.of();
   private volatile @Nullable Program program;
 
   GroupNode(Sandbox sandbox, String name) {
@@ -74,12 +75,18 @@ public final class GroupNode {
     javaOptions = javaOptions + " " + more;
   }
 
+  /** Has another process write the node's output, so that a limit on its files spares that. */
+  public void printThroughPipe() {
+    wrapper = List.of("bash", "-c", "exec \"$@\" > >(cat) 2>&1", "bash");
+  }
+
   /** Starts a process, with these flags for this once, and does not wait. */
   public Program launch(String... moreFlags) {
     if (isAlive()) {
       throw new IllegalStateException(this + " is running already");
     }
-    List<String> command = new ArrayList<>(List.of(Sandbox.LAUNCHER.toString()));
+    List<String> command = new ArrayList<>(wrapper);
+    command.add(Sandbox.LAUNCHER.toString());
     command.addAll(List.of("--port", Integer.toString(port), "--dir", folder().toString()));
     command.addAll(flags);
     command.addAll(List.of(moreFlags));

@@ -41,6 +41,12 @@ public final class Sandbox implements AutoCloseable {
     Runtime.getRuntime().addShutdownHook(onInterruptedBuild);
   }
 
+  /** Returns the jar that the launcher runs, in a checkout or in an unpacked tarball. */
+  public static Path serverJar() {
+    Path unpacked = HOME.resolve("lib/sketchd.jar");
+    return Files.exists(unpacked) ? unpacked : HOME.resolve("server/target/sketchd.jar");
+  }
+
   /** Sets a variable for the programs started from now on. */
   public void setEnvironment(String name, String value) {
     environment.put(name, value);

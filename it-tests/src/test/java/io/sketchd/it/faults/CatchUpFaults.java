@@ -1,0 +1,154 @@
+package io.sketchd.it.faults;
+
+import io.sketchd.it.harness.GroupNode;
+import io.sketchd.it.harness.GroupView;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+
+/** Kills while a snapshot is installed, and while the members change. */
+final class CatchUpFaults {
+  /** Makes a snapshot's way last long enough to aim at. */
+  private static final int SLOW_BYTES_PER_SECOND = 4 << 20;
+
+  private static final int PADDING_BYTES = 3 << 20;
+
+  private CatchUpFaults() {}
+
+  /** A follower falls behind the log's start. It or the leader dies as the snapshot arrives. */
+  static void killDuringInstall(Round round) {
+    Testbed bed = round.bed();
+    GroupNode receiver = round.anyFollower();
+    List<GroupNode> others = bed.others(receiver);
+    bed.await(
+        "a snapshot on its way to " + receiver,
+        () -> {
+          bed.network().separate(receiver, others, Network.Cut.RESET);
+          outrunLog(round, others);
+          bed.network().heal();
+          others.forEach(
+              other -> bed.network().link(other, receiver).requests.limit(SLOW_BYTES_PER_SECOND));
+          return isSeenInstalling(round, receiver, others);
+        });
+    round.linger(0, 700);
+    List<GroupNode> victims =
+        round.random().nextBoolean() ? List.of(receiver) : List.of(bed.awaitLeader(others));
+    bed.kill(victims);
+    bed.network().heal();
+    victims.forEach(bed::launch);
+    bed.await("the padding's removal", () -> bed.order(round.leader(), "DEL padding"));
+  }
+
+  /** The spare node joins. It or the leader dies on the way, and at the end it is removed. */
+  static void killDuringJoin(Round round) {
+    Testbed bed = round.bed();
+    GroupNode spare = bed.spare();
+    String[] join = {"--join", Network.addressOf(round.pick(bed.founders()))};
+    long sent = bytesSentTo(bed, spare);
+    bed.launch(spare, join);
+    // More than a greeting has reached it once the leader has begun to bring it up to date.
+    bed.await("the join to begin", () -> bytesSentTo(bed, spare) > sent + 5000);
+    round.linger(0, 600);
+    GroupNode victim = round.random().nextBoolean() ? spare : bed.awaitLeader(bed.founders());
+    bed.kill(List.of(victim));
+    bed.launch(victim, victim.equals(spare) ? join : new String[0]);
+    bed.awaitHealthy();
+    dismissSpare(round, () -> {});
+  }
+
+  /** The spare node joins, and may be given the lead. A founder dies as it is removed again. */
+  static void killDuringRemoval(Round round) {
+    Testbed bed = round.bed();
+    bed.launch(bed.spare(), "--join", Network.addressOf(round.pick(bed.founders())));
+    bed.awaitHealthy();
+    if (round.random().nextInt(3) == 0) {
+      bed.handOverTo(bed.spare());
+    }
+    GroupNode leader = round.leader();
+    GroupNode victim = leader.equals(bed.spare()) ? round.pick(bed.founders()) : leader;
+    dismissSpare(
+        round,
+        () -> {
+          CompletableFuture<Boolean> removal =
+              CompletableFuture.supplyAsync(
+                  () -> bed.order(leader, removalOf(bed.spare())),
+                  task -> new Thread(task).start());
+          round.linger(0, 60);
+          bed.kill(List.of(victim));
+          bed.launch(victim);
+          removal.join();
+        });
+  }
+
+  private static void dismissSpare(Round round, Runnable firstTry) {
+    Testbed bed = round.bed();
+    GroupNode spare = bed.spare();
+    bed.awaitExit(
+        spare,
+        () -> {
+          firstTry.run();
+          bed.await(
+              "the removal of " + spare,
+              () -> {
+                GroupNode leader = round.leader();
+                return leader.status().filter(view -> view.members().size() == 3).isPresent()
+                    || bed.order(leader, removalOf(spare));
+              });
+        });
+    spare.emptyFolder();
+  }
+
+  private static String removalOf(GroupNode node) {
+    return "GROUP REMOVE " + Network.addressOf(node);
+  }
+
+  /** Writes more than the tail that the log keeps, and has both nodes take a snapshot. */
+  private static void outrunLog(Round round, List<GroupNode> nodes) {
+    Testbed bed = round.bed();
+    String padding = "SET padding " + "p".repeat(PADDING_BYTES);
+    bed.await(
+        "the padding",
+        () -> bed.ask(bed.awaitLeader(nodes), padding).filter(r -> !r.isError()).isPresent());
+    round.linger(200, 400);
+    nodes.forEach(node -> bed.await("a snapshot of " + node, () -> bed.order(node, "SAVE")));
+  }
+
+  /** Waits until a snapshot is being received, or the node has caught up without being seen to. */
+  private static boolean isSeenInstalling(Round round, GroupNode node, List<GroupNode> others) {
+    Testbed bed = round.bed();
+    long goal = bed.awaitValue("the log's end", () -> bed.awaitLeader(others).status()).committed();
+    return bed.awaitValue(
+        node + " to catch up",
+        () ->
+            isReceivingSnapshot(node)
+                ? Optional.of(true)
+                : node.status()
+                    .map(GroupView::self)
+                    .filter(self -> self.applied() >= goal)
+                    .map(self -> false));
+  }
+
+  private static boolean isReceivingSnapshot(GroupNode node) {
+    try (Stream<Path> tree = Files.walk(node.folder().resolve("group"))) {
+      return tree.map(node.folder()::relativize)
+          .anyMatch(
+              path ->
+                  path.toString().contains("/tmp/")
+                      && Files.isRegularFile(node.folder().resolve(path)));
+    } catch (IOException | UncheckedIOException e) {
+      // A file went away during the walk.
+      return false;
+    }
+  }
+
+  private static long bytesSentTo(Testbed bed, GroupNode node) {
+    return bed.founders().stream()
+        .mapToLong(founder -> bed.network().link(founder, node).requests.carried())
+        .sum();
+  }
+}

@@ -1,0 +1,72 @@
+package io.sketchd.it.faults;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+
+/** The kinds of fault. Each ends with every founder started again and the network whole. */
+enum Fault {
+  KILL_LEADER,
+  KILL_FOLLOWER,
+  KILL_TWO,
+  KILL_ALL,
+  TERMINATE_LEADER,
+  PAUSE_LEADER,
+  PAUSE_FOLLOWER,
+  EMPTY_FOLDER,
+  FULL_DISK,
+  ISOLATE_LEADER,
+  ISOLATE_FOLLOWER,
+  ISOLATE_ALL,
+  CUT_ONE_LINK,
+  CUT_ONE_WAY,
+  HANDOVER,
+  CLOCK_JUMP,
+  STALLED_SUBMITTER,
+  KILL_DURING_INSTALL,
+  KILL_DURING_JOIN,
+  KILL_DURING_REMOVAL;
+
+  /** Deals from shuffled decks of the kinds whose names match, so that all come equally often. */
+  static List<Fault> schedule(int count, long seed, String only) {
+    List<Fault> deck =
+        new ArrayList<>(Stream.of(values()).filter(kind -> kind.name().matches(only)).toList());
+    if (deck.isEmpty()) {
+      throw new IllegalArgumentException(only + " matches none of " + List.of(values()));
+    }
+    Random random = new Random(seed);
+    List<Fault> schedule = new ArrayList<>();
+    while (schedule.size() < count) {
+      Collections.shuffle(deck, random);
+      schedule.addAll(deck);
+    }
+    return schedule.subList(0, count);
+  }
+
+  void inflict(Round round) {
+    switch (this) {
+      case KILL_LEADER -> ProcessFaults.killLeader(round);
+      case KILL_FOLLOWER -> ProcessFaults.killFollower(round);
+      case KILL_TWO -> ProcessFaults.killTwo(round);
+      case KILL_ALL -> ProcessFaults.killAll(round);
+      case TERMINATE_LEADER -> ProcessFaults.terminateLeader(round);
+      case PAUSE_LEADER -> ProcessFaults.pauseLeader(round);
+      case PAUSE_FOLLOWER -> ProcessFaults.pauseFollower(round);
+      case EMPTY_FOLDER -> ProcessFaults.emptyFolder(round);
+      case FULL_DISK -> ProcessFaults.fillDisk(round);
+      case ISOLATE_LEADER -> NetworkFaults.isolateLeader(round);
+      case ISOLATE_FOLLOWER -> NetworkFaults.isolateFollower(round);
+      case ISOLATE_ALL -> NetworkFaults.isolateAll(round);
+      case CUT_ONE_LINK -> NetworkFaults.cutOneLink(round);
+      case CUT_ONE_WAY -> NetworkFaults.cutOneWay(round);
+      case HANDOVER -> LeadershipFaults.handOver(round);
+      case CLOCK_JUMP -> LeadershipFaults.jumpClock(round);
+      case STALLED_SUBMITTER -> LeadershipFaults.stallSubmitter(round);
+      case KILL_DURING_INSTALL -> CatchUpFaults.killDuringInstall(round);
+      case KILL_DURING_JOIN -> CatchUpFaults.killDuringJoin(round);
+      case KILL_DURING_REMOVAL -> CatchUpFaults.killDuringRemoval(round);
+    }
+  }
+}

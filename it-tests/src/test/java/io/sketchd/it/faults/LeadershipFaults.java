@@ -1,0 +1,94 @@
+package io.sketchd.it.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sketchd.it.faults.agent.Switches;
+import io.sketchd.it.faults.agent.Switches.Switch;
+import io.sketchd.it.harness.GroupNode;
+import io.sketchd.it.harness.RunningGroup;
+import java.time.Duration;
+import java.util.List;
+
+/** Changes of leader with no node down: planned, under a wrong clock, or under a stalled thread. */
+final class LeadershipFaults {
+  private static final List<Duration> JUMPS =
+      List.of(Duration.ofSeconds(2), Duration.ofMinutes(5), Duration.ofDays(1));
+
+  private LeadershipFaults() {}
+
+  static void handOver(Round round) {
+    Testbed bed = round.bed();
+    for (int i = round.random().nextInt(1, 4); i > 0; i--) {
+      GroupNode heir = round.anyFollower();
+      String whom = round.random().nextBoolean() ? "" : Network.addressOf(heir);
+      GroupNode asked = round.pick(bed.awake());
+      bed.await("a handover", () -> bed.order(asked, "GROUP HANDOVER " + whom));
+      round.linger(0, 300);
+    }
+  }
+
+  /** One wall clock jumps either way, and then the lead moves to or from that node. */
+  static void jumpClock(Round round) {
+    Testbed bed = round.bed();
+    GroupNode victim = round.leaderOrFollower();
+    long before = bed.switches(victim).get(Switch.CLOCK_SHIFT_MILLIS);
+    long after = before + round.pick(JUMPS).toMillis() * (round.random().nextBoolean() ? 1 : -1);
+    bed.note("move the clock of " + victim + " by " + (after - before) + " ms");
+    shiftClock(bed, victim, after);
+    round.linger(300, 800);
+    if (round.leader().equals(victim)) {
+      ProcessFaults.pauseLeader(round);
+    } else if (round.random().nextBoolean()) {
+      bed.handOverTo(victim);
+    }
+    round.linger(100, 400);
+    // The group's time never goes back, so keys would stop expiring if all did not catch up.
+    for (GroupNode node : bed.nodes()) {
+      bed.switches(node).set(Switch.CLOCK_SHIFT_MILLIS, Math.max(before, after));
+    }
+  }
+
+  /**
+   * The leader's submitting thread stalls with an entry in hand. The node loses the lead, its
+   * successor takes writes, and it is elected again before that thread goes on.
+   */
+  static void stallSubmitter(Round round) {
+    Testbed bed = round.bed();
+    GroupNode leader = round.leader();
+    List<GroupNode> others = bed.others(leader);
+    Switches switches = bed.switches(leader);
+    try (Witness writer = new Witness(round, leader)) {
+      bed.note("stall " + leader);
+      switches.set(Switch.STALL, 1);
+      writer.write();
+      bed.await(
+          "the stall",
+          () -> switches.isSet(Switch.STALLED) || RunningGroup.leaderAmong(others).isPresent());
+      bed.network().separate(leader, others, Network.Cut.RESET);
+      round.awaitWrite(others);
+      bed.network().heal();
+      bed.await(
+          leader + " to be elected again",
+          () -> {
+            RunningGroup.leaderAmong(others)
+                .ifPresent(node -> bed.order(node, "GROUP HANDOVER " + Network.addressOf(leader)));
+            return leader
+                .status()
+                .filter(view -> view.leader().equals(view.self().id()))
+                .isPresent();
+          });
+      round.linger(100, 300);
+      bed.note("release " + leader);
+      switches.set(Switch.STALL, 0);
+      round.awaitSuccess(bed.awake(), round.data()::getProbe);
+    }
+  }
+
+  private static void shiftClock(Testbed bed, GroupNode node, long millis) {
+    bed.switches(node).set(Switch.CLOCK_SHIFT_MILLIS, millis);
+    long earliest = (System.currentTimeMillis() + millis) / 1000;
+    long shown = bed.ask(node, "TIME").orElseThrow().get(0).asLong();
+    long latest = (System.currentTimeMillis() + millis) / 1000;
+    assertThat(shown).as("the time after the jump").isBetween(earliest, latest);
+  }
+}

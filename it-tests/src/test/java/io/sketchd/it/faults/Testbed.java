@@ -1,0 +1,273 @@
+package io.sketchd.it.faults;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sketchd.it.faults.agent.AgentJar;
+import io.sketchd.it.faults.agent.Switches;
+import io.sketchd.it.faults.history.Violation;
+import io.sketchd.it.harness.GroupNode;
+import io.sketchd.it.harness.Patience;
+import io.sketchd.it.harness.Program;
+import io.sketchd.it.harness.Reply;
+import io.sketchd.it.harness.RespClient;
+import io.sketchd.it.harness.RunningGroup;
+import io.sketchd.it.harness.Sandbox;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+
+/**
+ * Three founders and a spare node, with all the means to harm them. It knows which should be
+ * running, and each wait fails at once if one of those has ended. Its steps go to {@code
+ * steps.txt}, beside the nodes' logs.
+ */
+final class Testbed implements AutoCloseable {
+  private static final Duration COMMAND_TIMEOUT = Duration.ofSeconds(30);
+  private static final int POLL_MILLIS = 20;
+  private static final String[] FLAGS = {
+    "--auto-aof-rewrite-min-size", "1mb", "--auto-aof-rewrite-percentage", "1", "--io-threads", "2"
+  };
+
+  private final RunningGroup group;
+  private final Network network = new Network();
+  private final Map<GroupNode, Switches> switches = new HashMap<>();
+  private final Set<GroupNode> expected = new HashSet<>();
+  private final Set<GroupNode> paused = new HashSet<>();
+  private final List<GroupNode> founders;
+  private final GroupNode spare;
+
+  Testbed(RunningGroup group) {
+    this.group = group;
+    founders = List.of(group.addNode(FLAGS), group.addNode(FLAGS), group.addNode(FLAGS));
+    spare = group.addNode(FLAGS);
+  }
+
+  void found() throws IOException {
+    Path scratch = group.sandbox().root();
+    Path agent = scratch.resolve("agent.jar");
+    AgentJar.write(Sandbox.serverJar(), agent);
+    network.connect(nodes(), scratch);
+    for (GroupNode node : nodes()) {
+      Path file = scratch.resolve(node + ".switches");
+      switches.put(node, new Switches(file));
+      node.addJavaOptions("-javaagent:" + agent + "=" + file);
+      node.printThroughPipe();
+    }
+    String peers = founders.stream().map(Network::addressOf).collect(joining(","));
+    founders.forEach(node -> node.addFlags("--peers", peers));
+    founders.forEach(this::launch);
+    awaitHealthy();
+  }
+
+  Network network() {
+    return network;
+  }
+
+  Switches switches(GroupNode node) {
+    return requireNonNull(switches.get(node));
+  }
+
+  List<GroupNode> nodes() {
+    return group.nodes();
+  }
+
+  List<GroupNode> founders() {
+    return founders;
+  }
+
+  GroupNode spare() {
+    return spare;
+  }
+
+  /** Returns the nodes that should be running and answering. */
+  List<GroupNode> awake() {
+    return nodes().stream().filter(expected::contains).filter(n -> !paused.contains(n)).toList();
+  }
+
+  List<GroupNode> others(GroupNode node) {
+    return awake().stream().filter(other -> !other.equals(node)).toList();
+  }
+
+  Path logs() {
+    return group.logs();
+  }
+
+  void launch(GroupNode node, String... flags) {
+    note("start " + node);
+    node.launch(flags);
+    expected.add(node);
+  }
+
+  /** Sends SIGKILL to all these at once. */
+  void kill(List<GroupNode> victims) {
+    note("kill " + victims);
+    checkExits();
+    victims.forEach(expected::remove);
+    victims.forEach(
+        node -> ProcessHandle.of(node.program().pid()).ifPresent(ProcessHandle::destroyForcibly));
+    victims.forEach(GroupNode::kill);
+  }
+
+  /** Runs a step that should make a node end by itself, and returns its exit status. */
+  int awaitExit(GroupNode node, Runnable cause) {
+    checkExits();
+    expected.remove(node);
+    cause.run();
+    await("the exit of " + node, () -> !node.isAlive());
+    return node.program().awaitExit();
+  }
+
+  void pause(GroupNode node) {
+    note("stop " + node);
+    signal("STOP", node);
+    paused.add(node);
+  }
+
+  void resume(GroupNode node) {
+    note("continue " + node);
+    paused.remove(node);
+    signal("CONT", node);
+  }
+
+  /** Makes each write of a node fail that reaches this far into its file. */
+  void limitFiles(GroupNode node, long bytes) {
+    note("limit the files of " + node + " to " + bytes + " bytes");
+    run("prlimit", "--pid", Long.toString(node.program().pid()), "--fsize=" + bytes);
+  }
+
+  /** Sends a request that is no part of the history. The result is empty if there is no reply. */
+  Optional<Reply> ask(GroupNode node, String request) {
+    try (RespClient client = new RespClient(node.address(), 2, COMMAND_TIMEOUT)) {
+      return Optional.of(client.call(request));
+    } catch (IOException | UncheckedIOException e) {
+      return Optional.empty();
+    }
+  }
+
+  /** Asks for a change of the group, and tells whether the reply was that it is made. */
+  boolean order(GroupNode node, String request) {
+    Optional<Reply> reply = ask(node, request);
+    note("%s on %s: %s".formatted(request, node, reply.map(Reply::toString).orElse("no reply")));
+    return reply.filter(one -> !one.isError()).isPresent();
+  }
+
+  void handOverTo(GroupNode heir) {
+    await(
+        heir + " to be handed the lead",
+        () -> {
+          Optional<GroupNode> leader = RunningGroup.leaderAmong(awake());
+          leader
+              .filter(node -> !node.equals(heir))
+              .ifPresent(node -> order(node, "GROUP HANDOVER " + Network.addressOf(heir)));
+          return leader.equals(Optional.of(heir));
+        });
+  }
+
+  GroupNode awaitLeader(List<GroupNode> among) {
+    return awaitValue("a leader among " + among, () -> RunningGroup.leaderAmong(among));
+  }
+
+  /** Waits until the nodes that should be running are a healthy group, and returns its leader. */
+  GroupNode awaitHealthy() {
+    return awaitValue("a healthy group", () -> RunningGroup.leaderIfHealthy(awake()));
+  }
+
+  void await(String what, BooleanSupplier isDone) {
+    awaitValue(what, () -> Optional.of(isDone.getAsBoolean()).filter(done -> done));
+  }
+
+  <T> T awaitValue(String what, Supplier<Optional<T>> search) {
+    long deadline = System.nanoTime() + Patience.LIMIT.toNanos();
+    while (System.nanoTime() - deadline < 0) {
+      Optional<T> found = search.get();
+      if (found.isPresent()) {
+        note("found " + what);
+        return found.get();
+      }
+      sleep(POLL_MILLIS);
+    }
+    throw new Abandoned(
+        Violation.Kind.STUCK,
+        "waited in vain for "
+            + what
+            + awake().stream()
+                .map(node -> "\n    " + node + ": " + node.status())
+                .collect(joining()));
+  }
+
+  void sleep(long millis) {
+    long deadline = System.nanoTime() + millis * 1_000_000;
+    while (deadline - System.nanoTime() > 0) {
+      LockSupport.parkNanos(deadline - System.nanoTime());
+    }
+    checkExits();
+  }
+
+  /** Wakes the stopped nodes and mends the network, so that no client is left waiting. */
+  void relent() {
+    List.copyOf(paused).forEach(this::resume);
+    network.heal();
+    switches.values().forEach(one -> one.set(Switches.Switch.STALL, 0));
+  }
+
+  void note(String step) {
+    try {
+      Files.writeString(
+          Files.createDirectories(logs()).resolve("steps.txt"),
+          Instant.now() + " " + step + "\n",
+          StandardOpenOption.CREATE,
+          StandardOpenOption.APPEND);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (group) {
+      network.close();
+    }
+  }
+
+  private void checkExits() {
+    for (GroupNode node : expected) {
+      if (!node.isAlive()) {
+        List<String> lines = node.program().toString().lines().toList();
+        throw new Abandoned(
+            Violation.Kind.UNEXPECTED_EXIT,
+            "%s ended with status %d:%n%s"
+                .formatted(
+                    node,
+                    node.program().awaitExit(),
+                    String.join(
+                        "\n", lines.subList(Math.max(0, lines.size() - 25), lines.size()))));
+      }
+    }
+  }
+
+  private void signal(String name, GroupNode node) {
+    run("bash", "-c", "kill -" + name + " " + node.program().pid());
+  }
+
+  private void run(String... command) {
+    Program program = group.sandbox().run(List.of(command), "");
+    int status = program.awaitExit();
+    checkExits();
+    assertThat(status).as("%s: %s", List.of(command), program).isZero();
+  }
+}

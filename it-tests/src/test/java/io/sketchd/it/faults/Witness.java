@@ -1,0 +1,38 @@
+package io.sketchd.it.faults;
+
+import io.sketchd.it.harness.GroupNode;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * A client that connects to the leader before a fault, and reads the probe at a moment of the
+ * fault's choosing. It does nothing if the node has lost the lead already.
+ */
+final class Witness implements AutoCloseable {
+  private final DataSet data;
+  private final Optional<Session> session;
+
+  Witness(Round round, GroupNode leader) {
+    data = round.data();
+    session = round.openIfLeading(leader);
+  }
+
+  void ask() {
+    session.ifPresent(one -> one.send(List.of(data.getProbe())));
+  }
+
+  /** Writes the probe instead, without waiting for the reply. */
+  void write() {
+    session.ifPresent(one -> one.send(List.of(data.setProbe())));
+  }
+
+  /** Waits for the replies, or for the node to close the connection. */
+  void listen() {
+    session.ifPresent(Session::receive);
+  }
+
+  @Override
+  public void close() {
+    session.ifPresent(Session::close);
+  }
+}
