@@ -3,6 +3,7 @@ package io.sketchd.benchmarks.compare;
 import io.sketchd.benchmarks.report.Progress;
 import io.sketchd.benchmarks.report.Report;
 import io.sketchd.benchmarks.server.Lineup;
+import io.sketchd.benchmarks.server.Undo;
 import io.sketchd.benchmarks.suite.Rounds;
 import io.sketchd.benchmarks.suite.Suite.Row;
 import java.io.IOException;
@@ -17,11 +18,13 @@ final class Comparison {
   private final List<Selection> selections;
   private final Progress progress;
   private final Report report = new Report("sketchd against its peers");
+  private final boolean sharesCores;
   private boolean complete = true;
 
   Comparison(Options options, List<Selection> selections) {
     this.options = options;
     this.selections = selections;
+    sharesCores = selections.stream().anyMatch(selection -> selection.suite().sharesCores());
     int rows = selections.stream().mapToInt(selection -> selection.rows().size()).sum();
     progress = new Progress(System.err, Boolean.getBoolean("sketchd.terminal"), rows);
   }
@@ -29,7 +32,9 @@ final class Comparison {
   /** Tells whether every row was measured. An interrupt ends the run with the rows so far. */
   boolean run() throws IOException {
     Files.createDirectories(options.output);
-    try (Lineup lineup = new Lineup()) {
+    try (Lineup lineup = new Lineup();
+        Undo suites = new Undo()) {
+      selections.forEach(selection -> suites.add(selection.suite()));
       assemble(lineup);
       noteConditions(lineup);
       for (Selection selection : selections) {
@@ -57,6 +62,9 @@ final class Comparison {
     if (!options.erase) {
       lineup.requireEmpty();
     }
+    if (sharesCores) {
+      return;
+    }
     if (options.sketchd == null) {
       progress.say("Starting sketchd");
       lineup.startSketchd(options.launch());
@@ -66,14 +74,16 @@ final class Comparison {
 
   private void noteConditions(Lineup lineup) throws IOException {
     lineup.describe().forEach(report::addCondition);
-    List<String> faults = lineup.pinningFaults();
+    List<String> faults = sharesCores ? lineup.sharingFaults() : lineup.pinningFaults();
     if (!faults.isEmpty()) {
       warn(
           "NOT PINNED AS THE METHOD ASKS, so speeds are not comparable: "
               + String.join("; ", faults)
-              + ". Start every server under taskset -c 0.");
+              + (sharesCores
+                  ? ". Start every server, and this command, under taskset -c 0,1."
+                  : ". Start every server under taskset -c 0."));
     }
-    if (!lineup.sketchd().info().isJvm()) {
+    if (!sharesCores && !lineup.sketchd().info().isJvm()) {
       warn("What is called sketchd here reports no JVM. Its memory is taken from used_memory.");
     }
     if (options.roundCount < Rounds.METHOD_COUNT) {

@@ -1,9 +1,11 @@
 package io.sketchd.benchmarks.compare;
 
 import io.sketchd.benchmarks.server.Launch;
+import io.sketchd.benchmarks.suite.GroupSuite;
 import io.sketchd.benchmarks.suite.Rounds;
 import io.sketchd.benchmarks.suite.SnapshotSuite;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -42,7 +44,9 @@ final class Options {
       names = "--suites",
       split = ",",
       paramLabel = "NAME",
-      description = "Only these of speed, snapshot, wait, memory, accuracy and growth.")
+      description =
+          "Only these of speed, snapshot, wait, memory, accuracy and growth; or group, which runs"
+              + " alone.")
   List<String> suites = new ArrayList<>();
 
   @Option(
@@ -77,6 +81,18 @@ final class Options {
   int snapshotMegabytes = SnapshotSuite.METHOD_MEGABYTES;
 
   @Option(
+      names = "--group-warm-up",
+      paramLabel = "S",
+      description = "Seconds of load on a new group before its first row (${DEFAULT-VALUE}).")
+  double groupWarmUpSeconds = GroupSuite.METHOD_WARM_UP_SECONDS;
+
+  @Option(
+      names = "--redis-server",
+      paramLabel = "FILE",
+      description = "The program from which group-partition starts Redis and its Sentinels.")
+  @Nullable Path redisServer;
+
+  @Option(
       names = "--output",
       paramLabel = "DIR",
       description = "Folder for results.md and the charts (benchmarks/target/results).")
@@ -106,10 +122,13 @@ final class Options {
     } catch (CommandLine.ParameterException e) {
       throw new IllegalArgumentException(e.getMessage(), e);
     }
-    require(options.help || options.list || !options.peers.isEmpty(), "name a peer with --peer");
     require(options.roundCount > 0, "--rounds must be at least 1");
     require(isDuration(options.roundSeconds), "--seconds must be above 0");
     require(isDuration(options.warmUpSeconds), "--warm-up must be above 0");
+    require(isDuration(options.groupWarmUpSeconds), "--group-warm-up must be above 0");
+    require(
+        options.redisServer == null || Files.isExecutable(options.redisServer),
+        "--redis-server must be the path of a program");
     require(options.snapshotMegabytes > 0, "--snapshot-mb must be at least 1");
     require(options.port >= 0 && options.port <= HIGHEST_PORT, "--port must be up to 65535");
     require(
@@ -156,7 +175,7 @@ final class Options {
     return seconds > 0 && Double.isFinite(seconds);
   }
 
-  private static void require(boolean condition, String complaint) {
+  static void require(boolean condition, String complaint) {
     if (!condition) {
       throw new IllegalArgumentException(complaint);
     }

@@ -1,6 +1,7 @@
 package io.sketchd.benchmarks.compare;
 
 import io.sketchd.benchmarks.suite.AccuracySuite;
+import io.sketchd.benchmarks.suite.GroupSuite;
 import io.sketchd.benchmarks.suite.GrowthSuite;
 import io.sketchd.benchmarks.suite.MemorySuite;
 import io.sketchd.benchmarks.suite.SnapshotSuite;
@@ -27,16 +28,39 @@ record Selection(Suite suite, List<Row> rows) {
             new WaitSuite(options.rounds()),
             new MemorySuite(),
             new AccuracySuite(),
-            new GrowthSuite(options.rounds()));
+            new GrowthSuite(options.rounds()),
+            new GroupSuite(
+                options.rounds(),
+                options.launch(),
+                options.groupWarmUpSeconds,
+                options.redisServer));
     requireMatches("suite", options.suites, all.stream().map(Suite::name).toList());
     List<Suite> suites = matching(options.suites, all, Suite::name);
     requireMatches(
         "row",
         options.rows,
         suites.stream().flatMap(suite -> suite.rows().stream()).map(Row::id).toList());
-    return suites.stream()
-        .map(suite -> new Selection(suite, matching(options.rows, suite.rows(), Row::id)))
-        .toList();
+    List<Selection> selected =
+        suites.stream()
+            .map(suite -> new Selection(suite, matching(options.rows, suite.rows(), Row::id)))
+            .filter(selection -> !selection.rows.isEmpty())
+            .toList();
+    return options.help || options.list ? selected : forOneRun(selected, options);
+  }
+
+  /** The group's rows run only when they are all that is asked for. */
+  private static List<Selection> forOneRun(List<Selection> selected, Options options) {
+    List<Selection> pinned = selected.stream().filter(one -> !one.suite.sharesCores()).toList();
+    if (pinned.isEmpty()) {
+      Options.require(options.sketchd == null, "the group's rows start their own sketchd");
+      Options.require(options.peers.size() <= 1, "the group's rows take one --peer, the master");
+      return selected;
+    }
+    Options.require(
+        pinned.size() == selected.size() || (options.suites.isEmpty() && options.rows.isEmpty()),
+        "the group's rows need other peers and cores than the rest; run them alone");
+    Options.require(!options.peers.isEmpty(), "name a peer with --peer");
+    return pinned;
   }
 
   private static void requireMatches(String kind, List<String> patterns, List<String> names) {

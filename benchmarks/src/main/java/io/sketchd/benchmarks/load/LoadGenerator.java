@@ -43,7 +43,7 @@ public final class LoadGenerator implements Closeable {
     noteReady = key -> ready.add((Pipeline) key.attachment());
     try {
       while (pipelines.size() < traffic.connections()) {
-        pipelines.add(new Pipeline(server, selector, request, inFlight));
+        pipelines.add(new Pipeline(server, selector, request, traffic));
       }
     } catch (IOException e) {
       close();

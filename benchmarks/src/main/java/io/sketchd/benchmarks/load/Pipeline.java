@@ -11,23 +11,29 @@ import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import org.HdrHistogram.Histogram;
+import org.jspecify.annotations.Nullable;
 
 /** One connection of the generator, with the batch it has in flight. */
 final class Pipeline implements Closeable {
   private static final int READ_BUFFER_BYTES = 64 * 1024;
+  // With no timeout, it answers only once a replica has the writes.
+  private static final Request WAIT = new Request("WAIT 1 0", Reply.COUNT);
 
   private final Request request;
   private final ByteBuffer batch;
+  private final ByteBuffer @Nullable [] batchAndWait;
   private final ByteBuffer replies = ByteBuffer.allocateDirect(READ_BUFFER_BYTES);
   private final SocketChannel channel;
   private final SelectionKey key;
+  private int sent;
   private int awaited;
   private long sentAt;
 
-  Pipeline(InetSocketAddress server, Selector selector, Request request, int inFlight)
+  Pipeline(InetSocketAddress server, Selector selector, Request request, Traffic traffic)
       throws IOException {
     this.request = request;
-    batch = request.newBatch(inFlight);
+    batch = request.newBatch(traffic.inFlight());
+    batchAndWait = traffic.awaitsReplica() ? new ByteBuffer[] {batch, WAIT.newBatch(1)} : null;
     channel = SocketChannel.open(server);
     channel.setOption(StandardSocketOptions.TCP_NODELAY, true).configureBlocking(false);
     key = channel.register(selector, SelectionKey.OP_READ, this);
@@ -35,6 +41,10 @@ final class Pipeline implements Closeable {
 
   void send(int requests, Digits digits) throws IOException {
     request.renew(batch, requests, digits);
+    if (batchAndWait != null) {
+      batchAndWait[1].rewind();
+    }
+    sent = requests;
     awaited = requests;
     sentAt = System.nanoTime();
     write();
@@ -50,8 +60,15 @@ final class Pipeline implements Closeable {
   }
 
   private void write() throws IOException {
-    channel.write(batch);
-    key.interestOps(SelectionKey.OP_READ | (batch.hasRemaining() ? SelectionKey.OP_WRITE : 0));
+    ByteBuffer last;
+    if (batchAndWait == null) {
+      channel.write(batch);
+      last = batch;
+    } else {
+      channel.write(batchAndWait);
+      last = batchAndWait[1];
+    }
+    key.interestOps(SelectionKey.OP_READ | (last.hasRemaining() ? SelectionKey.OP_WRITE : 0));
   }
 
   private boolean read(Histogram latencies) throws IOException {
@@ -59,10 +76,27 @@ final class Pipeline implements Closeable {
       throw new EOFException("the server closed the connection");
     }
     long latency = System.nanoTime() - sentAt;
-    int answered = request.reply().consume(replies.flip());
-    if (!replies.compact().hasRemaining()) {
-      throw new ProtocolException("got a reply of over " + READ_BUFFER_BYTES + " bytes");
+    return batchAndWait == null
+        ? takeReplies(latencies, latency)
+        : takeRepliesAndWait(latencies, latency);
+  }
+
+  private boolean takeRepliesAndWait(Histogram latencies, long latency) throws IOException {
+    awaited -= request.reply().consume(replies.flip(), awaited);
+    boolean isComplete = awaited == 0 && WAIT.reply().consume(replies, 1) == 1;
+    if (isComplete && replies.hasRemaining()) {
+      throw new ProtocolException("got more replies than there were requests");
     }
+    keepUnread();
+    if (isComplete) {
+      latencies.recordValueWithCount(latency, sent);
+    }
+    return isComplete;
+  }
+
+  private boolean takeReplies(Histogram latencies, long latency) throws IOException {
+    int answered = request.reply().consume(replies.flip());
+    keepUnread();
     if (answered > awaited) {
       throw new ProtocolException("got more replies than there were requests");
     }
@@ -72,6 +106,12 @@ final class Pipeline implements Closeable {
     latencies.recordValueWithCount(latency, answered);
     awaited -= answered;
     return awaited == 0;
+  }
+
+  private void keepUnread() throws ProtocolException {
+    if (!replies.compact().hasRemaining()) {
+      throw new ProtocolException("got a reply of over " + READ_BUFFER_BYTES + " bytes");
+    }
   }
 
   @Override

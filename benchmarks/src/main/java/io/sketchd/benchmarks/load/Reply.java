@@ -61,13 +61,17 @@ public final class Reply {
    * @throws ProtocolException at a reply of another shape, an error among them
    */
   int consume(ByteBuffer in) throws ProtocolException {
+    return consume(in, Integer.MAX_VALUE);
+  }
+
+  /** As {@link #consume(ByteBuffer)}, but looks at no more than so many replies. */
+  int consume(ByteBuffer in, int most) throws ProtocolException {
     int replies = 0;
     int start = in.position();
-    int end = scanReply(in, start);
-    while (end >= 0) {
+    int end = INCOMPLETE;
+    while (replies < most && (end = scanReply(in, start)) >= 0) {
       replies++;
       start = end;
-      end = scanReply(in, start);
     }
     in.position(start);
     if (end == WRONG) {

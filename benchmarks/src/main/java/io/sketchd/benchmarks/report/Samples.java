@@ -11,6 +11,11 @@ public record Samples<T>(List<T> rounds) {
     return StatUtils.percentile(values(figure), 50);
   }
 
+  /** Returns a figure's highest value in any round. */
+  public double most(ToDoubleFunction<T> figure) {
+    return StatUtils.max(values(figure));
+  }
+
   /** Returns the distance from the lowest round to the highest, as a share of the median. */
   public double spread(ToDoubleFunction<T> figure) {
     double[] values = values(figure);

@@ -49,12 +49,23 @@ public final class Info {
         || number("aof_rewrite_scheduled") > 0;
   }
 
+  /** Tells whether the server takes writes: it is alone, or leads others. */
+  public boolean isMaster() {
+    return "master".equals(fields.get("role"));
+  }
+
+  /** Tells whether the server follows a master, and has loaded its data. */
+  public boolean isLinkedReplica() {
+    return "up".equals(fields.get("master_link_status")) && number("loading") == 0;
+  }
+
   /** Tells whether any database is listed, which only those with keys are. */
   boolean listsKeys() {
     return fields.keySet().stream().anyMatch(field -> field.matches("db[0-9]+"));
   }
 
-  String product() {
+  /** Returns the name and the version. */
+  public String product() {
     return text("sketchd_version")
         .map(version -> "sketchd " + version)
         .or(() -> text("valkey_version").map(version -> "Valkey " + version))

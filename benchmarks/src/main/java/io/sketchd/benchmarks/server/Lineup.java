@@ -86,11 +86,20 @@ public final class Lineup implements Closeable {
 
   /** Returns each way in which the servers and the load are not pinned as the method asks. */
   public List<String> pinningFaults() throws IOException {
+    return Pinning.faults(coresByName(), LocalProcess.self().cores());
+  }
+
+  /** Returns each way in which the peers do not share two cores with this process. */
+  public List<String> sharingFaults() throws IOException {
+    return Pinning.sharingFaults(coresByName(), available);
+  }
+
+  private Map<String, Cores> coresByName() throws IOException {
     Map<String, Cores> cores = new LinkedHashMap<>();
     for (Server server : servers) {
       cores.put(server.name(), coresOf(server));
     }
-    return Pinning.faults(cores, LocalProcess.self().cores());
+    return cores;
   }
 
   /** Returns a line about the machine, and one about each server. */
@@ -120,6 +129,11 @@ public final class Lineup implements Closeable {
   /** Returns the server that the targets are for. */
   public Server sketchd() {
     return servers.get(0);
+  }
+
+  /** Returns the servers other than sketchd. */
+  public List<Server> peers() {
+    return servers.stream().filter(server -> !server.name().equals(SKETCHD)).toList();
   }
 
   /** Returns the servers' names, sketchd's first. */

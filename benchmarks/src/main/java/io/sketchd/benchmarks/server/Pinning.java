@@ -36,4 +36,19 @@ final class Pinning {
     }
     return faults;
   }
+
+  /** The same for a group's rule: all servers and the load on the same two cores. */
+  static List<String> sharingFaults(Map<String, Cores> servers, Cores load) {
+    List<String> faults = new ArrayList<>();
+    if (load.count() != 2) {
+      faults.add("the load and sketchd may run on cores " + load + ", not on two");
+    }
+    servers.forEach(
+        (name, cores) -> {
+          if (!cores.equals(load)) {
+            faults.add(name + " is on cores " + cores + ", and the load on " + load);
+          }
+        });
+    return faults;
+  }
 }

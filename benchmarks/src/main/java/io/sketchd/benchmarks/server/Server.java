@@ -33,7 +33,8 @@ public final class Server implements Closeable {
   private final InetSocketAddress address;
   private @Nullable Connection connection;
 
-  Server(String name, InetSocketAddress address) {
+  /** Connects when it is first used. */
+  public Server(String name, InetSocketAddress address) {
     this.name = name;
     this.address = address;
   }

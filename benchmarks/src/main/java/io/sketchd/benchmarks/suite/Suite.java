@@ -3,11 +3,12 @@ package io.sketchd.benchmarks.suite;
 import io.sketchd.benchmarks.report.Progress;
 import io.sketchd.benchmarks.report.Report;
 import io.sketchd.benchmarks.server.Lineup;
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;
 
 /** Rows that are measured by one method, and reported together. */
-public interface Suite {
+public interface Suite extends Closeable {
   /** Returns the word that selects the suite. */
   String name();
 
@@ -16,6 +17,18 @@ public interface Suite {
 
   /** Adds the rows that have been measured to a report. There is at least one. */
   void reportTo(Report report);
+
+  /**
+   * Tells whether the suite starts its own sketchd processes, which share two cores with the peers
+   * and the load. The others give each server one core, so they cannot be in the same run.
+   */
+  default boolean sharesCores() {
+    return false;
+  }
+
+  /** Stops what the rows have started and kept running. */
+  @Override
+  default void close() throws IOException {}
 
   /** One thing to measure. Its id selects it. */
   record Row(String id, String title, Measurement measurement) {}

@@ -26,6 +26,13 @@ class SelectionTest {
         .containsExactly("tdigest-small", "tdigest-large");
   }
 
+  @Test
+  void theGroupsRowsRunOnlyWhenTheyAloneAreAskedFor() {
+    assertThat(ids("--peer 127.0.0.1:1")).contains("zrank").noneMatch(id -> id.startsWith("group"));
+    assertThat(ids("--suites group")).hasSize(8).allMatch(id -> id.startsWith("group-"));
+    assertThat(ids("--rows group-kill")).containsExactly("group-kill");
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
@@ -36,6 +43,9 @@ class SelectionTest {
           --peer 127.0.0.1:70000                  | is not HOST:PORT
           --peer 127.0.0.1:1 --peer 127.0.0.1:1    | named twice
           --peer 127.0.0.1:1 --sketchd 127.0.0.1:1 | named twice
+          --peer 127.0.0.1:1 --rows *-kill,bf.add | run them alone
+          --suites group --sketchd 127.0.0.1:1    | start their own sketchd
+          --suites group --redis-server /no/file  | --redis-server
           --list --rounds 0                       | --rounds
           --list --seconds NaN                    | --seconds
           --list --suites sped                    | no suite is called sped

@@ -19,6 +19,8 @@ import org.junit.jupiter.api.Test;
 
 class LoadGeneratorTest {
   private static final Request SMALL = new Request("ADD {#}", Reply.FLAG);
+  private static final Request AS_LONG_AS_WAIT = new Request("MOCK a b", Reply.STATUS);
+  private static final Traffic WAITING = new Traffic(1, 4).awaitingReplica();
 
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final Set<String> received = ConcurrentHashMap.newKeySet();
@@ -62,6 +64,22 @@ class LoadGeneratorTest {
     assertThatIOException()
         .isThrownBy(() -> send(SMALL, new Traffic(1, 1), 9, n -> n < 5 ? ":1\r\n" : ""))
         .withMessageContaining("closed the connection");
+  }
+
+  @Test
+  void aWaitEndsEachBatchAndIsNotCounted() throws IOException {
+    LoadResult result =
+        send(AS_LONG_AS_WAIT, WAITING, 10, n -> n == 4 || n == 9 || n == 12 ? ":2\r\n" : "+OK\r\n");
+    assertThat(result.requests()).isEqualTo(10);
+    assertThat(received).hasSize(2).contains("*3\r\n$4\r\nWAIT\r\n$1\r\n1\r\n$1\r\n0\r\n");
+  }
+
+  @Test
+  void aRefusedWaitFailsTheRun() {
+    assertThatIOException()
+        .isThrownBy(
+            () -> send(AS_LONG_AS_WAIT, WAITING, 4, n -> n == 4 ? "-ERR no\r\n" : "+OK\r\n"))
+        .withMessageEndingWith("got \"-ERR no\"");
   }
 
   private LoadResult send(Request request, Traffic traffic, int count, IntFunction<String> replies)

@@ -43,6 +43,15 @@ class PinningTest {
         .containsExactly("the load is not on one core");
   }
 
+  @Test
+  void aGroupSharesTwoCoresWithItsPeerAndTheLoad() {
+    assertThat(Pinning.sharingFaults(Map.of("peer", parse("0-1")), parse("0,1"))).isEmpty();
+    assertThat(Pinning.sharingFaults(Map.of("peer", parse("0")), parse("0-2")))
+        .containsExactly(
+            "the load and sketchd may run on cores 0,1,2, not on two",
+            "peer is on cores 0, and the load on 0,1,2");
+  }
+
   private static List<String> faults(Cores ours, Cores peer, Cores load) {
     return Pinning.faults(new TreeMap<>(Map.of("ours", ours, "peer", peer)), load);
   }
