@@ -3,6 +3,7 @@ package io.sketchd.it.deployment;
 import io.sketchd.it.harness.Program;
 import io.sketchd.it.harness.Sandbox;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 
 /** The checkout under test, and what its build has made. */
@@ -15,5 +16,11 @@ final class Repository {
   /** Runs the image's health check, which reads {@code SKETCHD_READY_FILE}. */
   static Program healthCheck(Sandbox sandbox) {
     return sandbox.run(List.of(ROOT.resolve("docker/sketchd-healthcheck").toString()), "");
+  }
+
+  static Program makeSecrets(Sandbox sandbox, String... arguments) {
+    List<String> command = new ArrayList<>(List.of(arguments));
+    command.add(0, ROOT.resolve("docker/make-secrets").toString());
+    return sandbox.run(command, "");
   }
 }

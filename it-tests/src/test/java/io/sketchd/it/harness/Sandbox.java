@@ -94,7 +94,8 @@ public final class Sandbox implements AutoCloseable {
     return run(command, input, Map.of());
   }
 
-  Program run(List<String> command, String input, Map<String, String> moreEnvironment) {
+  /** As {@link #run(List, String)}, with further variables for this program alone. */
+  public Program run(List<String> command, String input, Map<String, String> moreEnvironment) {
     try {
       Path inputFile = Files.writeString(Files.createTempFile(root, "input", ".txt"), input);
       ProcessBuilder builder =
