@@ -28,7 +28,7 @@ public interface Replicated {
           leaders.clear();
           int following = 0;
           for (Server node : nodes()) {
-            Info info = node.info();
+            Info info = infoOf(node);
             if (info.isMaster()) {
               leaders.add(node);
             } else if (info.isLinkedReplica()) {
@@ -38,6 +38,16 @@ public interface Replicated {
           return leaders.size() == 1 && following == nodes().size() - 1;
         });
     return leaders.get(0);
+  }
+
+  /** Tells whether any node but this one takes writes. */
+  default boolean hasLeaderBesides(Server former) throws IOException {
+    for (Server node : nodes()) {
+      if (!node.equals(former) && infoOf(node).isMaster()) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Waits until no copying or saving is left to take the cores from the next contender. */
@@ -61,5 +71,14 @@ public interface Replicated {
       seconds += node.info().cpuSeconds();
     }
     return seconds;
+  }
+
+  /** A server whose role changes closes its clients, so a failure is tried once more. */
+  private static Info infoOf(Server node) throws IOException {
+    try {
+      return node.info();
+    } catch (IOException closed) {
+      return node.info();
+    }
   }
 }

@@ -92,7 +92,7 @@ final class GroupPartition {
       Poll.until(
           "a failover of " + servers.name(),
           Partitionable.PATIENCE,
-          () -> hasOtherLeader(servers, cutOff));
+          () -> servers.hasLeaderBesides(cutOff));
       inTurn.stop();
       bySentinel.stop();
       servers.mend();
@@ -108,15 +108,6 @@ final class GroupPartition {
       }
       return lines;
     }
-  }
-
-  private static boolean hasOtherLeader(Partitionable servers, Server cutOff) throws IOException {
-    for (Server node : servers.nodes()) {
-      if (!node.equals(cutOff) && node.info().isMaster()) {
-        return true;
-      }
-    }
-    return false;
   }
 
   private static List<String> line(

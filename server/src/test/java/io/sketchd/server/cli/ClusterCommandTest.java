@@ -121,7 +121,7 @@ class ClusterCommandTest {
 
   @Test
   void aBusyPortIsNamedBeforeTheFolderIsMade() throws IOException {
-    try (ServerSocket busy = new ServerSocket(0, 1, InetAddress.getByName("127.0.0.1"))) {
+    try (ServerSocket busy = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       int first = busy.getLocalPort() - 10_000;
       assertThat(refusal("local --dir " + folder.resolve("new") + " --port " + first))
           .containsPattern("cannot listen on port (%d|%d) ".formatted(first, busy.getLocalPort()))
