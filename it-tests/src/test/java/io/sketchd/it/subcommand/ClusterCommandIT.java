@@ -70,8 +70,9 @@ class ClusterCommandIT {
   }
 
   private void remove(GroupNode asked, String node, int left) {
-    group.awaitLeader();
-    Program removal = cluster("remove", asked.hostAndPort(), node);
+    // Only the group's own refusals may be due to an election.
+    Program removal =
+        until(run -> !run.toString().contains(" refused: "), "remove", asked.hostAndPort(), node);
     assertThat(removal.awaitExit()).as("%s", removal).isZero();
     assertThat(removal.output()).contains("is removed, which leaves " + left);
   }

@@ -24,7 +24,8 @@ record LocalFolder(Path path, boolean isTemporary) {
     if (Files.exists(path) && !Files.isDirectory(path)) {
       throw new ConfigException(path + " is not a folder");
     }
-    if (Files.isDirectory(path) && new DataFolder(path).hasFiles()) {
+    DataFolder server = new DataFolder(path);
+    if (server.hasFiles() || server.isMember()) {
       throw new ConfigException(path + " is one server's data folder; give another --dir");
     }
     try {

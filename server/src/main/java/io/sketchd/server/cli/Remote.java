@@ -85,6 +85,9 @@ record Remote(NodeAddress address, Access access) {
     if (error.startsWith("NOPERM")) {
       return "does not let this user manage the group, which needs @admin";
     }
+    if (error.startsWith("ERR this is a lone server")) {
+      return "is a lone server, not a member of a group";
+    }
     if (error.startsWith("ERR unknown command")) {
       return "is not a member of a group: it is not sketchd, or a release without groups";
     }
