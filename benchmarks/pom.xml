@@ -22,6 +22,11 @@
           <groupId>ch.qos.logback</groupId>
           <artifactId>logback-classic</artifactId>
         </exclusion>
+        <!-- A group is measured as processes, from the server's own jar. -->
+        <exclusion>
+          <groupId>org.apache.ratis</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
       </exclusions>
     </dependency>
     <dependency>

@@ -90,8 +90,8 @@ record StatusReport(GroupStatus status) {
   }
 
   private static String size(long bytes) {
-    return bytes < 1L << 30
-        ? String.format(Locale.ROOT, "%.1fMB", bytes / (double) (1 << 20))
-        : String.format(Locale.ROOT, "%.1fGB", bytes / (double) (1 << 30));
+    int step = bytes < 1 << 20 ? 1 : bytes < 1 << 30 ? 2 : 3;
+    return String.format(
+        Locale.ROOT, "%.1f%cB", bytes / Math.pow(1024, step), " KMG".charAt(step));
   }
 }
