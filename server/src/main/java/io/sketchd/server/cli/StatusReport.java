@@ -91,7 +91,6 @@ record StatusReport(GroupStatus status) {
 
   private static String size(long bytes) {
     int step = bytes < 1 << 20 ? 1 : bytes < 1 << 30 ? 2 : 3;
-    return String.format(
-        Locale.ROOT, "%.1f%cB", bytes / Math.pow(1024, step), " KMG".charAt(step));
+    return String.format(Locale.ROOT, "%.1f%cB", bytes / Math.pow(1024, step), " KMG".charAt(step));
   }
 }
