@@ -48,6 +48,7 @@ public final class ClusterCommand {
         ServerOptions given = ServerOptions.parse(rest, 1, "cluster remove ADDRESS NODE");
         remove(given.remote(environment), given.operand(0), out);
       }
+      case "recover" -> RecoverCommand.run(rest, out);
       case "local" -> LocalCommand.run(rest, out);
       case "--help", "-h" -> HELP.lines().forEach(out);
       default ->

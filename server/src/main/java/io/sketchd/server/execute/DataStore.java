@@ -98,6 +98,10 @@ public final class DataStore {
     return ((LocalArchive) archive).replaceFolderContents(prefixOfCopies);
   }
 
+  public CommandTable table() {
+    return table;
+  }
+
   public Config config() {
     return config;
   }

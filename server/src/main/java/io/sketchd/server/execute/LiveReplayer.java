@@ -33,9 +33,9 @@ public final class LiveReplayer {
 
   /** What keeps clients from reading while a transaction has to let go of its keys half way. */
   public interface Curtain {
-    void close();
+    void holdReads();
 
-    void open();
+    void resumeReads();
   }
 
   private static final long PAUSE_NANOS = 1_000_000;
@@ -91,7 +91,7 @@ public final class LiveReplayer {
     release();
     if (isCurtained) {
       isCurtained = false;
-      curtain.open();
+      curtain.resumeReads();
     }
   }
 
@@ -146,7 +146,7 @@ public final class LiveReplayer {
   private void waitForSnapshot(RecordGroup.Kind kind) {
     if (kind != RecordGroup.Kind.PLAIN && !isCurtained) {
       isCurtained = true;
-      curtain.close();
+      curtain.holdReads();
     }
     release();
     LockSupport.parkNanos(PAUSE_NANOS);

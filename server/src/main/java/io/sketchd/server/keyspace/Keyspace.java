@@ -10,6 +10,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Every key of every database. Threads reach them through a {@link UnitOfWork} of their own. */
@@ -92,6 +93,11 @@ public final class Keyspace {
     }
     long meanExpiry = expiring == 0 ? now : (long) (times / (double) expiring);
     return new Size(keys, expiring, Math.max(0, meanExpiry - now));
+  }
+
+  /** Returns the keys of all databases, counted as {@link #size} does. */
+  public long keyCount() {
+    return IntStream.range(0, databases()).mapToLong(database -> size(database, 0).keys()).sum();
   }
 
   public MemoryLedger memory() {

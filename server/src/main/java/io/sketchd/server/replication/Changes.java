@@ -116,6 +116,7 @@ final class Changes {
     }
   }
 
+  @GuardedBy("this")
   private void remove(Fields details) throws IOException, InterruptedException {
     Peer leaving = find(details.text("node"));
     requireNoChangeOfMembers();
@@ -143,6 +144,7 @@ final class Changes {
   }
 
   /** Only starts the change, as bringing a node up to date may take long. */
+  @GuardedBy("this")
   private void admit(Fields details) throws IOException, InterruptedException {
     Peer applicant = new Peer(details.parse("id", Peer::requireId), details.address("address"));
     if (!details.text("group-id").equals(member.charter().id().toString())) {

@@ -6,6 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.LongConsumer;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
+import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.protocol.RaftGroupMemberId;
@@ -32,12 +33,17 @@ final class CommitWatch extends BaseStateMachine {
   private final Consensus.Listener listener;
   private final LongConsumer onCommit;
   private final Fence fence = new Fence();
+  private volatile boolean isOutvoted;
   private volatile LifeCycle.State state = LifeCycle.State.RUNNING;
 
   CommitWatch(SnapshotShelf shelf, Consensus.Listener listener, LongConsumer onCommit) {
     this.shelf = shelf;
     this.listener = listener;
     this.onCommit = onCommit;
+  }
+
+  boolean isOutvoted() {
+    return isOutvoted;
   }
 
   @Override
@@ -123,10 +129,9 @@ final class CommitWatch extends BaseStateMachine {
   }
 
   @Override
-  public void notifyServerShutdown(
-      org.apache.ratis.proto.RaftProtos.RoleInfoProto role, boolean isWholeServer) {
+  public void notifyServerShutdown(RoleInfoProto role, boolean isWholeServer) {
     if (!isWholeServer) {
-      listener.removed();
+      isOutvoted = true;
     }
   }
 

@@ -48,9 +48,6 @@ final class Consensus {
     /** A committed entry has this node among the members. */
     void admitted();
 
-    /** An election has shown that this node is no member, and Ratis has closed itself. */
-    void removed();
-
     void diskFailed(Throwable cause);
   }
 
@@ -70,6 +67,7 @@ final class Consensus {
   private final AtomicLong committed = new AtomicLong(Place.NONE.index());
   private final Semaphore news = new Semaphore(0);
   private volatile RaftServer.@Nullable Division division;
+  private volatile @Nullable CommitWatch watch;
 
   Consensus(SnapshotShelf shelf) {
     this.shelf = shelf;
@@ -82,6 +80,8 @@ final class Consensus {
     RaftGroupId id = RaftGroupId.valueOf(member.charter().id());
     // Any members that the log names come before these.
     List<RaftPeer> first = member.isFounder() ? List.of(toRatis(member.self())) : List.of();
+    CommitWatch fresh = new CommitWatch(shelf, listener, this::noteCommitted);
+    watch = fresh;
     RaftServer server =
         RaftServer.newBuilder()
             .setServerId(RaftPeerId.valueOf(member.self().id()))
@@ -89,7 +89,7 @@ final class Consensus {
             .setOption(RaftStorage.StartupOption.RECOVER)
             .setProperties(properties)
             .setParameters(parameters)
-            .setStateMachine(new CommitWatch(shelf, listener, this::noteCommitted))
+            .setStateMachine(fresh)
             .build();
     try {
       server.start();
@@ -111,6 +111,12 @@ final class Consensus {
   boolean hasEnded() {
     RaftServer.Division known = division;
     return known != null && (!known.getInfo().isAlive() || !known.getRaftLog().isOpened());
+  }
+
+  /** Tells whether Ratis has closed because an election showed this node to be no member. */
+  boolean isOutvoted() {
+    CommitWatch known = watch;
+    return known != null && known.isOutvoted();
   }
 
   long term() {

@@ -5,21 +5,23 @@ import io.sketchd.server.execute.LiveReplayer;
 import io.sketchd.server.storage.log.RecordGroup;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Applies committed entries to the keys, in order, on one thread. */
 final class EntryApplier {
   private final LiveReplayer replayer;
-  private final GroupLog log;
+  private final IntConsumer onVersion;
   private final CommandTable table;
   private int knownVersion;
 
   /** A large group, while its pieces arrive. */
   private @Nullable ByteBuffer partial;
 
-  EntryApplier(LiveReplayer replayer, GroupLog log, CommandTable table) {
+  /** {@code onVersion} hears of each entry's version of writes, before it is applied. */
+  EntryApplier(LiveReplayer replayer, IntConsumer onVersion, CommandTable table) {
     this.replayer = replayer;
-    this.log = log;
+    this.onVersion = onVersion;
     this.table = table;
   }
 
@@ -58,7 +60,7 @@ final class EntryApplier {
     if (header.writeVersion() > knownVersion) {
       throw new IOException("it may hold writes of a newer sketchd; upgrade this node");
     }
-    log.setWriteVersion(header.writeVersion());
+    onVersion.accept(header.writeVersion());
     replayer.useSemantics(WriteVersions.semanticsOf(header.writeVersion()), header.clock());
   }
 

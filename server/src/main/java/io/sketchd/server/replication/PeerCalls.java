@@ -11,6 +11,7 @@ import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.security.Security;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -47,12 +48,15 @@ final class PeerCalls {
         throws IOException;
   }
 
-  /** The node at a member's address belongs to another group, which the message names. */
+  /** The node at a member's address belongs to another group. */
   static final class ForeignGroup extends IOException {
     private static final long serialVersionUID = 1;
 
+    final String group;
+
     ForeignGroup(String group) {
       super("it belongs to " + group);
+      this.group = group;
     }
   }
 
@@ -71,6 +75,14 @@ final class PeerCalls {
   PeerCalls(Membership member, @Nullable SslContext tls) {
     this.member = member;
     this.tls = tls;
+  }
+
+  /** By default Java remembers an address for 30 s, and the lack of one for 10. */
+  static void resolveNamesAfresh() {
+    Security.setProperty("networkaddress.cache.ttl", "1");
+    Security.setProperty("networkaddress.cache.negative.ttl", "1");
+    // gRPC has a cache of its own, and reads this.
+    System.setProperty("networkaddress.cache.ttl", "1");
   }
 
   CompletableFuture<Fields> ask(

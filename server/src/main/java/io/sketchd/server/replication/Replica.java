@@ -2,7 +2,6 @@ package io.sketchd.server.replication;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.execute.DataStore;
 import io.sketchd.server.execute.LiveReplayer;
 import io.sketchd.server.group.Phase;
@@ -15,6 +14,7 @@ import io.sketchd.server.storage.Recovery;
 import io.sketchd.server.storage.log.LogWriter;
 import java.io.IOException;
 import java.util.OptionalLong;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,13 +51,13 @@ final class Replica implements LiveReplayer.Curtain {
   private volatile boolean closed;
   private boolean mustReload;
   private long lastLedTerm;
+  private final AtomicLong claimedTerm = new AtomicLong();
 
   /** The index at which it has caught up, unless the leader is yet to tell. */
   private OptionalLong goal = OptionalLong.empty();
 
   Replica(
       DataStore store,
-      CommandTable table,
       Consensus consensus,
       GroupArchive archive,
       Following following,
@@ -71,7 +71,7 @@ final class Replica implements LiveReplayer.Curtain {
     this.clients = clients;
     log = archive.log();
     replayer = new LiveReplayer(store, this);
-    applier = new EntryApplier(replayer, log, table);
+    applier = new EntryApplier(replayer, log::setWriteVersion, store.table());
     records = new LogWriter(log, LogWriter.Requests.LASTING);
     allKeys = new AllKeys(store.keyspace(), records);
   }
@@ -85,7 +85,7 @@ final class Replica implements LiveReplayer.Curtain {
         reload();
       } else if (log.applied() < consensus.committed() && archive.canSave()) {
         applyNext();
-      } else if (readyTerm > lastLedTerm && hasEnoughMembers()) {
+      } else if (readyTerm != 0 && hasEnoughMembers() && claim(readyTerm)) {
         lead(readyTerm);
       } else {
         if (readyTerm != 0 && readyTerm == lastLedTerm) {
@@ -122,6 +122,22 @@ final class Replica implements LiveReplayer.Curtain {
     }
   }
 
+  /** Has another lead in place of this node, which has been elected but has yet to begin. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  void passOver(Peer successor) {
+    long term = consensus.readyTerm();
+    if (term != 0 && claim(term)) {
+      consensus
+          .transferTo(successor)
+          .whenComplete(
+              (done, failure) -> {
+                if (consensus.leadsIn(term)) {
+                  consensus.stepDown();
+                }
+              });
+    }
+  }
+
   /** Runs no more commands, and returns once all that have run are committed. */
   void drainForHandover(Tenure current) throws IOException {
     isHandingOver = true;
@@ -138,13 +154,18 @@ final class Replica implements LiveReplayer.Curtain {
   }
 
   @Override
-  public void close() {
+  public void holdReads() {
     following.serveReads(false);
   }
 
   @Override
-  public void open() {
+  public void resumeReads() {
     following.serveReads(isCaughtUp);
+  }
+
+  /** A term is either led or passed on, since a transfer does not wait for a lease to end. */
+  private boolean claim(long term) {
+    return claimedTerm.getAndAccumulate(term, Math::max) < term;
   }
 
   private boolean hasEnoughMembers() {
@@ -173,7 +194,7 @@ final class Replica implements LiveReplayer.Curtain {
     archive.reload(
         () -> {
           replayer.clear();
-          Recovery recovery = store.newRecovery(new LoggingObserver(GroupNode.ON_DAMAGE));
+          Recovery recovery = store.newRecovery(new LoggingObserver(Admission.ON_DAMAGE));
           recovery.load();
           return recovery;
         });

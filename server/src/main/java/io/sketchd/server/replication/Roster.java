@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.sketchd.server.group.GroupStatus;
 import io.sketchd.server.group.Member;
 import io.sketchd.server.group.Phase;
 import java.io.IOException;
@@ -55,15 +56,14 @@ final class Roster {
 
   private final Consensus consensus;
   private final Map<String, Contact> contacts = new ConcurrentHashMap<>();
-  private final java.util.concurrent.Executor slowChores;
+  private final Background background;
   private final LagMeter ownMeter = new LagMeter();
   private volatile long ownLagMillis;
   private volatile long pauseNanos;
 
-  /** {@code slowChores} runs what may take seconds. */
-  Roster(Consensus consensus, java.util.concurrent.Executor slowChores) {
+  Roster(Consensus consensus, Background background) {
     this.consensus = consensus;
-    this.slowChores = slowChores;
+    this.background = background;
   }
 
   /** Asks each member that is not still being asked. One thread calls it, regularly. */
@@ -142,11 +142,26 @@ final class Roster {
     return groups.size() > (contacts.size() + 1) / 2 ? groups.stream().findAny() : Optional.empty();
   }
 
-  Member describeSelf(Peer self, Report own) {
-    return describe(self, own, true, 0, ownLagMillis);
+  GroupStatus status(String name, Peer self, Report report) {
+    Member own = describe(self, report, true, 0, ownLagMillis);
+    Peer leader = consensus.leader();
+    List<Member> members =
+        consensus.members().stream()
+            .map(peer -> peer.id().equals(self.id()) ? own : describe(peer))
+            .toList();
+    return new GroupStatus(
+        name,
+        own,
+        consensus.term(),
+        members.stream()
+            .filter(one -> leader != null && one.id().equals(leader.id()))
+            .findAny()
+            .orElse(null),
+        Math.max(0, consensus.committed()),
+        members);
   }
 
-  Member describe(Peer peer) {
+  private Member describe(Peer peer) {
     Contact contact =
         Objects.requireNonNullElseGet(contacts.get(peer.id()), () -> new Contact(peer));
     long silentMillis = NANOSECONDS.toMillis(System.nanoTime() - contact.heardAt);
@@ -230,7 +245,7 @@ final class Roster {
     contact.isAnswering = false;
     String trouble = PeerCalls.describe(failure);
     boolean isForeign = failure instanceof PeerCalls.ForeignGroup;
-    contact.foreignGroup = isForeign ? trouble : null;
+    contact.foreignGroup = failure instanceof PeerCalls.ForeignGroup foreign ? foreign.group : null;
     if (contact.loggedTrouble.isEmpty() || (isForeign && !trouble.equals(contact.loggedTrouble))) {
       contact.loggedTrouble = trouble;
       logger.warn("The member at {} is missing: {}", contact.peer.address().forClients(), trouble);
@@ -239,6 +254,6 @@ final class Roster {
 
   private void reconnect(Contact contact) {
     contact.reconnectedAt = System.nanoTime();
-    slowChores.execute(() -> consensus.reconnect(contact.peer));
+    background.run("reconnecting", () -> consensus.reconnect(contact.peer));
   }
 }

@@ -11,12 +11,12 @@ import java.util.stream.IntStream;
  * What a fixture's logs are recorded from. Each has a log of its own, so that one which cannot be
  * replayed on some machine does not take the others with it.
  */
-enum Workload {
+public enum Workload {
   EVERY_WRITE,
   BLOOM_LAYERS,
   BLOOM_MERGE;
 
-  void run(TestServer server) {
+  public void run(TestServer server) {
     switch (this) {
       case EVERY_WRITE -> new RandomWrites(server).run();
       case BLOOM_LAYERS -> growDefaultFilter(server.resp2());

@@ -24,7 +24,7 @@ public final class RecordGroup {
       @Nullable Request words,
       long size) {
     long exactLength() {
-      long length = encoded.length + (words == null ? 0 : varintLength(words.count()));
+      long length = (long) encoded.length + (words == null ? 0 : varintLength(words.count()));
       for (int i = 0; words != null && i < words.count(); i++) {
         length += varintLength(words.length(i)) + (long) words.length(i);
       }
