@@ -62,3 +62,38 @@ tests:
         exp_alerts:
           - exp_labels: {instance: bad, severity: warning, type: bloom, status: full}
             exp_annotations: {summary: "3 bloom sketches are full; SKETCH.DOCTOR names them."}
+
+  # "bad" leads a group with a dead and a slow member. "good" follows, and sees the same.
+  - interval: 1m
+    input_series:
+      - {series: 'sketchd_group_has_leader{instance="cut-off"}', values: 0x20}
+      - {series: 'sketchd_group_has_leader{instance="good"}', values: 1x19 0}
+      - {series: 'sketchd_group_phase{instance="bad", phase="leading"}', values: 1x20}
+      - {series: 'sketchd_group_phase{instance="good", phase="leading"}', values: 0x20}
+      - {series: 'sketchd_group_phase{instance="good", phase="following"}', values: 1x20}
+      - {series: 'sketchd_group_member_reachable{instance="bad", member="dead"}', values: 0x20}
+      - {series: 'sketchd_group_member_reachable{instance="bad", member="slow"}', values: 1x20}
+      - {series: 'sketchd_group_member_reachable{instance="bad", member="busy"}', values: 1x20}
+      - {series: 'sketchd_group_member_reachable{instance="bad", member="restarting"}', values: 1x18 0 0}
+      - {series: 'sketchd_group_member_reachable{instance="good", member="dead"}', values: 0x20}
+      - {series: 'sketchd_group_member_reachable{instance="good", member="slow"}', values: 1x20}
+      - {series: 'sketchd_group_member_lag_seconds{instance="bad", member="dead"}', values: 600x20}
+      - {series: 'sketchd_group_member_lag_seconds{instance="bad", member="slow"}', values: 45x20}
+      - {series: 'sketchd_group_member_lag_seconds{instance="bad", member="busy"}', values: 2x20}
+      - {series: 'sketchd_group_member_lag_seconds{instance="good", member="slow"}', values: 45x20}
+    alert_rule_test:
+      - alertname: SketchdNoLeader
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: cut-off, severity: critical}
+            exp_annotations: {summary: "cut-off knows of no leader: it cannot reach a majority of its group."}
+      - alertname: SketchdMemberMissing
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, member: dead, severity: warning}
+            exp_annotations: {summary: "The leader bad cannot reach dead."}
+      - alertname: SketchdMemberLagging
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, member: slow, severity: warning}
+            exp_annotations: {summary: "slow has been behind its leader for 45s."}

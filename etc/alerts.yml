@@ -58,3 +58,32 @@ groups:
           severity: warning
         annotations:
           summary: "{{ $value }} {{ $labels.type }} sketches are {{ $labels.status }}; SKETCH.DOCTOR names them."
+
+      # An election takes a second or two.
+      - alert: SketchdNoLeader
+        expr: sketchd_group_has_leader == 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} knows of no leader: it cannot reach a majority of its group."
+
+      # Every member reports on the others, so this and the next ask only the leader.
+      - alert: SketchdMemberMissing
+        expr: sketchd_group_member_reachable == 0 and on (job, instance) sketchd_group_phase{phase="leading"} == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The leader {{ $labels.instance }} cannot reach {{ $labels.member }}."
+
+      - alert: SketchdMemberLagging
+        expr: >-
+          sketchd_group_member_lag_seconds > 10
+          and sketchd_group_member_reachable == 1
+          and on (job, instance) sketchd_group_phase{phase="leading"} == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.member }} has been behind its leader for {{ $value | humanizeDuration }}."

@@ -137,6 +137,11 @@ public final class ReplyWriter {
     header(resp3 ? '~' : '*', count);
   }
 
+  /** Starts a push, an array under RESP2; {@code count} elements must follow. */
+  public void push(long count) {
+    header(resp3 ? '>' : '*', count);
+  }
+
   /** Writes bytes that are already encoded. */
   public void raw(byte[] data, int offset, int length) {
     for (int done = 0; done < length; ) {

@@ -21,7 +21,10 @@ import io.sketchd.server.family.admin.SaveCommands;
 import io.sketchd.server.family.admin.ServerCommands;
 import io.sketchd.server.family.connection.ClientCommands;
 import io.sketchd.server.family.connection.ConnectionCommands;
+import io.sketchd.server.family.connection.LeaderAnnouncer;
+import io.sketchd.server.family.connection.SentinelCommands;
 import io.sketchd.server.family.connection.TransactionCommands;
+import io.sketchd.server.family.connection.WaitCommands;
 import io.sketchd.server.family.health.HealthCommands;
 import io.sketchd.server.group.Group;
 import io.sketchd.server.keyspace.ValueTypes;
@@ -65,15 +68,30 @@ public final class Engine implements AutoCloseable {
   /** Null in a lone server. */
   private final @Nullable GroupNode group;
 
+  /** What commands and metrics describe: {@link #group}, but for a test's stand-in. */
+  private final @Nullable Group shownGroup;
+
   /** {@code keyFamilies} are as a rule those of {@link Families#ofKeys}. */
   public Engine(
       Config config, List<CommandFamily> keyFamilies, Disk disk, InstantSource clock, Fatal fatal) {
+    this(config, keyFamilies, disk, clock, fatal, null);
+  }
+
+  /** Creates a server that keeps its own files, and shows {@code standIn} as its group. */
+  Engine(
+      Config config,
+      List<CommandFamily> keyFamilies,
+      Disk disk,
+      InstantSource clock,
+      Fatal fatal,
+      @Nullable Group standIn) {
     this.config = config;
     this.fatal = fatal;
     types = Families.typesOf(keyFamilies);
     clients = new Clients(config);
     group =
         isInGroup(config) ? new GroupNode(config, table, types, clients, disk, clock, fatal) : null;
+    shownGroup = group == null ? standIn : group;
     store = group == null ? new DataStore(config, table, types, disk, clock, fatal) : group.store();
     users = new Users(config);
     statistics = new Statistics(table, store.keyspace());
@@ -87,6 +105,10 @@ public final class Engine implements AutoCloseable {
             fatal);
     keyFamilies.forEach(table::add);
     serverFamilies(disk).forEach(table::add);
+    if (shownGroup != null) {
+      SentinelCommands.families(shownGroup).forEach(table::add);
+      shownGroup.addLeaderListener(new LeaderAnnouncer(shownGroup, clients));
+    }
     users.start(table.catalog());
   }
 
@@ -155,8 +177,8 @@ public final class Engine implements AutoCloseable {
 
   MetricsServer startMetrics() throws IOException {
     Census census = new Census(store.keyspace(), config, store.clock().system(), fatal);
-    Metrics metrics = new Metrics(table, store, clients, statistics, lifecycle, census);
-    return new MetricsServer(config, lifecycle, census, metrics);
+    Metrics metrics = new Metrics(table, store, clients, statistics, lifecycle, census, shownGroup);
+    return new MetricsServer(config, census, metrics);
   }
 
   Housekeeper startHousekeeper() {
@@ -192,11 +214,12 @@ public final class Engine implements AutoCloseable {
 
   private List<CommandFamily> serverFamilies(Disk disk) {
     Persistence persistence = store.persistence();
-    Info info = new Info(config, table, store, clients, statistics, lifecycle);
+    Info info = new Info(config, table, store, clients, statistics, lifecycle, shownGroup);
     return List.of(
         new HealthCommands(config, this::newAuthorizer),
         new TransactionCommands(),
-        new ConnectionCommands(users, statistics),
+        new ConnectionCommands(users, statistics, shownGroup),
+        new WaitCommands(config, persistence, shownGroup),
         new ClientCommands(clients, users, table),
         new CommandCommands(table),
         new ConfigCommands(config, persistence, statistics),

@@ -29,7 +29,7 @@ public final class Replies {
     if (kind == '+' || kind == '-') {
       return kind + quote(rest.getBytes(ISO_8859_1));
     }
-    if ("$=*~%".indexOf(kind) < 0 || rest.equals("-1")) {
+    if ("$=*~%>".indexOf(kind) < 0 || rest.equals("-1")) {
       return line;
     }
     int count = Integer.parseInt(rest);
@@ -40,7 +40,7 @@ public final class Replies {
     }
     StringJoiner items =
         new StringJoiner(
-            " ", kind == '%' ? "{" : kind == '~' ? "~[" : "[", kind == '%' ? "}" : "]");
+            " ", kind == '%' ? "{" : kind == '*' ? "[" : kind + "[", kind == '%' ? "}" : "]");
     for (int i = 0; i < (kind == '%' ? 2 * count : count); i++) {
       items.add(readReply(in));
     }

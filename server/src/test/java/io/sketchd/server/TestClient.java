@@ -22,7 +22,7 @@ import java.util.List;
 /**
  * A blocking client that shows replies as text: {@code +"OK"}, {@code -"ERR x"}, {@code :1}, {@code
  * "bulk\x00"}, {@code $-1}, {@code *-1}, {@code _}, {@code #t}, {@code ,1.5}, {@code [array]},
- * <code>{map}</code>, {@code ~[set]}. Commands are written as for redis-cli.
+ * <code>{map}</code>, {@code ~[set]}, {@code >[push]}. Commands are written as for redis-cli.
  */
 public final class TestClient implements AutoCloseable {
   private interface Io<T> {

@@ -7,6 +7,7 @@ import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.config.CommandLine;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.family.Families;
+import io.sketchd.server.group.Group;
 import io.sketchd.server.keyspace.Journal;
 import io.sketchd.server.keyspace.KeySet;
 import io.sketchd.server.keyspace.Keyspace;
@@ -53,6 +54,7 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
   private Disk disk = new Disk();
   private String transport = "auto";
   private volatile Runnable onClockRead = () -> {};
+  private Group group;
   private Path folder;
   private Engine engine;
   private Server server;
@@ -70,6 +72,12 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
 
   public TestServer onTransport(String name) {
     transport = name;
+    return this;
+  }
+
+  /** Makes commands and metrics take the server for a member of this group. */
+  public TestServer inGroup(Group group) {
+    this.group = group;
     return this;
   }
 
@@ -150,7 +158,8 @@ public final class TestServer implements AfterEachCallback, AutoCloseable {
       List<CommandFamily> families = new ArrayList<>(Families.ofKeys());
       families.addAll(extraFamilies);
       CommandLine.apply(arguments, config);
-      engine = new Engine(config, families, disk, this::readClock, new Fatal(fatalCauses::add));
+      engine =
+          new Engine(config, families, disk, this::readClock, new Fatal(fatalCauses::add), group);
       try {
         server = Server.start(engine);
       } catch (IOException e) {

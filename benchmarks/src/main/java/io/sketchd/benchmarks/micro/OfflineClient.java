@@ -2,6 +2,7 @@ package io.sketchd.benchmarks.micro;
 
 import io.netty.buffer.ByteBuf;
 import io.sketchd.protocol.ProtocolException;
+import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
 import io.sketchd.protocol.RequestLimits;
 import io.sketchd.protocol.RequestParser;
@@ -12,6 +13,7 @@ import io.sketchd.server.session.ReplyBuffer;
 import io.sketchd.server.session.Session;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
 
 /** Does to a client's bytes what an event loop does, from parsing to the replies' buffer. */
 final class OfflineClient implements ClientConnection, RequestLimits {
@@ -126,6 +128,11 @@ final class OfflineClient implements ClientConnection, RequestLimits {
   @Override
   public void handBack() {
     handedBack.release();
+  }
+
+  @Override
+  public void push(Consumer<ReplyWriter> message) {
+    throw new UnsupportedOperationException("nothing here subscribes");
   }
 
   @Override

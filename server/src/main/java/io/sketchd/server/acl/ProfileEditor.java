@@ -125,7 +125,7 @@ final class ProfileEditor {
     }
   }
 
-  /** There are no channels here, so these rules are only kept, to be listed again. */
+  /** No channel tells a secret, so these rules are only kept, to be listed again. */
   private void addChannels(String glob) throws RuleException {
     checkPattern(glob, profile.channels.contains(EVERYTHING), "channels", "channels");
     if (glob.equals(EVERYTHING)) {

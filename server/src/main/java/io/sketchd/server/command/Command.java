@@ -49,6 +49,10 @@ public final class Command {
     DANGEROUS,
     /** It works while the data is being loaded. */
     WHILE_LOADING,
+    /**
+     * It works for a RESP2 client that is subscribed, which could not tell a reply from a message.
+     */
+    WHILE_SUBSCRIBED,
     /** It works before the client has authenticated. */
     NO_AUTH,
     /** It is refused between MULTI and EXEC. */

@@ -5,7 +5,11 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** The commands that Redis has and sketchd leaves out, so that their error can say so. */
+/**
+ * The commands that Redis has and sketchd leaves out, so that their error can say so. Those that
+ * only a member of a group has are here too, so that one set of ACL rules suits a lone server as
+ * well.
+ */
 final class OutOfScope {
   private static final List<String> MODULE_PREFIXES = List.of("json.", "ft.", "ts.");
   private static final Set<String> NAMES =
@@ -26,7 +30,7 @@ final class OutOfScope {
           sismember slaveof smembers smismember smove sort sort_ro spop spublish srandmember
           srem sscan ssubscribe subscribe sunion sunionstore sunsubscribe sync trimslots
           unsubscribe vadd vcard vdim vemb vgetattr vinfo vismember vlinks vrandmember vrange
-          vrem vsetattr vsim wait waitaof xack xackdel xadd xautoclaim xcfgset xclaim xdel
+          vrem vsetattr vsim xack xackdel xadd xautoclaim xcfgset xclaim xdel
           xdelex xgroup xidmprecord xinfo xlen xnack xpending xrange xread xreadgroup
           xrevrange xsetid xtrim
           """
@@ -40,6 +44,9 @@ final class OutOfScope {
           | client\\|(caching|getredir|no-evict|no-touch|pause|trackinginfo|unpause)
           | latency\\|(doctor|graph)
           | memory\\|(doctor|malloc-stats|purge|stats) | module\\|(load|loadex|unload)
+          | sentinel (\\|(ckquorum|config|debug|failover|flushconfig|get-master-addr-by-name|help
+              |info-cache|is-master-down-by-addr|master|masters|monitor|myid|pending-scripts|remove
+              |replicas|reset|sentinels|set|simulate-failure|slaves))?
           """,
           Pattern.COMMENTS);
 

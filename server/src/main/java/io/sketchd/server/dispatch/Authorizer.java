@@ -63,7 +63,7 @@ public final class Authorizer {
 
   /** Throws the refusal, unless the client may run this request, whose arity must be right. */
   void require(Session client, Command command, Request request) {
-    User user = client.user();
+    User user = client.ordinaryUser();
     if (user == null || !user.isUnrestricted()) {
       examine(client, command, request);
     }
@@ -114,6 +114,13 @@ public final class Authorizer {
         client.closeAfterReply();
       }
       throw new CommandException(refusal);
+    }
+    if (client.isOnlyListening() && !command.is(Flag.WHILE_SUBSCRIBED)) {
+      throw new CommandException(
+          "ERR Can't execute '"
+              + command.name()
+              + "': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET are allowed in this"
+              + " context");
     }
   }
 

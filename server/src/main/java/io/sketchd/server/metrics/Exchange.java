@@ -15,8 +15,9 @@ import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
-import io.sketchd.server.lifecycle.Lifecycle;
+import io.sketchd.server.group.Phase;
 import java.io.IOException;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,12 +26,10 @@ import org.slf4j.LoggerFactory;
 final class Exchange extends SimpleChannelInboundHandler<HttpObject> {
   private static final Logger logger = LoggerFactory.getLogger(Exchange.class);
 
-  private final Lifecycle lifecycle;
   private final Metrics metrics;
   private boolean answered;
 
-  Exchange(Lifecycle lifecycle, Metrics metrics) {
-    this.lifecycle = lifecycle;
+  Exchange(Metrics metrics) {
     this.metrics = metrics;
   }
 
@@ -60,12 +59,17 @@ final class Exchange extends SimpleChannelInboundHandler<HttpObject> {
     }
     return switch (request.uri().split("\\?", 2)[0]) {
       case "/metrics" -> scrape();
-      case "/health" ->
-          lifecycle.isLoading()
-              ? text(HttpResponseStatus.SERVICE_UNAVAILABLE, "loading")
-              : text(HttpResponseStatus.OK, "ok");
-      default -> text(HttpResponseStatus.NOT_FOUND, "There is only /metrics and /health.");
+      case "/health" -> probe(Phase::servesKeys);
+      case "/leader" -> probe(phase -> phase == Phase.LEADING);
+      default -> text(HttpResponseStatus.NOT_FOUND, "There is only /metrics, /health and /leader.");
     };
+  }
+
+  private FullHttpResponse probe(Predicate<Phase> isWanted) {
+    Phase phase = metrics.phase();
+    return isWanted.test(phase)
+        ? text(HttpResponseStatus.OK, "ok")
+        : text(HttpResponseStatus.SERVICE_UNAVAILABLE, phase.spelling());
   }
 
   private FullHttpResponse scrape() {

@@ -4,6 +4,8 @@ import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.execute.DataStore;
+import io.sketchd.server.group.Group;
+import io.sketchd.server.group.Phase;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.lifecycle.Lifecycle;
 import io.sketchd.server.memory.MemoryLedger;
@@ -19,6 +21,7 @@ import java.lang.management.ManagementFactory;
 import java.util.Locale;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Every metric's name and source. Names and labels are kept for ever. Nothing here takes a shard's
@@ -39,6 +42,8 @@ public final class Metrics {
   private final Lifecycle lifecycle;
   private final Statistics statistics;
   private final Census census;
+  private final @Nullable Group group;
+  private final @Nullable GroupMetrics groupMetrics;
 
   /** When the snapshot found at start was written, or else the start itself. */
   private final long firstSnapshotAt;
@@ -49,7 +54,10 @@ public final class Metrics {
       Clients clients,
       Statistics statistics,
       Lifecycle lifecycle,
-      Census census) {
+      Census census,
+      @Nullable Group group) {
+    this.group = group;
+    groupMetrics = group == null ? null : new GroupMetrics(group);
     this.table = table;
     this.store = store;
     this.clients = clients;
@@ -73,7 +81,18 @@ public final class Metrics {
     }
     snapshots(page);
     log(page);
+    if (groupMetrics != null) {
+      groupMetrics.addTo(page);
+    }
     return page;
+  }
+
+  /** Returns what the server is doing. A lone server that has loaded its data leads. */
+  Phase phase() {
+    if (lifecycle.isLoading()) {
+      return Phase.LOADING;
+    }
+    return group == null ? Phase.LEADING : group.status().self().phase();
   }
 
   private void process(Page page) {
@@ -225,7 +244,7 @@ public final class Metrics {
         .add(flag(persistence.writeRefusal() != null));
   }
 
-  private static double flag(boolean value) {
+  static double flag(boolean value) {
     return value ? 1 : 0;
   }
 }

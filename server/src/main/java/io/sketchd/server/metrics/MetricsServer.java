@@ -17,7 +17,6 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.Future;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
-import io.sketchd.server.lifecycle.Lifecycle;
 import io.sketchd.server.network.Listeners;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -36,15 +35,12 @@ public final class MetricsServer implements AutoCloseable {
       new MultiThreadIoEventLoopGroup(
           1, new DefaultThreadFactory("metrics", true), NioIoHandler.newFactory());
   private final Deque<Channel> connections = new ArrayDeque<>();
-  private final Lifecycle lifecycle;
   private final Census census;
   private final Metrics metrics;
   private final List<Channel> listeners;
 
   /** Starts answering on {@code metrics-port}. */
-  public MetricsServer(Config config, Lifecycle lifecycle, Census census, Metrics metrics)
-      throws IOException {
-    this.lifecycle = lifecycle;
+  public MetricsServer(Config config, Census census, Metrics metrics) throws IOException {
     this.census = census;
     this.metrics = metrics;
     try {
@@ -109,6 +105,6 @@ public final class MetricsServer implements AutoCloseable {
         .pipeline()
         .addLast(
             new HttpServerCodec(MAX_LINE_BYTES, MAX_HEADER_BYTES, MAX_HEADER_BYTES),
-            new Exchange(lifecycle, metrics));
+            new Exchange(metrics));
   }
 }

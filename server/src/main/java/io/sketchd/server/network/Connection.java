@@ -14,6 +14,7 @@ import io.netty.channel.socket.ChannelInputShutdownReadComplete;
 import io.netty.channel.unix.UnixChannel;
 import io.netty.handler.ssl.SslCloseCompletionEvent;
 import io.sketchd.protocol.ProtocolException;
+import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
 import io.sketchd.protocol.RequestParser;
 import io.sketchd.server.acl.ProtectedMode;
@@ -24,7 +25,10 @@ import io.sketchd.server.session.ClientConnection;
 import io.sketchd.server.session.Session;
 import io.sketchd.server.stats.Statistics.Event;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -76,6 +80,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
   private long unsentAtTurn;
   private long lastTrafficAt;
   private long queuedAtLastTick;
+
+  /** Messages that wait for a worker to hand the replies back. */
+  private @Nullable List<Consumer<ReplyWriter>> heldMessages;
 
   Connection(Channel channel, Loop loop) {
     this.channel = channel;
@@ -215,7 +222,24 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
 
   @Override
   public void handBack() {
-    loop.execute(() -> goOnAfter(Pause.AWAY, loop.turnNanos()));
+    loop.execute(
+        () -> {
+          writeHeldMessages();
+          goOnAfter(Pause.AWAY, loop.turnNanos());
+        });
+  }
+
+  @Override
+  public void push(Consumer<ReplyWriter> message) {
+    loop.execute(
+        () -> {
+          heldMessages = heldMessages == null ? new ArrayList<>() : heldMessages;
+          heldMessages.add(message);
+          if (pause != Pause.AWAY) {
+            writeHeldMessages();
+            deliver();
+          }
+        });
   }
 
   @Override
@@ -248,7 +272,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
     queuedAtLastTick = queued;
     long idle = now - Math.max(session.lastActiveAt(), lastTrafficAt);
     long timeout = server.config().get(Settings.TIMEOUT);
-    if (timeout > 0 && idle > timeout * 1000 && !session.isSuspended()) {
+    if (timeout > 0 && idle > timeout * 1000 && !session.isSuspended() && !session.isSubscribed()) {
       close();
     } else if (idle > KEEP_IDLE_BUFFER_MILLIS) {
       releaseBufferOver(0);
@@ -259,6 +283,23 @@ final class Connection extends ChannelInboundHandlerAdapter implements ClientCon
         close();
       }
     }
+  }
+
+  private void writeHeldMessages() {
+    List<Consumer<ReplyWriter>> messages = heldMessages;
+    heldMessages = null;
+    if (messages == null || session.isClosing()) {
+      return;
+    }
+    if (isBehind()) {
+      logger.warn("Dropping the client at {}: it does not read its messages", remoteAddress());
+      close();
+      return;
+    }
+    ReplyWriter writer = new ReplyWriter(channel.alloc(), outbox.open()::add);
+    writer.useResp3(session.isResp3());
+    messages.forEach(message -> message.accept(writer));
+    writer.flush();
   }
 
   private void goOnAfter(Pause over, long turnNanos) {

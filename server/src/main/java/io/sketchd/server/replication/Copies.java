@@ -45,6 +45,11 @@ final class Copies {
   /** Does what {@link Group#awaitCopies} says. */
   CompletableFuture<Integer> await(Tenure tenure, int wanted, long timeoutMillis) {
     Count count = new Count(tenure, wanted);
+    if (wanted == 0 && !tenure.backlog.hasUncommittedWrites()) {
+      // Complete at once, for a WAIT inside a transaction.
+      count.start(log.lastWriteIndex());
+      return count.result;
+    }
     if (timeoutMillis > 0) {
       Future<?> timeout = timer.schedule(count::finish, timeoutMillis, MILLISECONDS);
       count.result.whenComplete((copies, cancelled) -> timeout.cancel(false));

@@ -135,7 +135,7 @@ final class GroupArchive implements Archive {
 
   /** Each entry is synced before it counts. */
   @Override
-  public void syncRegularly() {}
+  public void flush(boolean syncs) {}
 
   /** A write that has not been acknowledged is the next leader's to keep or drop. */
   @Override

@@ -1,7 +1,9 @@
 package io.sketchd.server.session;
 
+import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 
 /** What commands need of a client's connection. Any thread may use it, unless stated. */
 public interface ClientConnection {
@@ -34,6 +36,12 @@ public interface ClientConnection {
 
   /** Ends the time for which a worker had the session and its replies, and then wakes. */
   void handBack();
+
+  /**
+   * Has the connection's own thread write what no request asked for, between two replies and in the
+   * order of these calls. A client that {@link #isBehind} is dropped instead.
+   */
+  void push(Consumer<ReplyWriter> message);
 
   /** Runs a task later, on the connection's own thread. */
   Future<?> schedule(Runnable task, long delayMillis);

@@ -31,12 +31,12 @@ public final class Session {
     SKIP_THIS
   }
 
-  /** A wait for a key. */
+  /** A wait for a key, or for copies of the writes, which others can end. */
   public interface KeyWait {
     /** Takes the right to end the wait, unless somebody already has. */
     boolean claim();
 
-    /** Ends the wait with an error, or else a null, unless it has already ended. */
+    /** Ends the wait with an error, or else as a timeout would, unless it has already ended. */
     boolean giveUp(@Nullable String error);
 
     /** Leaves the queues. */
@@ -68,11 +68,12 @@ public final class Session {
   private int database;
 
   private volatile @Nullable User user;
+  private volatile @Nullable User ordinaryUser;
   private boolean resp3;
   private Replies replies = Replies.ON;
   private volatile boolean closing;
-  private volatile boolean subscribed;
   private volatile boolean outlastsLead;
+  private volatile Subscriptions subscriptions = Subscriptions.NONE;
   private String name = "";
   private String libraryName = "";
   private String libraryVersion = "";
@@ -125,6 +126,15 @@ public final class Session {
 
   public void setUser(@Nullable User user) {
     this.user = user;
+    updateOrdinaryUser();
+  }
+
+  /**
+   * As {@link #user}, but null too while the client {@link #isOnlyListening}. So one test on a
+   * request's path finds both the clients whose requests need a closer look.
+   */
+  public @Nullable User ordinaryUser() {
+    return ordinaryUser;
   }
 
   /** Returns the user's name, a character for each byte. As in Redis, that is never missing. */
@@ -139,6 +149,7 @@ public final class Session {
 
   public void useResp3(boolean resp3) {
     this.resp3 = resp3;
+    updateOrdinaryUser();
   }
 
   public void setReplies(Replies replies) {
@@ -190,18 +201,36 @@ public final class Session {
     return suspended;
   }
 
-  /** Tells whether the client waits for a key. */
+  /** Tells whether the client waits in a blocking command. */
   public boolean isBlocked() {
     return keyWait != null;
   }
 
   /** Tells whether the client listens to a channel or a pattern. Any thread may ask. */
   public boolean isSubscribed() {
-    return subscribed;
+    return subscriptions.count() > 0;
   }
 
-  public void setSubscribed(boolean subscribed) {
-    this.subscribed = subscribed;
+  /** Tells whether the client may send only the commands that work while it is subscribed. */
+  public boolean isOnlyListening() {
+    return !resp3 && isSubscribed();
+  }
+
+  /** Any thread may ask. */
+  public Subscriptions subscriptions() {
+    return subscriptions;
+  }
+
+  /** Replaces the subscriptions, or fails the command if clients have no memory for more. */
+  public void setSubscriptions(Subscriptions next) {
+    long growth = next.bytes() - subscriptions.bytes();
+    if (growth > 0) {
+      clients.reserve(this, growth, next.bytes());
+    } else {
+      clients.release(-growth);
+    }
+    subscriptions = next;
+    updateOrdinaryUser();
   }
 
   /** Tells whether the client stays connected if this node stops leading. Any thread may ask. */
@@ -355,6 +384,7 @@ public final class Session {
     endKeyWait();
     dropResumption();
     endTransaction();
+    setSubscriptions(Subscriptions.NONE);
     clients.remove(this);
   }
 
@@ -371,7 +401,10 @@ public final class Session {
   /** Returns all the memory that the client holds. Any thread may ask. */
   long heldBytes() {
     Transaction open = transaction;
-    return connection.bufferBytes() + watchBytes + (open == null ? 0 : open.bytes());
+    return connection.bufferBytes()
+        + watchBytes
+        + subscriptions.bytes()
+        + (open == null ? 0 : open.bytes());
   }
 
   @SuppressWarnings("FutureReturnValueIgnored")
@@ -386,6 +419,10 @@ public final class Session {
             resume(Resumption.Answer.failing(CommandException.INTERNAL_ERROR));
           }
         });
+  }
+
+  private void updateOrdinaryUser() {
+    ordinaryUser = isOnlyListening() ? null : user;
   }
 
   private void endKeyWait() {

@@ -31,8 +31,8 @@ public interface Archive {
   /** Returns how long that log takes to replay, beyond what its size accounts for. */
   long extraWorkNanos();
 
-  /** Does what {@code appendfsync} asks for each second, on a thread of its own. */
-  void syncRegularly();
+  /** Writes out all that has been appended, and syncs it if asked, on a thread of its own. */
+  void flush(boolean syncs);
 
   /** Waits until the writes that have begun are as safe as they can be made. */
   void syncRunningWrites();

@@ -2,7 +2,6 @@ package io.sketchd.server.storage;
 
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
-import io.sketchd.server.config.Settings.SyncPolicy;
 import io.sketchd.server.keyspace.AllKeys;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.SnapshotView;
@@ -130,9 +129,9 @@ public final class LocalArchive implements Archive {
   }
 
   @Override
-  public void syncRegularly() {
+  public void flush(boolean syncs) {
     log.flush();
-    if (config.get(Settings.APPENDFSYNC) != SyncPolicy.NO) {
+    if (syncs) {
       log.sync();
     }
   }

@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
+import io.sketchd.server.config.Settings.SyncPolicy;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.process.CommandClock;
 import io.sketchd.server.process.Fatal;
@@ -16,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -52,6 +54,8 @@ public final class Persistence implements AutoCloseable {
   private final Archive archive;
   private final ScheduledExecutorService snapshotThread = thread("snapshot");
   private final ScheduledExecutorService syncThread = thread("log-sync");
+  private final AtomicReference<@Nullable CompletableFuture<Boolean>> nextSync =
+      new AtomicReference<>();
   private final AtomicInteger unfinishedSaves = new AtomicInteger();
   // Requests to stop that have not failed. Writes are refused while there is one.
   private final AtomicInteger stops = new AtomicInteger();
@@ -60,6 +64,9 @@ public final class Persistence implements AutoCloseable {
   private volatile @Nullable String saveFailure;
   private volatile long saveStartedAt;
   private volatile boolean open;
+
+  /** A log that continues no other is of no use until its snapshot is whole. */
+  private volatile boolean logAwaitsSnapshot;
 
   // Used by the snapshot thread alone.
   private long lastTroubleNanos;
@@ -88,7 +95,7 @@ public final class Persistence implements AutoCloseable {
     snapshotThread.scheduleWithFixedDelay(
         fatal.guard("taking a snapshot", this::saveIfDue), TICK_MILLIS, TICK_MILLIS, MILLISECONDS);
     syncThread.scheduleWithFixedDelay(
-        fatal.guard("syncing the log", archive::syncRegularly), 1, 1, SECONDS);
+        fatal.guard("syncing the log", this::syncRegularly), 1, 1, SECONDS);
   }
 
   public WriteLog log() {
@@ -131,6 +138,29 @@ public final class Persistence implements AutoCloseable {
       return "MISCONF Errors writing the snapshot, so writes are refused: " + saveFailure;
     }
     return stops.get() > 0 ? "ERR sketchd is shutting down" : null;
+  }
+
+  /** Tells whether a write is on the disk before it is acknowledged. */
+  public boolean syncsEachWrite() {
+    return config.get(Settings.APPENDFSYNC) == SyncPolicy.ALWAYS && isLogSound();
+  }
+
+  /** Syncs the writes so far, whatever {@code appendfsync} says, and tells whether that worked. */
+  public CompletableFuture<Boolean> syncLogNow() {
+    CompletableFuture<Boolean> mine = new CompletableFuture<>();
+    // All who ask before a sync begins share it.
+    CompletableFuture<Boolean> shared = nextSync.compareAndExchange(null, mine);
+    if (shared == null) {
+      syncThread.execute(
+          fatal.guard(
+              "syncing the log",
+              () -> {
+                nextSync.set(null);
+                archive.flush(true);
+                mine.complete(isLogSound());
+              }));
+    }
+    return (shared == null ? mine : shared).copy();
   }
 
   /** Starts a snapshot, after any that is running. */
@@ -195,6 +225,14 @@ public final class Persistence implements AutoCloseable {
         fatal.guardResult("taking a snapshot", task), snapshotThread);
   }
 
+  private void syncRegularly() {
+    archive.flush(config.get(Settings.APPENDFSYNC) != SyncPolicy.NO);
+  }
+
+  private boolean isLogSound() {
+    return log.isEnabled() && log.failure() == null && !logAwaitsSnapshot;
+  }
+
   private void saveIfDue() {
     boolean logFailed = log.failure() != null;
     if (logFailed && !logFailureSeen) {
@@ -249,6 +287,7 @@ public final class Persistence implements AutoCloseable {
   private boolean takeSnapshot(boolean inBackground, CompletableFuture<Boolean> started) {
     long startNanos = System.nanoTime();
     saveStartedAt = clock.system().millis();
+    logAwaitsSnapshot = !isLogSound();
     try {
       Archive.Saved result = archive.take(() -> started.complete(true));
       long took = (System.nanoTime() - startNanos) / 1_000_000;
@@ -268,6 +307,7 @@ public final class Persistence implements AutoCloseable {
       pauseRetries(Math.max(backoff, MIN_RETRY_MILLIS + RETRY_PAUSE_PER_ATTEMPT_TIME * took));
       return false;
     } finally {
+      logAwaitsSnapshot = false;
       unfinishedSaves.decrementAndGet();
       started.complete(false);
     }

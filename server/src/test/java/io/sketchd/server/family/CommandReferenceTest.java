@@ -2,6 +2,7 @@ package io.sketchd.server.family;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.sketchd.server.FakeGroup;
 import io.sketchd.server.TestServer;
 import io.sketchd.server.command.Command;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Generates the command reference. Run it with {@code -Ddocs.update} to rewrite the page. */
 class CommandReferenceTest {
@@ -27,9 +29,11 @@ class CommandReferenceTest {
       choice. Commands that Redis has keep its syntax and replies, apart from [these differences](differences.md).
       """;
 
-  private static String generate() {
+  @RegisterExtension final TestServer member = new TestServer().inGroup(new FakeGroup());
+
+  private String generate() {
     Map<String, StringBuilder> families = new LinkedHashMap<>();
-    for (Command command : TestServer.unstartedEngine().table().all()) {
+    for (Command command : member.engine().table().all()) {
       boolean onlyAContainer = !command.subcommands().isEmpty() && !command.acceptsCount(1);
       if (!onlyAContainer && !command.name().endsWith("|help")) {
         String usage =

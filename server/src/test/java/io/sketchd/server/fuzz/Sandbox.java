@@ -3,6 +3,7 @@ package io.sketchd.server.fuzz;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.netty.buffer.ByteBufUtil;
+import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
 import io.sketchd.server.Engine;
 import io.sketchd.server.Example;
@@ -40,6 +41,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** A server without sockets or a log, which checks what must hold after every command. */
@@ -273,6 +275,9 @@ public final class Sandbox {
     public void handBack() {
       handedBack.release();
     }
+
+    @Override
+    public void push(Consumer<ReplyWriter> message) {}
 
     @Override
     public Future<?> schedule(Runnable task, long delayMillis) {

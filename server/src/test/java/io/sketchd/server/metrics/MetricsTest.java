@@ -8,8 +8,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.sketchd.server.FakeGroup;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
+import io.sketchd.server.group.Phase;
 import io.sketchd.server.keyspace.Journal;
 import io.sketchd.server.keyspace.KeyLocks;
 import io.sketchd.server.keyspace.KeySet;
@@ -27,6 +29,8 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class MetricsTest {
   private static final String[] FLAGS = {"--metrics-port", "auto"};
@@ -180,7 +184,56 @@ class MetricsTest {
   }
 
   @Test
+  void aMemberReportsItsGroup() throws IOException {
+    FakeGroup group = new FakeGroup();
+    group.forgetLeader(Phase.JOINING);
+    server.inGroup(group);
+    assertThat(scrape())
+        .containsEntry("sketchd_group_has_leader", 0.0)
+        .containsEntry("sketchd_group_phase{phase=\"joining\"}", 1.0);
+
+    group.elect("b");
+    group.elect("a");
+    group.set("b", Phase.FOLLOWING, 0, 4500);
+    group.set("c", Phase.FOLLOWING, 5000, 0);
+
+    assertThat(scrape())
+        .containsEntry("sketchd_group_has_leader", 1.0)
+        .containsEntry("sketchd_group_phase{phase=\"joining\"}", 0.0)
+        .containsEntry("sketchd_group_phase{phase=\"leading\"}", 1.0)
+        .containsEntry("sketchd_group_term", 7.0)
+        .containsEntry("sketchd_group_leader_changes_total", 1.0)
+        .containsEntry("sketchd_group_commit_index", 100.0)
+        .containsEntry("sketchd_group_members", 3.0)
+        .containsEntry("sketchd_group_members_reachable", 2.0)
+        .containsEntry("sketchd_group_member_reachable{member=\"b:2\"}", 1.0)
+        .containsEntry("sketchd_group_member_reachable{member=\"c:3\"}", 0.0)
+        .containsEntry("sketchd_group_member_lag_entries{member=\"b:2\"}", 4.0)
+        .containsEntry("sketchd_group_member_lag_seconds{member=\"b:2\"}", 4.5);
+  }
+
+  @Test
+  void aLoneServerLeadsAndHasNoGroupToReport() throws IOException {
+    assertThat(get("/leader")).startsWith("HTTP/1.1 200");
+    assertThat(get("/metrics")).doesNotContain("sketchd_group");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"JOINING, 503, 503", "LOADING, 503, 503", "FOLLOWING, 200, 503", "LEADING, 200, 200"})
+  void aMembersProbesFollowItsPhase(Phase phase, int health, int leader) throws IOException {
+    FakeGroup group = new FakeGroup();
+    group.set("a", phase, 0, 0);
+    server.inGroup(group);
+
+    assertThat(get("/health")).startsWith("HTTP/1.1 " + health);
+    assertThat(get("/leader"))
+        .startsWith("HTTP/1.1 " + leader)
+        .endsWith(leader == 200 ? "ok\n" : phase.spelling() + "\n");
+  }
+
+  @Test
   void theManualAndTheAlertsNameTheMetricsThatExist() throws IOException {
+    server.inGroup(new FakeGroup());
     server.resp2().expect("BF.ADD f a\nSAVE").call("NOSUCH");
     awaitSeries(Map.of("sketchd_keys{type=\"bloom\"}", 1.0));
     Set<String> served = matches("# TYPE (\\w+)", get("/metrics"));

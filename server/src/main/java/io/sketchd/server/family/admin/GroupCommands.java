@@ -78,7 +78,7 @@ public final class GroupCommands implements ClientFamily {
   /**
    * Answers with the outcome of a change, which this client hears even if it ends this node's lead.
    */
-  static void change(ClientCall call, CompletableFuture<@Nullable String> refusal) {
+  public static void change(ClientCall call, CompletableFuture<@Nullable String> refusal) {
     Session client = call.session();
     client.setOutlastsLead(true);
     call.await(

@@ -5,11 +5,13 @@ import io.sketchd.server.command.Command;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Version;
+import io.sketchd.server.group.Group;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.lifecycle.Lifecycle;
 import io.sketchd.server.memory.MemoryLedger;
 import io.sketchd.server.process.ProcessFacts;
 import io.sketchd.server.session.Session;
+import io.sketchd.server.session.Subscriptions;
 import io.sketchd.server.stats.Statistics;
 import io.sketchd.server.stats.Statistics.Event;
 import io.sketchd.server.storage.Persistence;
@@ -21,6 +23,7 @@ import java.util.Locale;
 import java.util.Random;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** The text of one INFO, in Redis's sections and with its field names. */
 final class InfoText {
@@ -41,6 +44,7 @@ final class InfoText {
           new Section("Cluster", true, info -> info.add("cluster_enabled", 0)),
           new Section("Keyspace", true, InfoText::keyspace));
 
+  private static final long NANOS_PER_SUBSCRIPTION = 100;
   private static final String RUN_ID = randomId();
 
   private final StringBuilder text = new StringBuilder();
@@ -123,7 +127,7 @@ final class InfoText {
         all.stream().mapToLong(client -> client.connection().replyBytes()).max().orElse(0));
     add("blocked_clients", all.stream().filter(Session::isBlocked).count());
     add("tracking_clients", 0);
-    add("pubsub_clients", 0);
+    add("pubsub_clients", all.stream().filter(Session::isSubscribed).count());
     add("watching_clients", all.stream().filter(client -> client.watchedKeys() > 0).count());
   }
 
@@ -198,8 +202,8 @@ final class InfoText {
     add("evicted_clients", sources.clients().evicted());
     add("keyspace_hits", keys.hits());
     add("keyspace_misses", keys.misses());
-    add("pubsub_channels", 0);
-    add("pubsub_patterns", 0);
+    add("pubsub_channels", countSubscribed(Subscriptions::channels));
+    add("pubsub_patterns", countSubscribed(Subscriptions::patterns));
     add(
         "total_error_replies",
         statistics.errors().values().stream().mapToLong(LongAdder::sum).sum());
@@ -214,7 +218,22 @@ final class InfoText {
     add("replies_too_large", statistics.total(Event.REPLIES_TOO_LARGE));
   }
 
+  private long countSubscribed(Function<Subscriptions, List<String>> kind) {
+    List<List<String>> lists =
+        sources.clients().all().stream()
+            .filter(Session::isSubscribed)
+            .map(client -> kind.apply(client.subscriptions()))
+            .toList();
+    call.expectWork(NANOS_PER_SUBSCRIPTION * lists.stream().mapToLong(List::size).sum());
+    return lists.stream().flatMap(List::stream).distinct().count();
+  }
+
   private void replication() {
+    Group group = sources.group();
+    if (group != null) {
+      new ReplicationReport(group.status()).addFields(this::add, RUN_ID);
+      return;
+    }
     add("role", "master");
     add("connected_slaves", 0);
     add("master_replid", RUN_ID);

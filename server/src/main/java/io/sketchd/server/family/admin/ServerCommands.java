@@ -13,6 +13,7 @@ import io.sketchd.server.command.Call;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.group.Group;
 import io.sketchd.server.keyspace.Entry;
 import io.sketchd.server.stats.SlowLog;
 import java.time.Instant;
@@ -20,7 +21,7 @@ import java.time.InstantSource;
 import java.time.temporal.ChronoField;
 import java.util.List;
 
-/** What a standalone server says about itself. */
+/** What a server says about itself. */
 public final class ServerCommands implements CommandFamily {
   private static final long DEFAULT_SLOW_ENTRIES = 10;
 
@@ -48,7 +49,11 @@ public final class ServerCommands implements CommandFamily {
         .other("TIME", "", "Gives the server's time, in seconds and microseconds.", this::time)
         .with(WHILE_LOADING, FAST, REPEATABLE);
     table
-        .other("ROLE", "", "Answers as a master with no replicas.", ServerCommands::role)
+        .other(
+            "ROLE",
+            "",
+            "Tells whether this node leads, and names its followers or its leader.",
+            this::role)
         .with(WHILE_LOADING, FAST, ADMIN);
 
     table.container("MEMORY", "Inspects memory.");
@@ -107,7 +112,12 @@ public final class ServerCommands implements CommandFamily {
     call.reply().bulk(Integer.toString(now.get(ChronoField.MICRO_OF_SECOND)));
   }
 
-  private static void role(Call call) {
+  private void role(Call call) {
+    Group group = info.group();
+    if (group != null) {
+      new ReplicationReport(group.status()).writeRole(call.reply());
+      return;
+    }
     call.reply().array(3);
     call.reply().bulk("master");
     call.reply().integer(0);

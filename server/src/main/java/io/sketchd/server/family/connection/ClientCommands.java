@@ -20,8 +20,6 @@ import java.util.function.Predicate;
 /** {@code CLIENT}: naming, listing and dropping clients. */
 public final class ClientCommands implements ClientFamily {
   private static final long NANOS_PER_LINE = 5000;
-  private static final List<String> OTHER_CLIENT_TYPES =
-      List.of("master", "replica", "slave", "pubsub");
 
   private final Clients clients;
   private final Users users;
@@ -196,11 +194,12 @@ public final class ClientCommands implements ClientFamily {
   }
 
   private static Predicate<Session> ofType(ClientCall call, int index) {
-    boolean normal = call.is(index, "NORMAL");
-    if (!normal && !OTHER_CLIENT_TYPES.contains(call.text(index).toLowerCase(Locale.ROOT))) {
-      throw new CommandException("ERR Unknown client type '" + call.text(index) + "'");
-    }
-    return client -> normal;
+    return switch (call.text(index).toLowerCase(Locale.ROOT)) {
+      case "normal" -> client -> !client.isSubscribed();
+      case "pubsub" -> Session::isSubscribed;
+      case "master", "replica", "slave" -> client -> false;
+      default -> throw new CommandException("ERR Unknown client type '" + call.text(index) + "'");
+    };
   }
 
   private List<Session> matching(Predicate<Session> wanted) {

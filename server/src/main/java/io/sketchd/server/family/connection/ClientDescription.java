@@ -23,7 +23,10 @@ final class ClientDescription {
     Transaction transaction = client.transaction();
     long queuedBytes = transaction == null ? 0 : transaction.bytes();
     int lastCommand = client.lastCommandId();
-    String flags = (transaction == null ? "" : "x") + (client.isBlocked() ? "b" : "");
+    String flags =
+        (client.isSubscribed() ? "P" : "")
+            + (transaction == null ? "" : "x")
+            + (client.isBlocked() ? "b" : "");
     return new ClientDescription()
         .add("id", client.id())
         .add("addr", link.remoteAddress())
@@ -34,8 +37,8 @@ final class ClientDescription {
         .add("idle", Math.max(0, now - client.lastActiveAt()) / 1000)
         .add("flags", flags.isEmpty() ? "N" : flags)
         .add("db", client.database())
-        .add("sub", 0)
-        .add("psub", 0)
+        .add("sub", client.subscriptions().channels().size())
+        .add("psub", client.subscriptions().patterns().size())
         .add("ssub", 0)
         .add("multi", transaction == null ? -1 : transaction.size())
         .add("watch", client.watchedKeys())

@@ -6,6 +6,7 @@ import static io.sketchd.server.command.Command.Flag.NO_AUTH;
 import static io.sketchd.server.command.Command.Flag.REPEATABLE;
 import static io.sketchd.server.command.Command.Flag.SECRET;
 import static io.sketchd.server.command.Command.Flag.WHILE_LOADING;
+import static io.sketchd.server.command.Command.Flag.WHILE_SUBSCRIBED;
 
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.server.acl.User;
@@ -14,19 +15,24 @@ import io.sketchd.server.command.CommandException;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.family.admin.Modules;
 import io.sketchd.server.family.key.DatabaseCommands;
+import io.sketchd.server.group.Group;
 import io.sketchd.server.session.ClientCall;
 import io.sketchd.server.session.ClientFamily;
 import io.sketchd.server.session.Session;
+import io.sketchd.server.session.Subscriptions;
 import io.sketchd.server.stats.Statistics;
 import io.sketchd.server.stats.Statistics.Event;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The handshake, and other commands on the client's own connection. */
 public final class ConnectionCommands implements ClientFamily {
   private final Users users;
   private final Statistics statistics;
+  private final @Nullable Group group;
 
-  public ConnectionCommands(Users users, Statistics statistics) {
+  public ConnectionCommands(Users users, Statistics statistics, @Nullable Group group) {
+    this.group = group;
     this.users = users;
     this.statistics = statistics;
   }
@@ -40,7 +46,7 @@ public final class ConnectionCommands implements ClientFamily {
   public void register(Table table) {
     table
         .other("PING", "[message]", "Answers PONG, or the message.", ConnectionCommands::ping)
-        .with(FAST, REPEATABLE);
+        .with(WHILE_SUBSCRIBED, FAST, REPEATABLE);
     table
         .other("ECHO", "message", "Answers the message.", ConnectionCommands::echo)
         .with(WHILE_LOADING, FAST, REPEATABLE);
@@ -59,11 +65,11 @@ public final class ConnectionCommands implements ClientFamily {
         .with(WHILE_LOADING, FAST, REPEATABLE);
     table
         .other("RESET", "", "Returns the connection to its first state.", this::reset)
-        .with(WHILE_LOADING, NO_AUTH, NEVER_QUEUED, FAST);
+        .with(WHILE_LOADING, WHILE_SUBSCRIBED, NO_AUTH, NEVER_QUEUED, FAST);
     table
         .other("QUIT", "", "Closes the connection.", ConnectionCommands::quit)
         .withArity(-1)
-        .with(WHILE_LOADING, NO_AUTH, NEVER_QUEUED, FAST);
+        .with(WHILE_LOADING, WHILE_SUBSCRIBED, NO_AUTH, NEVER_QUEUED, FAST);
     for (String name : List.of("ASKING", "READONLY", "READWRITE")) {
       table
           .other(
@@ -92,10 +98,20 @@ public final class ConnectionCommands implements ClientFamily {
   }
 
   private static void ping(ClientCall call) {
-    switch (call.count()) {
-      case 1 -> call.reply().simple("PONG");
-      case 2 -> echo(call);
-      default -> throw call.wrongArity();
+    if (call.count() > 2) {
+      throw call.wrongArity();
+    }
+    boolean asMessage = call.session().isOnlyListening();
+    if (asMessage) {
+      call.reply().array(2);
+      call.reply().bulk("pong");
+    }
+    if (call.count() == 2) {
+      echo(call);
+    } else if (asMessage) {
+      call.reply().bulk("");
+    } else {
+      call.reply().simple("PONG");
     }
   }
 
@@ -160,7 +176,7 @@ public final class ConnectionCommands implements ClientFamily {
     call.session().setUser(user);
   }
 
-  private static void describeServer(ReplyWriter reply, Session session) {
+  private void describeServer(ReplyWriter reply, Session session) {
     reply.map(7);
     reply.bulk("server");
     reply.bulk("redis");
@@ -173,7 +189,7 @@ public final class ConnectionCommands implements ClientFamily {
     reply.bulk("mode");
     reply.bulk("standalone");
     reply.bulk("role");
-    reply.bulk("master");
+    reply.bulk(group == null || group.status().isLeading() ? "master" : "replica");
     reply.bulk("modules");
     Modules.list(reply);
   }
@@ -186,6 +202,7 @@ public final class ConnectionCommands implements ClientFamily {
   private void reset(ClientCall call) {
     Session session = call.session();
     session.endTransaction();
+    session.setSubscriptions(Subscriptions.NONE);
     session.setUser(users.anonymous());
     session.select(0);
     session.useResp3(false);
