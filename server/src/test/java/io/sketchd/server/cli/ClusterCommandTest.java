@@ -46,6 +46,7 @@ class ClusterCommandTest {
           status redis://hunter2@a:1          | the URL has a user but no password
           status a:1 --cacert file            | --cacert, --cert and --key need a rediss:// URL
           status rediss://a --cacert /no/file | cannot read /no/file
+          recover                             | usage: sketchd cluster recover DIR
           local --shards 2                    | this release has no shards
           local --port x                      | usage: sketchd cluster local
           local --port 0                      | --port must be between 1 and 55533
