@@ -2,6 +2,7 @@ package io.sketchd.it.faults;
 
 import io.sketchd.it.harness.GroupNode;
 import io.sketchd.it.harness.GroupView;
+import io.sketchd.it.harness.RunningGroup;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -17,6 +18,7 @@ final class CatchUpFaults {
   private static final int SLOW_BYTES_PER_SECOND = 4 << 20;
 
   private static final int PADDING_BYTES = 3 << 20;
+  private static final int PADDING_STEP_BYTES = 512 << 10;
 
   private CatchUpFaults() {}
 
@@ -41,7 +43,7 @@ final class CatchUpFaults {
     bed.kill(victims);
     bed.network().heal();
     victims.forEach(bed::launch);
-    bed.await("the padding's removal", () -> bed.order(round.leader(), "DEL padding"));
+    removePadding(round, bed.awake());
   }
 
   /** The spare node joins. It or the leader dies on the way, and at the end it is removed. */
@@ -110,12 +112,21 @@ final class CatchUpFaults {
   /** Writes more than the tail that the log keeps, and has both nodes take a snapshot. */
   private static void outrunLog(Round round, List<GroupNode> nodes) {
     Testbed bed = round.bed();
-    String padding = "SET padding " + "p".repeat(PADDING_BYTES);
+    removePadding(round, nodes);
+    String padding = "APPEND padding " + "p".repeat(PADDING_STEP_BYTES);
     bed.await(
         "the padding",
-        () -> bed.ask(bed.awaitLeader(nodes), padding).filter(r -> !r.isError()).isPresent());
-    round.linger(200, 400);
+        () ->
+            RunningGroup.leaderAmong(nodes)
+                .flatMap(leader -> bed.ask(leader, padding))
+                .filter(length -> !length.isError() && length.asLong() >= PADDING_BYTES)
+                .isPresent());
     nodes.forEach(node -> bed.await("a snapshot of " + node, () -> bed.order(node, "SAVE")));
+  }
+
+  private static void removePadding(Round round, List<GroupNode> nodes) {
+    Testbed bed = round.bed();
+    bed.await("the padding's removal", () -> bed.order(bed.awaitLeader(nodes), "DEL padding"));
   }
 
   /** Waits until a snapshot is being received, or the node has caught up without being seen to. */

@@ -7,7 +7,10 @@ import io.sketchd.it.faults.agent.Switches.Switch;
 import io.sketchd.it.harness.GroupNode;
 import io.sketchd.it.harness.RunningGroup;
 import java.time.Duration;
+import io.sketchd.it.harness.GroupView;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** Changes of leader with no node down: planned, under a wrong clock, or under a stalled thread. */
 final class LeadershipFaults {
@@ -66,22 +69,46 @@ final class LeadershipFaults {
           () -> switches.isSet(Switch.STALLED) || RunningGroup.leaderAmong(others).isPresent());
       bed.network().separate(leader, others, Network.Cut.RESET);
       round.awaitWrite(others);
+      bed.await(leader + " to be the only one fit to lead", () -> favour(round, leader));
+      bed.await(leader + " to be elected again", () -> isElected(leader));
       bed.network().heal();
-      bed.await(
-          leader + " to be elected again",
-          () -> {
-            RunningGroup.leaderAmong(others)
-                .ifPresent(node -> bed.order(node, "GROUP HANDOVER " + Network.addressOf(leader)));
-            return leader
-                .status()
-                .filter(view -> view.leader().equals(view.self().id()))
-                .isPresent();
-          });
       round.linger(100, 300);
       bed.note("release " + leader);
       switches.set(Switch.STALL, 0);
       round.awaitSuccess(bed.awake(), round.data()::getProbe);
     }
+  }
+
+  /**
+   * A stalled node would be refused a handover. So this gives it an entry that the other follower
+   * lacks, and cuts off the leader. It returns false if the moment was not right.
+   */
+  private static boolean favour(Round round, GroupNode node) {
+    Testbed bed = round.bed();
+    bed.network().heal();
+    Optional<GroupNode> leader = RunningGroup.leaderAmong(bed.others(node));
+    if (leader.isEmpty() || !leaderSeenBy(node).equals(leaderSeenBy(leader.get()))) {
+      return isElected(node);
+    }
+    List<GroupNode> third = new ArrayList<>(bed.others(node));
+    third.remove(leader.get());
+    bed.network().separate(leader.get(), third, Network.Cut.RESET);
+    try (Witness writer = new Witness(round, leader.get())) {
+      writer.write();
+      if (!writer.listen()) {
+        return false;
+      }
+    }
+    bed.network().separate(leader.get(), List.of(node), Network.Cut.RESET);
+    return true;
+  }
+
+  private static Optional<String> leaderSeenBy(GroupNode node) {
+    return node.status().map(GroupView::leader);
+  }
+
+  private static boolean isElected(GroupNode node) {
+    return node.status().filter(view -> view.leader().equals(view.self().id())).isPresent();
   }
 
   private static void shiftClock(Testbed bed, GroupNode node, long millis) {

@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 
@@ -104,8 +105,8 @@ final class Link implements AutoCloseable {
         carry(callee, caller, replies);
         return;
       }
-    } catch (IOException e) {
-      // The node is down, which the reset tells its caller.
+    } catch (IOException | RejectedExecutionException e) {
+      // The node is down, which the reset tells its caller, or the test is over.
     }
     reset(callee);
     if (caller != null) {

@@ -62,8 +62,8 @@ final class Round {
       fault.accept(this);
       bed.awaitHealthy();
       awaitAllCurrent();
-      findings = DataSet.findings(audit(history));
       compareDigests();
+      findings = DataSet.findings(audit(history));
     } catch (Abandoned e) {
       history.report(e.violation);
     }

@@ -1,5 +1,6 @@
 package io.sketchd.it.faults;
 
+import io.sketchd.it.faults.history.Call;
 import io.sketchd.it.harness.GroupNode;
 import java.util.List;
 import java.util.Optional;
@@ -26,9 +27,9 @@ final class Witness implements AutoCloseable {
     session.ifPresent(one -> one.send(List.of(data.setProbe())));
   }
 
-  /** Waits for the replies, or for the node to close the connection. */
-  void listen() {
-    session.ifPresent(Session::receive);
+  /** Waits for the replies, or for the node to close the connection, and tells if all went well. */
+  boolean listen() {
+    return session.filter(one -> one.receive().stream().allMatch(Call::isOk)).isPresent();
   }
 
   @Override
