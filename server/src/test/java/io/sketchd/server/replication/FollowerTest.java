@@ -1,0 +1,177 @@
+package io.sketchd.server.replication;
+
+import static java.util.concurrent.TimeUnit.DAYS;
+import static java.util.concurrent.TimeUnit.HOURS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.sketchd.server.TestClient;
+import io.sketchd.server.command.Command;
+import io.sketchd.server.command.CommandFamily;
+import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.replay.Workload;
+import io.sketchd.server.replication.TestGroup.Node;
+import io.sketchd.sketches.internal.math.Semantics;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** What followers hold, and what they answer. */
+class FollowerTest {
+  private static final String READ_ONLY =
+      "-\"READONLY You can't write against a read only replica.\"";
+
+  @RegisterExtension final TestGroup group = new TestGroup();
+
+  @Test
+  void everyWriteReachesEveryNodeAndOutlivesAllOfThem() {
+    Node leader = group.start(3, "--auto-aof-rewrite-min-size", "1mb");
+    Workload.EVERY_WRITE.run(leader.server);
+    String digest = group.awaitAgreement();
+    assertThat(leader.connect().integer("DBSIZE")).isGreaterThan(50);
+
+    group.nodes.forEach(Node::stop);
+    // The folder knows the members.
+    group.nodes.forEach(node -> node.flags = List.of());
+    group.nodes.forEach(node -> node.server.advance(-DAYS.toMillis(365)));
+    group.start();
+    assertThat(group.awaitAgreement()).isEqualTo(digest);
+  }
+
+  @Test
+  void aFollowerServesReadsAndRefusesWrites() {
+    TestClient leader = group.start(3).connect();
+    leader.expect("SELECT 7\nBF.ADD seen a\nZADD jobs 1 job");
+    String digest = group.awaitAgreement();
+    TestClient follower = group.follower().connect();
+    follower.expect("SELECT 7\nBF.EXISTS seen a => :1");
+    for (String write : List.of("BF.ADD seen b", "BZPOPMIN jobs 0", "FLUSHALL", "EXPIRE seen 1")) {
+      assertThat(follower.call(write)).as(write).isEqualTo(READ_ONLY);
+    }
+    assertThat(follower.transact("ZCARD jobs")).isEqualTo("[:1]");
+    follower.expect("MULTI\nDEL seen => " + READ_ONLY);
+    assertThat(follower.call("EXEC")).startsWith("-\"EXECABORT");
+    assertThat(follower.call("CONFIG SET bf-initial-size 7")).startsWith("-\"READONLY");
+    follower.expect(
+        "CONFIG GET bf-initial-size => [\"bf-initial-size\" \"100\"]\nCONFIG SET timeout 90");
+    assertThat(group.awaitAgreement()).isEqualTo(digest);
+  }
+
+  @Test
+  void onlyTheLeaderExpiresAndEvicts() {
+    Node leader = group.start(3, "--maxmemory-policy", "allkeys-lru");
+    Node follower = group.follower();
+    TestClient writer = leader.connect().expect("SET brief x PX 1000");
+    TestClient reader = follower.connect().expect("CONFIG SET maxmemory 100kb");
+    writer.expect("BF.RESERVE large 0.001 1000000");
+    String digest = group.awaitAgreement();
+
+    follower.server.advance(HOURS.toMillis(1));
+    reader.expect("GET brief => $-1");
+    await().during(Duration.ofMillis(300)).until(() -> reader.integer("DBSIZE") == 2);
+    assertThat(group.awaitAgreement()).isEqualTo(digest);
+
+    // A clock that was wrong while it followed does not become the group's.
+    follower.server.advance(-HOURS.toMillis(1));
+    reader.expect("CONFIG SET maxmemory 0");
+    writer = group.handOverTo(follower).connect().expect("PTTL brief => :1000");
+
+    follower.server.advance(1001);
+    writer.expect("CONFIG SET maxmemory 100kb");
+    TestClient other = leader.connect();
+    await().until(() -> other.integer("DBSIZE") == 0);
+  }
+
+  @Test
+  void aReaderOfAFollowerNeverSeesHalfATransaction() throws Exception {
+    TestClient writer = group.start(3).connect().expect("MSET a 0 z 0");
+    group.awaitAgreement();
+    Node follower = group.follower();
+    TestClient reader = follower.connect();
+    List<String> steps = new ArrayList<>(List.of("INCR a"));
+    IntStream.range(0, 300).forEach(i -> steps.add("PFADD filler:" + i + " x" + i));
+    IntStream.range(0, 300).forEach(i -> steps.add("INCR other:" + i));
+    steps.add("INCR z");
+    CompletableFuture<Void> writing =
+        CompletableFuture.runAsync(
+            () -> {
+              for (int round = 0; round < 60; round++) {
+                // Some are larger than one entry of the log.
+                steps.set(1, "SET padding " + "x".repeat(round % 20 == 0 ? 2_500_000 : 1));
+                writer.transact(steps.toArray(String[]::new));
+              }
+            });
+    follower.connect().expect("BGSAVE");
+    String pair;
+    do {
+      pair = reader.call("MGET a z");
+      assertThat(pair).matches("\\[(\"\\d+\") \\1]");
+    } while (!pair.contains("60") && !writing.isCompletedExceptionally());
+    writing.get();
+    group.awaitAgreement();
+  }
+
+  @Test
+  void aFollowerThatCannotApplyAnEntryStopsWithTheCause() {
+    group.plan(3);
+    CommandFamily unknownToOne = new TestWrite("ONLY.SOME", Command.FIRST_VERSION);
+    group.node(0).server.withFamily(unknownToOne);
+    group.node(1).server.withFamily(unknownToOne);
+    group.start();
+    TestClient client = group.handOverTo(group.node(0)).connect().expect("SET k v\nONLY.SOME k");
+    assertThat(group.node(2).awaitExit())
+        .contains("cannot apply entry", "no write that this release knows");
+    client.expect("SET still serving");
+  }
+
+  @Test
+  void aNewWriteWaitsUntilEveryMemberKnowsIt() {
+    group.plan(3);
+    CommandFamily newer = new TestWrite("NEW.WRITE", Command.FIRST_VERSION + 1);
+    group.node(0).server.withFamily(newer);
+    group.node(1).server.withFamily(newer);
+    group.start();
+    TestClient client = group.handOverTo(group.node(0)).connect().expect("SET k v");
+    String refusal = "-\"ERR 'new.write' can be used once every member of the group is upgraded\"";
+    client.expect("NEW.WRITE k => " + refusal);
+    group.node(2).stop();
+    await().during(Duration.ofMillis(600)).until(() -> client.call("NEW.WRITE k").equals(refusal));
+    client.expect("EXISTS k => :1");
+
+    group.node(2).server.withFamily(newer);
+    group.start();
+    await().until(() -> client.call("NEW.WRITE k").equals(":1"));
+    group.awaitAgreement();
+
+    Node older = group.outsider("--join", group.node(0).address()).start();
+    await().until(() -> Files.exists(older.folder().resolve("group/member")));
+    await()
+        .during(Duration.ofMillis(500))
+        .until(() -> group.node(0).status().members().size() == 3);
+  }
+
+  @Test
+  void theLatestSemanticsHaveAVersionOfWrites() {
+    assertThat(WriteVersions.SEMANTICS).endsWith(Semantics.LATEST);
+  }
+
+  /** A write that deletes its key. */
+  private record TestWrite(String name, int version) implements CommandFamily {
+    @Override
+    public String category() {
+      return CommandTable.NO_CATEGORY;
+    }
+
+    @Override
+    public void register(CommandTable table) {
+      table
+          .write(name, "key", "Deletes.", call -> call.reply().integer(call.delete(1) ? 1 : 0))
+          .sinceVersion(version);
+    }
+  }
+}
