@@ -78,7 +78,7 @@ final class Changes {
   }
 
   boolean isChangingMembers() {
-    return !changeOfMembers.isDone() || !consensus.areMembersSettled();
+    return !changeOfMembers.isDone() || !consensus.lineup().isSettled();
   }
 
   private void handOver(String node) throws IOException, InterruptedException {

@@ -29,6 +29,7 @@ import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.protocol.SetConfigurationRequest;
 import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.DivisionInfo;
+import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
@@ -54,6 +55,9 @@ final class Consensus {
   /** An entry, without bytes if it is one of Raft's own. */
   record Committed(
       Place place, @SuppressWarnings("ArrayRecordComponent") byte @Nullable [] bytes) {}
+
+  /** The members' ids, the entry that names them, and whether that change is over. */
+  record Lineup(long index, List<String> ids, boolean isSettled) {}
 
   private static final long TRANSFER_MILLIS = 2000;
 
@@ -160,12 +164,17 @@ final class Consensus {
             .toList();
   }
 
-  /** Tells whether the last change of members that this node knows of is over. */
-  boolean areMembersSettled() {
+  /** Returns the members as the log last set them, which may not be committed yet. */
+  Lineup lineup() {
     RaftServer.Division known = division;
-    return known != null
-        && known.getRaftConf().getPreviousPeers().isEmpty()
-        && known.getRaftConf().getLogEntryIndex() <= committed();
+    if (known == null) {
+      return new Lineup(Place.NONE.index(), List.of(), false);
+    }
+    RaftConfiguration latest = known.getRaftConf();
+    return new Lineup(
+        latest.getLogEntryIndex(),
+        latest.getCurrentPeers().stream().map(peer -> peer.getId().toString()).toList(),
+        latest.getPreviousPeers().isEmpty() && latest.getLogEntryIndex() <= committed());
   }
 
   long committed() {

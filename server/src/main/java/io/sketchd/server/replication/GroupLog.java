@@ -19,7 +19,7 @@ final class GroupLog implements WriteLog {
   private volatile Backlogs backlogs = new Backlogs(new Backlog(0), new Backlog(0));
   private volatile Standing standing = Standing.ALONE;
   private volatile int writeVersion = Command.FIRST_VERSION;
-  private volatile Progress progress = new Progress(Checkpoint.NONE, 0, 0);
+  private volatile Progress progress = Progress.NONE;
   private volatile long lastWriteIndex;
   private volatile long applied = Place.NONE.index();
 
@@ -123,7 +123,7 @@ final class GroupLog implements WriteLog {
 
   /** Notes that the keys are now those of a snapshot. */
   void restartAt(Checkpoint snapshot) {
-    Progress reached = new Progress(snapshot, progress.logBytes(), progress.extraWorkNanos());
+    Progress reached = new Progress(snapshot, progress.logBytes(), progress.extraWorkNanos(), 0);
     writeVersion = snapshot.writeVersion();
     tail.restartAt(reached);
     advance(reached, reached.index());

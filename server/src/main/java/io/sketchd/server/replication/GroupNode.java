@@ -238,7 +238,8 @@ public final class GroupNode implements Group {
   }
 
   private void supervise() throws IOException {
-    if (setup().admission.isAdmitted() && !supervisor.tick()) {
+    Admission admission = setup().admission;
+    if (admission.isAdmitted() && (!supervisor.tick() || roster.leavesOut(admission.self))) {
       background.close();
       logger.warn(
           "This node has been removed from its group, and stops. To add it again, empty {} and start it with 'join'",
@@ -264,6 +265,7 @@ public final class GroupNode implements Group {
   }
 
   private Report report() {
+    Consensus.Lineup lineup = consensus.lineup();
     return new Report(
         setup().admission.isAdmitted() ? replica.phase() : Phase.JOINING,
         consensus.readyTerm() != 0,
@@ -273,7 +275,9 @@ public final class GroupNode implements Group {
         store.keyspace().keyCount(),
         store.keyspace().memory().used(),
         writeVersion,
-        Version.sketchd());
+        Version.sketchd(),
+        lineup.isSettled() ? lineup.index() : Report.NONE.membersIndex(),
+        lineup.ids());
   }
 
   private CompletableFuture<Map<String, String>> answer(PeerCalls.Question question, Fields details)

@@ -14,7 +14,7 @@ final class LogTail {
   @GuardedBy("this")
   private final Deque<Progress> milestones = new ArrayDeque<>();
 
-  private volatile Progress saved = new Progress(Checkpoint.NONE, 0, 0);
+  private volatile Progress saved = Progress.NONE;
 
   /** Returns the progress that the latest snapshot has. */
   Progress saved() {

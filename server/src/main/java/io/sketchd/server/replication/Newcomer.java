@@ -46,12 +46,12 @@ final class Newcomer {
 
   private static final Logger logger = LoggerFactory.getLogger(Newcomer.class);
   private static final int REPLY_MILLIS = 8000;
-  private static final long QUIET_NANOS = SECONDS.toNanos(1);
+  private static final long QUIET_NANOS = SECONDS.toNanos(3);
 
   private final Config config;
   private final Peer self;
   private final RespClient.Access access;
-  private final long startedAt = System.nanoTime();
+  private long quietSince = System.nanoTime();
   private String loggedWait = "";
 
   Newcomer(Config config, Peer self, Optional<PeerTls> peerTls) {
@@ -145,7 +145,8 @@ final class Newcomer {
 
   private void noteWait(String what, List<String> obstacles) {
     String message = "Waiting " + what + ". " + String.join("; ", obstacles);
-    if (!message.equals(loggedWait) && System.nanoTime() - startedAt > QUIET_NANOS) {
+    if (!message.equals(loggedWait) && System.nanoTime() - quietSince > QUIET_NANOS) {
+      quietSince = System.nanoTime();
       loggedWait = message;
       logger.warn("{}", message);
     }

@@ -5,8 +5,11 @@ package io.sketchd.server.replication;
  *
  * @param logBytes what the entries since its start count for, in deciding when a snapshot is due
  * @param extraWorkNanos how long those take to replay, beyond what their size accounts for
+ * @param partialBytes the pieces so far of a large group, which no snapshot could yet retire
  */
-record Progress(Checkpoint checkpoint, long logBytes, long extraWorkNanos) {
+record Progress(Checkpoint checkpoint, long logBytes, long extraWorkNanos, long partialBytes) {
+  static final Progress NONE = new Progress(Checkpoint.NONE, 0, 0, 0);
+
   /** Ratis keeps some of each entry in the heap, so many small ones must count as much. */
   private static final long LEAST_ENTRY_BYTES = 2048;
 
@@ -15,7 +18,9 @@ record Progress(Checkpoint checkpoint, long logBytes, long extraWorkNanos) {
   }
 
   Progress after(Checkpoint next, int entryBytes, long entryWorkNanos) {
-    return new Progress(
-        next, logBytes + Math.max(LEAST_ENTRY_BYTES, entryBytes), extraWorkNanos + entryWorkNanos);
+    long bytes = partialBytes + Math.max(LEAST_ENTRY_BYTES, entryBytes);
+    return next.place().equals(checkpoint.place())
+        ? new Progress(checkpoint, logBytes, extraWorkNanos, bytes)
+        : new Progress(next, logBytes + bytes, extraWorkNanos + entryWorkNanos, 0);
   }
 }

@@ -135,6 +135,18 @@ final class Roster {
         .map(one -> one.peer);
   }
 
+  /**
+   * Tells whether the group has gone on without this node. Raft says so only to one that stands for
+   * election, and some that have been removed never do.
+   */
+  boolean leavesOut(Peer self) {
+    long known = Math.max(0, consensus.lineup().index());
+    return answering()
+        .map(one -> one.report)
+        .anyMatch(
+            report -> report.membersIndex() >= known && !report.memberIds().contains(self.id()));
+  }
+
   /** Returns the other group that answers at most of the members' addresses, if there is one. */
   Optional<String> usurper() {
     List<String> groups =

@@ -173,7 +173,7 @@ final class TestGroup implements AfterEachCallback, AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    nodes.addAll(outsiders);
+    outsiders.stream().filter(node -> !nodes.contains(node)).toList().forEach(nodes::add);
     nodes.parallelStream().forEach(Node::stop);
     for (Node node : nodes) {
       node.server.close();
