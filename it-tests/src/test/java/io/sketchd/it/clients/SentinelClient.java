@@ -51,6 +51,11 @@ enum SentinelClient {
     };
   }
 
+  /** Lettuce's MasterReplica waits five seconds before it acts on any message of a Sentinel. */
+  boolean isPrompt() {
+    return this != LETTUCE_WITH_REPLICAS;
+  }
+
   /** Starts writing. An empty password stands for none. */
   FailoverWriter start(RunningGroup group, String password) {
     return switch (this) {

@@ -1,6 +1,8 @@
 package io.sketchd.it.clients;
 
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.sketchd.it.clients.FailoverWriter.Acknowledgement;
@@ -11,16 +13,14 @@ import io.sketchd.it.harness.RespClient;
 import io.sketchd.it.harness.RunningGroup;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.Collection;
 import java.util.EnumMap;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.api.Test;
 
 /**
  * All the libraries write at once, while the lead is handed over, the leader is stopped, and the
@@ -41,20 +41,10 @@ class SentinelFailoverIT {
     writers.values().forEach(FailoverWriter::close);
   }
 
-  @ParameterizedTest
-  @ValueSource(strings = {"", "secret"})
-  void everyClientFollowsTheLeaderAndLosesNoAcknowledgedWrite(String password) {
-    this.password = password;
-    group.start(3, password.isEmpty() ? new String[0] : new String[] {"--requirepass", password});
-    Set<SentinelClient> missing = EnumSet.noneOf(SentinelClient.class);
-    for (SentinelClient client : SentinelClient.values()) {
-      if (client.isInstalled(group.sandbox())) {
-        writers.put(client, client.start(group, password));
-      } else {
-        missing.add(client);
-      }
-    }
-    awaitWrites();
+  @Test
+  void everyClientFollowsTheLeaderAndLosesNoAcknowledgedWrite() {
+    group.start(3);
+    startWriters();
 
     for (int round = 0; round < ROUNDS; round++) {
       survive("SENTINEL FAILOVER", this::handOver);
@@ -62,22 +52,63 @@ class SentinelFailoverIT {
       survive("kill -9", GroupNode::kill);
     }
 
-    writers.forEach(this::checkWrites);
-    assumeTrue(missing.isEmpty(), "not installed, as .ci/run would: " + missing);
+    checkWrites();
+  }
+
+  @Test
+  void soDoesEachWithAPassword() {
+    password = "secret";
+    group.start(3, "--requirepass", password);
+    // An election could make the follower the leader meanwhile.
+    Patience.await("a follower's refusals")
+        .ignoreException(UncheckedIOException.class)
+        .untilAsserted(this::checkThatAMisdirectedClientIsClosed);
+    startWriters();
+
+    survive("kill -9", GroupNode::kill);
+
+    checkWrites();
+  }
+
+  /** It has to be, or Lettuce would stay with a follower; but only between two transactions. */
+  private void checkThatAMisdirectedClientIsClosed() throws IOException, InterruptedException {
+    try (RespClient client = group.others(group.awaitLeader()).get(0).connect()) {
+      client.run("AUTH " + password);
+      client.run("MULTI");
+      for (int i = 0; i < 2; i++) {
+        Thread.sleep(i * 1100L);
+        assertThat(client.call("SET k v").text()).startsWith("READONLY");
+      }
+      assertThat(client.call("PING").text()).isEqualTo("QUEUED");
+
+      assertThat(client.call("EXEC").text()).startsWith("EXECABORT");
+      assertThatThrownBy(() -> client.call("PING")).isInstanceOf(UncheckedIOException.class);
+    }
+  }
+
+  private void startWriters() {
+    for (SentinelClient client : SentinelClient.values()) {
+      if (client.isInstalled(group.sandbox())) {
+        writers.put(client, client.start(group, password));
+      }
+    }
+    awaitWrites(writers.keySet());
   }
 
   private void survive(String name, Consumer<GroupNode> fault) {
+    List<SentinelClient> prompt =
+        writers.keySet().stream().filter(SentinelClient::isPrompt).toList();
     group.nodes().stream().filter(node -> !node.isAlive()).forEach(GroupNode::start);
     GroupNode leader = group.awaitHealthy();
-    awaitWrites();
+    awaitWrites(prompt);
     long start = System.currentTimeMillis();
 
     fault.accept(leader);
 
-    awaitWrites();
-    writers.forEach(
-        (client, writer) ->
-            System.out.printf("%s: %s paused %d ms%n", name, client, longestPause(writer, start)));
+    awaitWrites(prompt);
+    for (SentinelClient client : prompt) {
+      System.out.printf("%s: %s paused %d ms%n", name, client, longestPause(writer(client), start));
+    }
   }
 
   private void handOver(GroupNode leader) {
@@ -87,20 +118,30 @@ class SentinelFailoverIT {
         .until(() -> !call(leader, "SENTINEL FAILOVER sketchd").isError());
   }
 
-  private void awaitWrites() {
+  private void awaitWrites(Collection<SentinelClient> clients) {
     long start = System.currentTimeMillis();
-    writers.forEach(
-        (client, writer) ->
-            Patience.await("writes of " + client)
-                .untilAsserted(
-                    () ->
-                        assertThat(writer.acknowledged())
-                            .filteredOn(write -> write.atMillis() > start)
-                            .as(
-                                () ->
-                                    "writes, beside "
-                                        + writer.failures().stream().reduce((a, b) -> b))
-                            .hasSizeGreaterThanOrEqualTo(WRITES_BETWEEN_FAULTS)));
+    for (SentinelClient client : clients) {
+      FailoverWriter writer = writer(client);
+      Patience.await("writes of " + client)
+          .untilAsserted(
+              () ->
+                  assertThat(writer.acknowledged())
+                      .filteredOn(write -> write.atMillis() > start)
+                      .as(() -> "last failure: " + writer.failures().stream().reduce((a, b) -> b))
+                      .hasSizeGreaterThanOrEqualTo(WRITES_BETWEEN_FAULTS));
+    }
+  }
+
+  private FailoverWriter writer(SentinelClient client) {
+    return requireNonNull(writers.get(client));
+  }
+
+  private void checkWrites() {
+    awaitWrites(writers.keySet());
+    writers.forEach(this::checkWrites);
+    assumeTrue(
+        writers.size() == SentinelClient.values().length,
+        "only these are installed, where .ci/run installs all: " + writers.keySet());
   }
 
   private void checkWrites(SentinelClient client, FailoverWriter writer) {

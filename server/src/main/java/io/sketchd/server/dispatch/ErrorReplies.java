@@ -47,6 +47,9 @@ final class ErrorReplies {
     if (command != null) {
       tally.rejected(command);
     }
+    if (error.startsWith("READONLY ") || error.startsWith("CLUSTERDOWN ")) {
+      client.noteMisdirected();
+    }
     if (command != null && command.is(Flag.RUNS_TRANSACTION)) {
       client.endTransaction();
       send(aborted(error).reply());

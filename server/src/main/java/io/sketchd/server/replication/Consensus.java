@@ -143,7 +143,10 @@ final class Consensus {
   }
 
   boolean followsAnother() {
-    return ask(info -> info.getLeaderId() != null && !info.isLeader(), false);
+    // Ratis forgets that this node was the leader only a moment after it has stopped being so.
+    RaftServer.Division known = division;
+    RaftPeerId leader = known == null ? null : known.getInfo().getLeaderId();
+    return known != null && leader != null && !leader.equals(known.getId()) && !isLeader();
   }
 
   @Nullable Peer leader() {

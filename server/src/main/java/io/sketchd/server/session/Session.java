@@ -44,6 +44,7 @@ public final class Session {
   }
 
   private static final long BYTES_PER_WATCHED_KEY = 256;
+  private static final long MISDIRECTED_NANOS = 1_000_000_000;
 
   private final long id;
   private final ClientConnection connection;
@@ -73,6 +74,8 @@ public final class Session {
   private Replies replies = Replies.ON;
   private volatile boolean closing;
   private volatile boolean outlastsLead;
+  private long misdirectedAt;
+  private boolean closesAfterTransaction;
   private volatile Subscriptions subscriptions = Subscriptions.NONE;
   private String name = "";
   private String libraryName = "";
@@ -260,6 +263,24 @@ public final class Session {
     return closing;
   }
 
+  /**
+   * Notes that a request was refused because this node does not lead, and closes a client that goes
+   * on being so. Lettuce looks for the leader only when it reconnects, and if no Sentinel names one
+   * just then, it comes back to the former leader for good.
+   */
+  public void noteMisdirected() {
+    long now = System.nanoTime();
+    if (misdirectedAt == 0) {
+      misdirectedAt = now;
+    } else if (now - misdirectedAt >= MISDIRECTED_NANOS) {
+      // A client resends what was not answered, which must not be the rest of a transaction.
+      closesAfterTransaction = true;
+      if (transaction == null) {
+        closeAfterReply();
+      }
+    }
+  }
+
   /** Notes that the client has closed its side, so that nothing is taken out of a key for it. */
   public void markGone() {
     gone = true;
@@ -312,6 +333,9 @@ public final class Session {
     if (transaction != null) {
       transaction.doom();
       transaction = null;
+      if (closesAfterTransaction) {
+        closeAfterReply();
+      }
     }
     unwatch();
   }

@@ -14,9 +14,12 @@ import io.sketchd.server.group.Group;
 import io.sketchd.server.group.GroupStatus;
 import io.sketchd.server.group.Member;
 import io.sketchd.server.session.ClientCall;
+import io.sketchd.server.session.ClientConnection;
 import io.sketchd.server.session.ClientFamily;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /**
@@ -24,6 +27,11 @@ import java.util.function.Consumer;
  * they are in {@code @connection}, and not in {@code @admin} as on a Sentinel.
  */
 public final class SentinelCommands implements ClientFamily {
+  /** Enough for an election, and less than the two seconds for which Jedis waits. */
+  private static final long HOLD_MILLIS = 1500;
+
+  private static final long LOOK_MILLIS = 20;
+
   private final Group group;
 
   private SentinelCommands(Group group) {
@@ -55,13 +63,18 @@ public final class SentinelCommands implements ClientFamily {
         "MASTER",
         "name",
         "In a group, describes the leader.",
-        call -> write(call.reply(), view(call).master()));
+        call -> {
+          namedGroup(call);
+          afterElection(call, (status, reply) -> write(reply, new SentinelView(status).master()));
+        });
     question(
         table,
         "MASTERS",
         "",
         "The same, as a list of one.",
-        call -> write(call.reply(), List.of(new SentinelView(group.status()).master())));
+        call ->
+            afterElection(
+                call, (status, reply) -> write(reply, List.of(new SentinelView(status).master()))));
     for (String word : List.of("REPLICAS", "SLAVES")) {
       question(
           table,
@@ -96,10 +109,53 @@ public final class SentinelCommands implements ClientFamily {
   }
 
   private void leaderAddress(ClientCall call) {
+    if (call.text(2).equals(group.status().name())) {
+      afterElection(call, SentinelCommands::writeAddress);
+    } else {
+      call.reply().nilArray();
+    }
+  }
+
+  /**
+   * Answers once an election that is under way has ended, or after a short while. Given no leader
+   * or a dead one, clients back off for longer than an election takes.
+   */
+  private void afterElection(ClientCall call, BiConsumer<GroupStatus, ReplyWriter> answer) {
     GroupStatus status = group.status();
+    if (call.canWait() && expectsLeader(status)) {
+      CompletableFuture<GroupStatus> later = new CompletableFuture<>();
+      lookAgain(call.session().connection(), HOLD_MILLIS / LOOK_MILLIS, later);
+      call.await(later, answer);
+    } else {
+      answer.accept(status, call.reply());
+    }
+  }
+
+  /** No listener hears of it when the same leader is elected again, or answers again. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private void lookAgain(
+      ClientConnection client, long looks, CompletableFuture<GroupStatus> result) {
+    client.schedule(
+        () -> {
+          GroupStatus status = group.status();
+          if (looks > 1 && expectsLeader(status)) {
+            lookAgain(client, looks - 1, result);
+          } else {
+            result.complete(status);
+          }
+        },
+        LOOK_MILLIS);
+  }
+
+  /** A node that is cut off has no news to wait for, and lets the client try the next at once. */
+  private static boolean expectsLeader(GroupStatus status) {
     Member leader = status.leader();
-    ReplyWriter reply = call.reply();
-    if (leader == null || !call.text(2).equals(status.name())) {
+    return (leader == null || !leader.isReachable()) && status.reachable() >= status.majority();
+  }
+
+  private static void writeAddress(GroupStatus status, ReplyWriter reply) {
+    Member leader = status.leader();
+    if (leader == null) {
       reply.nilArray();
     } else {
       reply.array(2);

@@ -2,6 +2,7 @@ package io.sketchd.server.family.connection;
 
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.sketchd.server.FakeGroup;
 import io.sketchd.server.TestClient;
@@ -45,6 +46,8 @@ class SentinelCommandsTest {
     server.resp3().expect("SENTINEL GET-MASTER-ADDR-BY-NAME sketchd => [\"b\" \"2\"]");
     server.resp3().expect("SENTINEL GET-MASTER-ADDR-BY-NAME SKETCHD => _");
 
+    group.set("b", Phase.LEADING, 5000, 0);
+    group.set("c", Phase.FOLLOWING, 5000, 0);
     for (Phase phase : List.of(Phase.JOINING, Phase.LOADING, Phase.FOLLOWING)) {
       group.forgetLeader(phase);
       server.resp2().expect("SENTINEL GET-MASTER-ADDR-BY-NAME sketchd => *-1");
@@ -55,6 +58,24 @@ class SentinelCommandsTest {
           .extracting(node -> node.get("master-link-status"))
           .containsExactly("err", "err", "err");
     }
+  }
+
+  @Test
+  void aQuestionSitsOutAnElectionButNotForEver() {
+    group.forgetLeader(Phase.FOLLOWING);
+    assertThat(server.resp2().transact("SENTINEL GET-MASTER-ADDR-BY-NAME sketchd"))
+        .isEqualTo("[*-1]");
+    server.resp2().expect("SENTINEL GET-MASTER-ADDR-BY-NAME sketchd => *-1");
+
+    // A busy machine can be too late with the election.
+    await()
+        .untilAsserted(
+            () -> {
+              group.forgetLeader(Phase.FOLLOWING);
+              server.resp2().blockIn("SENTINEL GET-MASTER-ADDR-BY-NAME sketchd");
+              group.elect("c");
+              assertThat(server.resp2().read()).isEqualTo("[\"c\" \"3\"]");
+            });
   }
 
   @Test
