@@ -123,7 +123,7 @@ final class Admission {
         found.charter().describe(),
         self.id());
     FileUtils.deleteFully(folder.group());
-    Files.createDirectories(folder.group());
+    disk.createPrivateFolder(folder.group());
     if (found.isFounder()) {
       archive.found(found.charter(), store.clock().read());
     } else {

@@ -50,21 +50,16 @@ final class Newcomer {
 
   private final Config config;
   private final Peer self;
-  private final RespClient.Access access;
+  private final @Nullable SSLContext tls;
   private long quietSince = System.nanoTime();
   private String loggedWait = "";
 
   Newcomer(Config config, Peer self, Optional<PeerTls> peerTls) {
     this.config = config;
     this.self = self;
-    String password = config.get(Settings.MASTERAUTH);
-    access =
-        new RespClient.Access(
-            self.address().port() == config.get(Settings.TLS_PORT) || config.get(Settings.PORT) == 0
-                ? tlsOf(config, peerTls)
-                : null,
-            config.get(Settings.MASTERUSER),
-            password.isEmpty() ? config.get(Settings.REQUIREPASS) : password);
+    boolean usesTls =
+        self.address().port() == config.get(Settings.TLS_PORT) || config.get(Settings.PORT) == 0;
+    tls = usesTls ? tlsOf(config, peerTls) : null;
   }
 
   /** Returns what such a node says of itself. */
@@ -138,6 +133,12 @@ final class Newcomer {
   }
 
   private @Nullable Object call(NodeAddress node, List<String> request) throws IOException {
+    String password = config.get(Settings.MASTERAUTH);
+    RespClient.Access access =
+        new RespClient.Access(
+            tls,
+            config.get(Settings.MASTERUSER),
+            password.isEmpty() ? config.get(Settings.REQUIREPASS) : password);
     try (RespClient client = RespClient.connect(node.host(), node.port(), access, REPLY_MILLIS)) {
       return client.call(request);
     }

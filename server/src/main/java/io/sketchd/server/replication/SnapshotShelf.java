@@ -120,6 +120,7 @@ final class SnapshotShelf implements StateMachineStorage {
     if (received != null) {
       Path unfinished = folder.group().resolve("received.tmp");
       link(unfinished, received);
+      disk.makePrivate(unfinished);
       try (FileChannel channel = FileChannel.open(unfinished, StandardOpenOption.WRITE)) {
         disk.sync(unfinished, channel);
       }

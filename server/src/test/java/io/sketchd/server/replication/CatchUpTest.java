@@ -50,6 +50,11 @@ class CatchUpTest {
     group.awaitAgreement();
     absent.connect().expect("BF.EXISTS large item => :1\nGET after => \"snapshot\"");
 
+    for (String own : List.of("group", DataFolder.SNAPSHOT_NAME)) {
+      assertThat(Files.getPosixFilePermissions(absent.folder().resolve(own)))
+          .allMatch(permission -> permission.name().startsWith("OWNER"));
+    }
+
     // It starts from what it received, and can pass that on.
     absent.stop();
     group.start();

@@ -35,6 +35,16 @@ public class Disk {
         PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
   }
 
+  /** Creates a folder that only its owner may enter, for files that a library writes. */
+  public void createPrivateFolder(Path folder) throws IOException {
+    restrict(Files.createDirectory(folder), "rwx------");
+  }
+
+  /** Lets only its owner read a file that a library has written. */
+  public void makePrivate(Path file) throws IOException {
+    restrict(file, "rw-------");
+  }
+
   public void write(Path file, FileChannel channel, ByteBuffer bytes) throws IOException {
     while (bytes.hasRemaining()) {
       channel.write(bytes);
@@ -85,6 +95,12 @@ public class Disk {
       return (message == null ? "" : message + ": ") + kind.replaceAll("(?<=.)(?=[A-Z])", " ");
     }
     return message;
+  }
+
+  private static void restrict(Path path, String permissions) throws IOException {
+    if (isPosix(path)) {
+      Files.setPosixFilePermissions(path, PosixFilePermissions.fromString(permissions));
+    }
   }
 
   private static boolean isPosix(Path file) {
