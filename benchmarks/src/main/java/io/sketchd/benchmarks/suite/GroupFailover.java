@@ -26,7 +26,7 @@ final class GroupFailover {
   private static final Duration CALM = Duration.ofSeconds(1);
   private static final String METHOD =
       """
-      Two clients each write about once a millisecond. One tries the next node whenever a write fails;
+      Two clients each write, a millisecond after each reply. One tries the next node whenever a write fails;
       the other is Jedis's Sentinel client. A figure is the longest time with no acknowledged write,
       from the fault on, over %d faults. A killed node is started again, and has caught up before
       the next fault. A lost write fails the row.

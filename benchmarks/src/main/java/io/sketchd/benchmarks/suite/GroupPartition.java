@@ -24,12 +24,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Counts the acknowledged writes that are lost when a leader is cut off from the other servers. */
 final class GroupPartition {
-  private static final Duration BEFORE = Duration.ofSeconds(2);
+  /** So that new JVMs are up to speed at the cut, and there is something to lose. */
+  private static final int WRITES_BEFORE = 1000;
+
   private static final Duration CUT = Duration.ofSeconds(10);
   private static final String METHOD =
       """
-      Two clients each add a new member to a sorted set about once a millisecond. After %d s, the leader
-      is cut off from the other servers for %d s, or until they have chosen another if that takes
+      Two clients each add new members to a sorted set, a millisecond after each reply. After %d each, the
+      leader is cut off from the other servers for %d s, or until they have chosen another if that takes
       longer. Clients still reach everything. Then the network is mended, and once all follow one
       leader, its set is compared with what was acknowledged. Redis has two replicas, `everysec`, three
       Sentinels with `down-after-milliseconds %d`, and otherwise its defaults: no
@@ -56,7 +58,7 @@ final class GroupPartition {
           new Table(2, List.of("Servers", "Client", "Acknowledged", "Lost", "Target", "Result"));
       lines.forEach(table::add);
       String method =
-          METHOD.formatted(BEFORE.toSeconds(), CUT.toSeconds(), SentinelRedis.DOWN_AFTER_MILLIS);
+          METHOD.formatted(WRITES_BEFORE, CUT.toSeconds(), SentinelRedis.DOWN_AFTER_MILLIS);
       report.add(new Section("A partition", method, List.of(table), List.of()));
       if (redisServer == null) {
         report.addWarning("Without --redis-server, the partition was tried on sketchd alone.");
@@ -82,9 +84,10 @@ final class GroupPartition {
     progress.step("partitioning " + servers.name());
     try (Writer inTurn = new Writer("in-turn", Route.inTurn(servers.nodes()));
         Writer bySentinel = new Writer("by-sentinel", Route.bySentinel(servers))) {
-      inTurn.awaitWrite();
-      bySentinel.awaitWrite();
-      Poll.pause(BEFORE);
+      Poll.until(
+          "the first writes to " + servers.name(),
+          Partitionable.PATIENCE,
+          () -> Math.min(inTurn.acknowledged(), bySentinel.acknowledged()) >= WRITES_BEFORE);
       Server cutOff = servers.awaitLeader();
       servers.cutOff(cutOff);
       Poll.pause(CUT);

@@ -40,10 +40,10 @@ class LocalGroupIT {
   }
 
   @Test
-  void itOutlivesItsLeaderAndLeavesNothingAfterASignal() {
-    Program local = start("--port", "" + port);
+  void itOutlivesItsLeaderItsNodesDoNotOutliveItAndItsFolderKeepsTheDataAndThePorts() {
+    Program local = start("--port", "" + port, "--dir", "my group");
     List<ProcessHandle> nodes = nodesOf(local);
-    assertThat(temporary).isDirectoryContaining("glob:**/sketchd-local-*");
+    assertThat(nodes).allMatch(node -> local.output().contains(" " + node.pid() + " "));
     awaitReply("SET kept yes", "+\"OK\"");
 
     long leader = Long.parseLong(awaitLine(local, "kill -9 ([0-9]+)").group(1));
@@ -52,19 +52,7 @@ class LocalGroupIT {
     awaitLine(local, "\\(pid " + leader + "\\) has ended with status 137\n.*sketchd --port ");
     awaitLine(local, "[0-9] leads now");
     awaitReply("SET kept yes GET", "\"yes\"");
-
-    assertThat(local.terminate()).as("%s", local).isZero();
-    assertThat(local.output()).endsWith("The group has stopped\n").containsOnlyOnce("has ended");
-    assertThat(nodes).noneMatch(ProcessHandle::isAlive);
-    assertThat(temporary).isDirectoryNotContaining("glob:**/sketchd-local-*");
-  }
-
-  @Test
-  void itsNodesEndWhenItIsKilledAndItsFolderKeepsTheDataAndThePorts() {
-    Program local = start("--port", "" + port, "--dir", "my group");
-    List<ProcessHandle> nodes = nodesOf(local);
-    awaitReply("SET kept yes", "+\"OK\"");
-    expectRefusal("cannot listen on port " + port, "--dir", "my group");
+    expectRefusal("cannot listen on port ", "--dir", "my group");
 
     local.kill();
     // An orphan that has ended may never be reaped, but it has no command any more.
@@ -74,8 +62,18 @@ class LocalGroupIT {
     expectRefusal("has the ports from " + port, "--dir", "my group", "--port", "" + (port + 1));
     Program again = start("--dir", "my group");
     awaitReply("SET kept yes GET", "\"yes\"");
-    assertThat(again.terminate()).isZero();
+    expectCleanStop(again);
     assertThat(sandbox.root().resolve("my group/node-" + port)).isNotEmptyDirectory();
+  }
+
+  @Test
+  void aSignalDuringTheStartLeavesNoNodeAndNoTemporaryFolder() {
+    Program local = launch("--port", "" + port);
+    Path folder = Path.of(awaitLine(local, "Starting 3 nodes in (.*)\n").group(1));
+    assertThat(folder).isDirectory().hasParent(temporary);
+
+    expectCleanStop(local);
+    assertThat(folder).doesNotExist();
   }
 
   @Test
@@ -115,10 +113,17 @@ class LocalGroupIT {
         .orElseThrow(() -> new AssertionError("no " + regex + " in " + local));
   }
 
+  private static void expectCleanStop(Program local) {
+    List<ProcessHandle> nodes = nodesOf(local);
+    assertThat(local.terminate()).as("%s", local).isZero();
+    assertThat(local.output()).endsWith("The group has stopped\n").doesNotContain("has ended");
+    assertThat(local.errorLines()).isEmpty();
+    assertThat(nodes).noneMatch(ProcessHandle::isAlive);
+  }
+
   private static List<ProcessHandle> nodesOf(Program local) {
-    List<ProcessHandle> nodes = ProcessHandle.of(local.pid()).orElseThrow().children().toList();
-    assertThat(nodes).hasSize(3).allMatch(node -> local.output().contains(" " + node.pid() + " "));
-    return nodes;
+    ProcessHandle parent = ProcessHandle.of(local.pid()).orElseThrow();
+    return Patience.await("three nodes").until(() -> parent.children().toList(), all -> all.size() == 3);
   }
 
   /** Sends a write to each node in turn until one takes it, and checks the reply. */
