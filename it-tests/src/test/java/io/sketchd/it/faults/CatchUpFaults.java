@@ -96,11 +96,12 @@ final class CatchUpFaults {
           firstTry.run();
           bed.await(
               "the removal of " + spare,
-              () -> {
-                GroupNode leader = round.leader();
-                return leader.status().filter(view -> view.members().size() == 3).isPresent()
-                    || bed.order(leader, removalOf(spare));
-              });
+              () ->
+                  RunningGroup.leaderAmong(bed.founders())
+                          .flatMap(GroupNode::status)
+                          .filter(view -> view.members().size() == bed.founders().size())
+                          .isPresent()
+                      || bed.order(round.pick(bed.founders()), removalOf(spare)));
         });
     spare.emptyFolder();
   }

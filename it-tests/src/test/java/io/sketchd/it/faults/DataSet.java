@@ -44,7 +44,7 @@ final class DataSet {
   Operation anyWrite(SplittableRandom random) {
     return switch (random.nextInt(8)) {
       case 0, 1 -> set(BUSY_REGISTERS.get(random.nextInt(BUSY_REGISTERS.size())));
-      case 2 -> single(Action.INCREMENT, "counter", 0, "INCR @counter", DataSet::numbers);
+      case 2 -> increment();
       case 3 -> single(Action.INCREMENT, "sketch", 0, "CMS.INCRBY @sketch i 1", DataSet::numbers);
       case 4 -> add(lastItem.incrementAndGet());
       case 5 -> push(lastValue.incrementAndGet());
@@ -70,6 +70,10 @@ final class DataSet {
 
   Operation getProbe() {
     return get(PROBE);
+  }
+
+  Operation increment() {
+    return single(Action.INCREMENT, "counter", 0, "INCR @counter", DataSet::numbers);
   }
 
   Operation blockingPop() {
@@ -111,7 +115,7 @@ final class DataSet {
     return single(Action.GET, register, 0, "GET @" + register, DataSet::numbers);
   }
 
-  private Operation readCounter() {
+  Operation readCounter() {
     return single(Action.COUNT, "counter", 0, "GET @counter", DataSet::numbers);
   }
 

@@ -22,6 +22,7 @@ enum Fault {
   ISOLATE_ALL,
   CUT_ONE_LINK,
   CUT_ONE_WAY,
+  DELAYED_REPLIES,
   HANDOVER,
   CLOCK_JUMP,
   STALLED_SUBMITTER,
@@ -61,6 +62,7 @@ enum Fault {
       case ISOLATE_ALL -> NetworkFaults.isolateAll(round);
       case CUT_ONE_LINK -> NetworkFaults.cutOneLink(round);
       case CUT_ONE_WAY -> NetworkFaults.cutOneWay(round);
+      case DELAYED_REPLIES -> NetworkFaults.delayReplies(round);
       case HANDOVER -> LeadershipFaults.handOver(round);
       case CLOCK_JUMP -> LeadershipFaults.jumpClock(round);
       case STALLED_SUBMITTER -> LeadershipFaults.stallSubmitter(round);

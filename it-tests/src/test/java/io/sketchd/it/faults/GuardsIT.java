@@ -27,7 +27,7 @@ import org.junit.jupiter.api.condition.OS;
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class GuardsIT {
   /** A fault aims at a moment, which a busy machine can make it miss. */
-  private static final int TRIES = 12;
+  private static final int TRIES = 20;
 
   @AutoClose final Testbed bed = new Testbed(new RunningGroup());
 
@@ -49,7 +49,7 @@ class GuardsIT {
   @Test
   @Order(2)
   void withoutTheLeaseADeposedLeaderGivesAnOldValue() throws IOException {
-    assertThat(violationsWithout(Switch.LEASE_OFF, Fault.PAUSE_LEADER))
+    assertThat(violationsWithout(Switch.LEASE_OFF, Fault.DELAYED_REPLIES))
         .extracting(Violation::kind)
         .containsOnly(Violation.Kind.NOT_LINEARIZABLE);
   }
@@ -57,8 +57,10 @@ class GuardsIT {
   /** This comes last, as it spoils the group's log. */
   @Test
   @Order(3)
-  void withoutTheFenceAnEntryOfAnOldTermEntersTheLog() throws IOException {
-    assertThat(violationsWithout(Switch.FENCE_OFF, Fault.STALLED_SUBMITTER)).isNotEmpty();
+  void withoutTheFenceAnOldEntryDisplacesAnAcknowledgedWrite() throws IOException {
+    assertThat(violationsWithout(Switch.FENCE_OFF, Fault.STALLED_SUBMITTER))
+        .extracting(Violation::kind)
+        .contains(Violation.Kind.NOT_LINEARIZABLE, Violation.Kind.DIGESTS_DIFFER);
   }
 
   private List<Violation> violationsWithout(Switch guard, Fault fault) throws IOException {

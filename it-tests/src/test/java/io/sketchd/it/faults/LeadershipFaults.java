@@ -59,23 +59,24 @@ final class LeadershipFaults {
     Testbed bed = round.bed();
     GroupNode leader = round.leader();
     List<GroupNode> others = bed.others(leader);
+    long term = bed.awaitValue("the term", leader::status).term();
     Switches switches = bed.switches(leader);
     try (Witness writer = new Witness(round, leader)) {
       bed.note("stall " + leader);
       switches.set(Switch.STALL, 1);
-      writer.write();
+      writer.send(round.data().setProbe());
       bed.await(
           "the stall",
           () -> switches.isSet(Switch.STALLED) || RunningGroup.leaderAmong(others).isPresent());
       bed.network().separate(leader, others, Network.Cut.RESET);
-      round.awaitWrite(others);
-      bed.await(leader + " to be the only one fit to lead", () -> favour(round, leader));
-      bed.await(leader + " to be elected again", () -> isElected(leader));
+      // Not the probe, as the stalled write could rightly come after that.
+      round.awaitSuccess(others, round.data()::increment);
+      bed.await(leader + " to be the only one fit to lead", () -> isElectedAfter(leader, term) || favour(round, leader));
+      bed.await(leader + " to be elected again", () -> isElectedAfter(leader, term));
       bed.network().heal();
       round.linger(100, 300);
       bed.note("release " + leader);
       switches.set(Switch.STALL, 0);
-      round.awaitSuccess(bed.awake(), round.data()::getProbe);
     }
   }
 
@@ -88,13 +89,13 @@ final class LeadershipFaults {
     bed.network().heal();
     Optional<GroupNode> leader = RunningGroup.leaderAmong(bed.others(node));
     if (leader.isEmpty() || !leaderSeenBy(node).equals(leaderSeenBy(leader.get()))) {
-      return isElected(node);
+      return false;
     }
     List<GroupNode> third = new ArrayList<>(bed.others(node));
     third.remove(leader.get());
     bed.network().separate(leader.get(), third, Network.Cut.RESET);
     try (Witness writer = new Witness(round, leader.get())) {
-      writer.write();
+      writer.send(round.data().setProbe());
       if (!writer.listen()) {
         return false;
       }
@@ -107,8 +108,8 @@ final class LeadershipFaults {
     return node.status().map(GroupView::leader);
   }
 
-  private static boolean isElected(GroupNode node) {
-    return node.status().filter(view -> view.leader().equals(view.self().id())).isPresent();
+  private static boolean isElectedAfter(GroupNode node, long term) {
+    return node.status().filter(view -> view.term() > term && view.leader().equals(view.self().id())).isPresent();
   }
 
   private static void shiftClock(Testbed bed, GroupNode node, long millis) {

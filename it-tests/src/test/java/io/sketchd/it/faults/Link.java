@@ -28,6 +28,10 @@ final class Link implements AutoCloseable {
       bytesPerSecond = 0;
     }
 
+    void open() {
+      bytesPerSecond = UNLIMITED;
+    }
+
     void limit(long newBytesPerSecond) {
       bytesPerSecond = newBytesPerSecond;
     }
@@ -80,8 +84,8 @@ final class Link implements AutoCloseable {
   /** Lets all through again, beginning with what was held back. */
   void heal() {
     isRefusing = false;
-    requests.limit(Flow.UNLIMITED);
-    replies.limit(Flow.UNLIMITED);
+    requests.open();
+    replies.open();
   }
 
   @Override

@@ -7,36 +7,67 @@ import java.util.List;
 /** Partitions between nodes. Two nodes that still reach each other must take a write meanwhile. */
 final class NetworkFaults {
   private static final int WITNESS_READS = 3;
+  private static final int DELIVERY_MILLIS = 50;
+
+  /** Longer than a lease, but shorter than a leader waits to hear from a majority. */
+  private static final int DELAY_MILLIS = 700;
 
   private NetworkFaults() {}
 
   /**
    * The leader is cut off while its lease is fresh. It runs a write that can never commit and is
-   * asked to show it; later it is asked for a value that its successor has replaced.
+   * asked to show it; later it is asked for a count that its successor has raised.
    */
   static void isolateLeader(Round round) {
     Testbed bed = round.bed();
     GroupNode leader = round.leader();
     List<GroupNode> others = bed.others(leader);
+    DataSet data = round.data();
     try (Witness writer = new Witness(round, leader);
         Witness early = new Witness(round, leader);
         Witness late = new Witness(round, leader)) {
       Cut cut = anyCut(round);
       bed.note("isolate " + leader + ": " + cut);
-      writer.write();
+      writer.send(data.setProbe());
       writer.listen();
       bed.network().separate(leader, others, cut);
-      writer.write();
+      writer.send(data.setProbe());
       for (int i = 0; i < WITNESS_READS; i++) {
         bed.sleep(15);
-        early.ask();
+        early.send(data.getProbe());
       }
-      early.listen();
-      round.awaitSuccess(others, round.data()::getProbe);
-      round.awaitWrite(others);
-      late.ask();
+      round.awaitSuccess(others, data::increment);
+      late.send(data.readCounter());
       late.listen();
+      early.listen();
+      round.awaitSuccess(others, data::getProbe);
       round.linger(0, 500);
+      bed.network().heal();
+    }
+  }
+
+  /**
+   * The followers' last replies reach the leader long after it was cut off. So it believes in its
+   * majority until its successor has raised a count, and is then asked for that count.
+   */
+  static void delayReplies(Round round) {
+    Testbed bed = round.bed();
+    GroupNode leader = round.leader();
+    List<GroupNode> others = bed.others(leader);
+    List<Link> links = others.stream().map(other -> bed.network().link(leader, other)).toList();
+    try (Witness writer = new Witness(round, leader);
+        Witness reader = new Witness(round, leader)) {
+      bed.note("delay the replies to " + leader);
+      links.forEach(link -> link.replies.silence());
+      writer.send(round.data().setProbe());
+      bed.sleep(DELIVERY_MILLIS);
+      bed.network().separate(leader, others, Cut.SILENT_CALLS);
+      bed.sleep(DELAY_MILLIS);
+      links.forEach(link -> link.replies.open());
+      round.awaitSuccess(others, round.data()::increment);
+      reader.send(round.data().readCounter());
+      reader.listen();
+      writer.listen();
       bed.network().heal();
     }
   }

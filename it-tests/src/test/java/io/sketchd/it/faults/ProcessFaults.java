@@ -64,9 +64,9 @@ final class ProcessFaults {
     try (Witness witness = new Witness(round, leader)) {
       bed.pause(leader);
       round.awaitWrite(bed.awake());
-      witness.ask();
+      witness.send(round.data().getProbe());
       // Cut off, it cannot hear of its successor before it comes to the read.
-      if (round.random().nextBoolean()) {
+      if (round.random().nextInt(4) > 0) {
         bed.network().separate(leader, bed.awake(), Network.Cut.SILENT_BYTES);
       }
       bed.resume(leader);

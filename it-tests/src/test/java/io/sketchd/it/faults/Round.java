@@ -19,7 +19,7 @@ import java.util.function.Supplier;
 /** One fault, from a healthy group to a healthy group, with keys and a history of its own. */
 final class Round {
   private static final int AUDIT_PIPELINE = 500;
-  private static final int DIGEST_TRIES = 40;
+  private static final int DIGEST_TRIES = 15;
 
   private final Testbed bed;
   private final int number;
@@ -39,7 +39,7 @@ final class Round {
   List<Violation> runUnderLoad(Consumer<Round> fault) throws IOException {
     return run(
         round -> {
-          try (Workload workload = new Workload(bed.nodes(), data, history, random.split())) {
+          try (Workload workload = new Workload(bed, data, history, random.split())) {
             workload.start();
             try {
               linger(100, 400);

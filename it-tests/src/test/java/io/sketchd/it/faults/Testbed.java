@@ -26,6 +26,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -38,7 +39,9 @@ import java.util.function.Supplier;
  */
 final class Testbed implements AutoCloseable {
   private static final Duration COMMAND_TIMEOUT = Duration.ofSeconds(30);
-  private static final int POLL_MILLIS = 20;
+  private static final Duration USUAL_START = Duration.ofSeconds(3);
+  private static final int LEAST_POLL_MILLIS = 10;
+  private static final int MOST_POLL_MILLIS = 200;
   private static final String[] FLAGS = {
     "--auto-aof-rewrite-min-size", "1mb", "--auto-aof-rewrite-percentage", "1", "--io-threads", "2"
   };
@@ -50,6 +53,9 @@ final class Testbed implements AutoCloseable {
   private final Set<GroupNode> paused = new HashSet<>();
   private final List<GroupNode> founders;
   private final GroupNode spare;
+
+  /** When a node was started, unless the group has been healthy since. */
+  private volatile OptionalLong launchedAt = OptionalLong.empty();
 
   Testbed(RunningGroup group) {
     this.group = group;
@@ -111,6 +117,12 @@ final class Testbed implements AutoCloseable {
     note("start " + node);
     node.launch(flags);
     expected.add(node);
+    launchedAt = OptionalLong.of(System.nanoTime());
+  }
+
+  /** Tells any thread whether a start is so slow that the machine must be short of processors. */
+  boolean isStartSlow() {
+    return launchedAt.stream().anyMatch(time -> millisSince(time) > USUAL_START.toMillis());
   }
 
   /** Sends SIGKILL to all these at once. */
@@ -184,7 +196,9 @@ final class Testbed implements AutoCloseable {
 
   /** Waits until the nodes that should be running are a healthy group, and returns its leader. */
   GroupNode awaitHealthy() {
-    return awaitValue("a healthy group", () -> RunningGroup.leaderIfHealthy(awake()));
+    GroupNode leader = awaitValue("a healthy group", () -> RunningGroup.leaderIfHealthy(awake()));
+    launchedAt = OptionalLong.empty();
+    return leader;
   }
 
   void await(String what, BooleanSupplier isDone) {
@@ -192,14 +206,14 @@ final class Testbed implements AutoCloseable {
   }
 
   <T> T awaitValue(String what, Supplier<Optional<T>> search) {
-    long deadline = System.nanoTime() + Patience.LIMIT.toNanos();
-    while (System.nanoTime() - deadline < 0) {
+    long start = System.nanoTime();
+    for (long waited = 0; waited < Patience.LIMIT.toMillis(); waited = millisSince(start)) {
       Optional<T> found = search.get();
       if (found.isPresent()) {
         note("found " + what);
         return found.get();
       }
-      sleep(POLL_MILLIS);
+      sleep(Math.min(MOST_POLL_MILLIS, LEAST_POLL_MILLIS + waited / 20));
     }
     throw new Abandoned(
         Violation.Kind.STUCK,
@@ -242,6 +256,10 @@ final class Testbed implements AutoCloseable {
     try (group) {
       network.close();
     }
+  }
+
+  private static long millisSince(long nanoTime) {
+    return (System.nanoTime() - nanoTime) / 1_000_000;
   }
 
   private void checkExits() {

@@ -6,25 +6,18 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * A client that connects to the leader before a fault, and reads the probe at a moment of the
+ * A client that connects to the leader before a fault, and speaks at a moment of the
  * fault's choosing. It does nothing if the node has lost the lead already.
  */
 final class Witness implements AutoCloseable {
-  private final DataSet data;
   private final Optional<Session> session;
 
   Witness(Round round, GroupNode leader) {
-    data = round.data();
     session = round.openIfLeading(leader);
   }
 
-  void ask() {
-    session.ifPresent(one -> one.send(List.of(data.getProbe())));
-  }
-
-  /** Writes the probe instead, without waiting for the reply. */
-  void write() {
-    session.ifPresent(one -> one.send(List.of(data.setProbe())));
+  void send(Operation operation) {
+    session.ifPresent(one -> one.send(List.of(operation)));
   }
 
   /** Waits for the replies, or for the node to close the connection, and tells if all went well. */

@@ -22,9 +22,13 @@ final class Workload implements AutoCloseable {
   private static final Duration SEEKERS_TIMEOUT = Duration.ofMillis(1500);
   private static final int RETRY_MILLIS = 30;
 
+  /** Added to each rest while the clients would starve a starting node. */
+  private static final int YIELD_MILLIS = 200;
+
   /** What a client sends at a time, and the most that it then rests. */
   private record Habit(Function<SplittableRandom, List<Operation>> next, int restMillis) {}
 
+  private final Testbed bed;
   private final List<GroupNode> nodes;
   private final DataSet data;
   private final History history;
@@ -32,8 +36,9 @@ final class Workload implements AutoCloseable {
   private final List<CompletableFuture<Void>> clients = new ArrayList<>();
   private volatile boolean isStopping;
 
-  Workload(List<GroupNode> nodes, DataSet data, History history, SplittableRandom seeds) {
-    this.nodes = nodes;
+  Workload(Testbed bed, DataSet data, History history, SplittableRandom seeds) {
+    this.bed = bed;
+    this.nodes = bed.nodes();
     this.data = data;
     this.history = history;
     this.seeds = seeds;
@@ -110,7 +115,8 @@ final class Workload implements AutoCloseable {
   }
 
   private void rest(int millis) {
-    for (int left = millis; left > 0 && !isStopping; left -= RETRY_MILLIS) {
+    int wanted = millis + (bed.isStartSlow() ? YIELD_MILLIS : 0);
+    for (int left = wanted; left > 0 && !isStopping; left -= RETRY_MILLIS) {
       LockSupport.parkNanos(Math.min(left, RETRY_MILLIS) * 1_000_000L);
     }
   }
