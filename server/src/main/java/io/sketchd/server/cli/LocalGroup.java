@@ -18,6 +18,7 @@ import java.util.stream.Collectors;
 /** The nodes of {@code sketchd cluster local}: starts them, tells what they do, and stops them. */
 final class LocalGroup {
   private static final Duration POLL = Duration.ofMillis(200);
+  private static final int POLLS_BEFORE_HINT = 150;
 
   private final LocalFolder folder;
   private final List<NodeAddress> addresses;
@@ -63,7 +64,10 @@ final class LocalGroup {
 
   /** Returns the leader, once it sees all our nodes serve. */
   private NodeAddress awaitReady(List<LocalNode> nodes) throws IOException {
-    while (true) {
+    for (int polls = 0; ; polls++) {
+      if (polls == POLLS_BEFORE_HINT) {
+        say("Still waiting for the group; the logs in " + folder.path() + " say what for");
+      }
       for (LocalNode node : nodes) {
         if (!node.process().isAlive()) {
           throw new IOException("the group did not start: " + describeEnd(node));

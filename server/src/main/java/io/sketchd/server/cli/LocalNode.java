@@ -45,11 +45,14 @@ record LocalNode(NodeAddress address, List<String> flags, Path log, Process proc
     return new Remote(address, new Access(null, "", ""));
   }
 
-  /** Says how it ended. One that ended by itself has given the reason last. */
+  /** Says how it ended. One that failed has given the reason last. */
   String describeEnd() throws IOException {
     String end =
         "%s (pid %d) has ended with status %d"
             .formatted(address.forClients(), process.pid(), process.exitValue());
+    if (process.exitValue() == 0) {
+      return end + "; " + log + " says why";
+    }
     List<String> lines = new String(Files.readAllBytes(log), UTF_8).lines().toList();
     return process.exitValue() != 1 || lines.isEmpty()
         ? end
