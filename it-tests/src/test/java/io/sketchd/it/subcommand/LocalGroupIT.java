@@ -123,7 +123,8 @@ class LocalGroupIT {
 
   private static List<ProcessHandle> nodesOf(Program local) {
     ProcessHandle parent = ProcessHandle.of(local.pid()).orElseThrow();
-    return Patience.await("three nodes").until(() -> parent.children().toList(), all -> all.size() == 3);
+    return Patience.await("three nodes")
+        .until(() -> parent.children().toList(), all -> all.size() == 3);
   }
 
   /** Sends a write to each node in turn until one takes it, and checks the reply. */

@@ -67,6 +67,7 @@ final class LocalCommand {
     return first;
   }
 
+  @SuppressWarnings("AddressSelection") // The host is a number.
   private static void requireFree(int port, int first) throws IOException {
     try {
       new ServerSocket(port, 1, InetAddress.getByName(LocalNode.HOST)).close();
