@@ -79,9 +79,7 @@ public final class SentinelRedis implements Partitionable {
 
   @Override
   public InetSocketAddress direct(int announcedPort) {
-    return announcedPort == relayed.getPort()
-        ? master
-        : new InetSocketAddress(Yard.HOST, announcedPort);
+    return announcedPort == relayed.getPort() ? master : Yard.address(announcedPort);
   }
 
   @Override

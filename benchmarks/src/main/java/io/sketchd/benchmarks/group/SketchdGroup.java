@@ -80,7 +80,7 @@ public final class SketchdGroup implements Partitionable {
 
   @Override
   public InetSocketAddress direct(int announcedPort) {
-    return new InetSocketAddress(Yard.HOST, announcedPort);
+    return Yard.address(announcedPort);
   }
 
   /** Sends a node SIGKILL. */

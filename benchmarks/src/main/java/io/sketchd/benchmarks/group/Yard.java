@@ -32,11 +32,16 @@ final class Yard implements Closeable {
     undo.add(this::deleteData);
   }
 
+  @SuppressWarnings("AddressSelection") // The host is a number.
+  static InetSocketAddress address(int port) {
+    return new InetSocketAddress(HOST, port);
+  }
+
   static InetSocketAddress freeAddress() throws IOException {
     for (int tries = 0; tries < PORTS; tries++) {
       int port = FIRST_PORT + nextPort.getAndIncrement() % PORTS;
       try (ServerSocket probe = new ServerSocket(port)) {
-        return new InetSocketAddress(HOST, probe.getLocalPort());
+        return address(probe.getLocalPort());
       } catch (IOException taken) {
         // The next one, then.
       }
