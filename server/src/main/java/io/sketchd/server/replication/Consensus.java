@@ -99,7 +99,12 @@ final class Consensus {
       server.start();
     } catch (IOException | RuntimeException e) {
       server.close();
-      throw new IOException("cannot open the group's log: " + Disk.describe(rootOf(e)), e);
+      throw new IOException(
+          "cannot open the group's log: "
+              + Disk.describe(rootOf(e))
+              + ". If it is damaged, "
+              + Admission.ON_DAMAGE,
+          e);
     }
     division = server.getDivision(id);
   }

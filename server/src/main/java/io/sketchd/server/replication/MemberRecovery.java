@@ -72,6 +72,7 @@ public final class MemberRecovery {
     // A snapshot without notes is what an earlier attempt left, just before its last step.
     if (!recovery.notes().isEmpty()) {
       reached = Checkpoint.adopt(recovery.notes(), member.charter(), store.config());
+      TornEntry.cutOff(RatisSettings.logIn(folder, member.charter()), disk);
       replayLog(member);
     }
     Path copies = store.replaceFolderContents("before-recover-");

@@ -117,16 +117,17 @@ final class SnapshotShelf implements StateMachineStorage {
         }
       }
     }
-    if (received != null) {
-      Path unfinished = folder.group().resolve("received.tmp");
-      link(unfinished, received);
-      disk.makePrivate(unfinished);
-      try (FileChannel channel = FileChannel.open(unfinished, StandardOpenOption.WRITE)) {
-        disk.sync(unfinished, channel);
-      }
-      disk.rename(unfinished, folder.snapshot());
-      describe(place);
+    if (received == null) {
+      throw new IOException("a snapshot that was received has gone");
     }
+    Path unfinished = folder.group().resolve("received.tmp");
+    link(unfinished, received);
+    disk.makePrivate(unfinished);
+    try (FileChannel channel = FileChannel.open(unfinished, StandardOpenOption.WRITE)) {
+      disk.sync(unfinished, channel);
+    }
+    disk.rename(unfinished, folder.snapshot());
+    describe(place);
   }
 
   /** Removes what earlier transfers have left, which could otherwise fill the disk. */

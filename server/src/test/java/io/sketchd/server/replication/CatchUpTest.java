@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -62,6 +63,27 @@ class CatchUpTest {
     leader.empty();
     group.start();
     group.awaitAgreement();
+  }
+
+  @Test
+  void aNodeThatDiedBetweenTakingOnASnapshotAndDroppingItsLogGoesOn() throws IOException {
+    Node leader = group.start(3);
+    TestClient client = leader.connect().expect("SET k early");
+    group.awaitAgreement();
+    Node node = group.follower();
+    node.stop();
+    client.expect("SET k later\nINCR count\nSAVE");
+    Path snapshot = Path.of(DataFolder.SNAPSHOT_NAME);
+    Files.copy(
+        leader.folder().resolve(snapshot),
+        node.folder().resolve(snapshot),
+        StandardCopyOption.REPLACE_EXISTING);
+    for (int round = 0; round < 2; round++) {
+      group.start();
+      client.expect("INCR count");
+      group.awaitAgreement();
+      node.stop();
+    }
   }
 
   @Test

@@ -17,9 +17,12 @@ import java.io.IOException;
 import java.io.UTFDataFormatException;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.concurrent.locks.LockSupport;
 
 /** Loads a snapshot's records into the keyspace, a group at a time. */
 public final class SnapshotReader {
+  private static final long CLAIM_PAUSE_NANOS = 100_000;
+
   private final BlockReader file;
   private final DataInputStream in;
   private final Keyspace keyspace;
@@ -115,6 +118,12 @@ public final class SnapshotReader {
     work.keys().clear();
     work.keys().add(id.hash());
     work.locks().lock(work.keys());
+    // A member of a group loads while it runs, and others may claim a key just to find it missing.
+    while (work.locks().isClaimedByOthers(work.keys())) {
+      work.locks().unlock();
+      LockSupport.parkNanos(CLAIM_PAUSE_NANOS);
+      work.locks().lock(work.keys());
+    }
     if (work.find(id) != null) {
       throw file.damage("a key appears twice");
     }
