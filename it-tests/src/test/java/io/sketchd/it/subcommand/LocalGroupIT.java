@@ -1,5 +1,6 @@
 package io.sketchd.it.subcommand;
 
+import static java.net.InetAddress.getLoopbackAddress;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.it.harness.Patience;
@@ -7,7 +8,6 @@ import io.sketchd.it.harness.Ports;
 import io.sketchd.it.harness.Program;
 import io.sketchd.it.harness.Reply;
 import io.sketchd.it.harness.RespClient;
-import io.sketchd.it.harness.RunningServer;
 import io.sketchd.it.harness.Sandbox;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -134,7 +134,7 @@ class LocalGroupIT {
   }
 
   private static boolean takes(int port, String write, String expected) {
-    try (RespClient client = new RespClient(new InetSocketAddress(RunningServer.HOST, port), 2)) {
+    try (RespClient client = new RespClient(new InetSocketAddress(getLoopbackAddress(), port), 2)) {
       Reply reply = client.call(write);
       if (!reply.isError()) {
         assertThat(reply).hasToString(expected);
