@@ -71,7 +71,9 @@ final class LeadershipFaults {
       bed.network().separate(leader, others, Network.Cut.RESET);
       // Not the probe, as the stalled write could rightly come after that.
       round.awaitSuccess(others, round.data()::increment);
-      bed.await(leader + " to be the only one fit to lead", () -> isElectedAfter(leader, term) || favour(round, leader));
+      bed.await(
+          leader + " to be the only one fit to lead",
+          () -> isElectedAfter(leader, term) || favour(round, leader));
       bed.await(leader + " to be elected again", () -> isElectedAfter(leader, term));
       bed.network().heal();
       round.linger(100, 300);
@@ -109,7 +111,9 @@ final class LeadershipFaults {
   }
 
   private static boolean isElectedAfter(GroupNode node, long term) {
-    return node.status().filter(view -> view.term() > term && view.leader().equals(view.self().id())).isPresent();
+    return node.status()
+        .filter(view -> view.term() > term && view.leader().equals(view.self().id()))
+        .isPresent();
   }
 
   private static void shiftClock(Testbed bed, GroupNode node, long millis) {

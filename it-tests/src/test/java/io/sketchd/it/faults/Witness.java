@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * A client that connects to the leader before a fault, and speaks at a moment of the
- * fault's choosing. It does nothing if the node has lost the lead already.
+ * A client that connects to the leader before a fault, and speaks at a moment of the fault's
+ * choosing. It does nothing if the node has lost the lead already.
  */
 final class Witness implements AutoCloseable {
   private final Optional<Session> session;

@@ -100,7 +100,8 @@ final class Admission {
     // An earlier process may have confirmed the entry that a leader's lease rests on.
     long uptimeMillis = ManagementFactory.getRuntimeMXBean().getUptime();
     LockSupport.parkNanos(Lease.NANOS - MILLISECONDS.toNanos(uptimeMillis));
-    TornEntry.cutOff(RatisSettings.logIn(folder, known.charter()), disk);
+    LogRepair.afterCrash(
+        RatisSettings.logIn(folder, known.charter()), archive.log().applied(), disk);
     raft.start(known);
     if (archive.canSave() && consensus.hasDropped(archive.log().applied() + 1)) {
       throw new IOException(folder.snapshot() + " is older than the group's log; " + ON_DAMAGE);

@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.sketchd.server.storage.log.RecordGroup;
 import io.sketchd.server.storage.log.WriteLog;
-import java.io.IOException;
+import io.sketchd.server.storage.snapshot.SnapshotCancelled;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -269,6 +269,6 @@ final class Backlog {
   }
 
   private static void fail(Mark mark) {
-    mark.reached.completeExceptionally(new IOException("this node has stopped leading"));
+    mark.reached.completeExceptionally(new SnapshotCancelled("this node has stopped leading"));
   }
 }

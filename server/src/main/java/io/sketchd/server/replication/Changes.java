@@ -20,6 +20,9 @@ import org.slf4j.LoggerFactory;
  * passes the request on to it. Each method waits, and throws the reason for a refusal.
  */
 final class Changes {
+  /** The field in which the leader says why it has not made a change. */
+  static final String REFUSAL = "refusal";
+
   private static final Logger logger = LoggerFactory.getLogger(Changes.class);
   private static final long LEADER_MILLIS = 3000;
   private static final long CHANGE_MILLIS = 10_000;
@@ -59,7 +62,17 @@ final class Changes {
     if (leader.id().equals(member.self().id())) {
       make(change, details);
     } else {
-      await(calls.ask(leader, change, details.all(), 2 * CHANGE_MILLIS), 2 * CHANGE_MILLIS);
+      Fields answer =
+          ask(
+              leader,
+              change,
+              details.all(),
+              2 * CHANGE_MILLIS,
+              "this node cannot reach the leader at ");
+      String refusal = answer.all().get(REFUSAL);
+      if (refusal != null) {
+        throw new IOException(refusal);
+      }
     }
   }
 
@@ -104,7 +117,10 @@ final class Changes {
     logger.info("Handing over to {}", successor.address().forClients());
     try {
       replica.drainForHandover(tenure);
-      await(consensus.transferTo(successor), CHANGE_MILLIS);
+      await(
+          consensus.transferTo(successor),
+          successor.address().forClients()
+              + " was not elected in time, so the group elects another leader");
     } finally {
       // After a failure too: the call to stand for election may yet arrive, and outrun any lease.
       tenure.end();
@@ -140,7 +156,9 @@ final class Changes {
     logger.info("Removing {} ({})", leaving.address().forClients(), leaving.id());
     applicantId = "";
     changeOfMembers = consensus.setMembers(rest);
-    await(changeOfMembers, CHANGE_MILLIS);
+    await(
+        changeOfMembers,
+        "the removal was interrupted, and may yet take effect; see the group's status");
   }
 
   /** Only starts the change, as bringing a node up to date may take long. */
@@ -201,13 +219,22 @@ final class Changes {
   }
 
   private Report reportOf(Peer peer) throws IOException, InterruptedException {
+    return Report.of(
+        ask(peer, PeerCalls.Question.REPORT, Map.of(), LEADER_MILLIS, "the leader cannot reach "));
+  }
+
+  private Fields ask(
+      Peer peer,
+      PeerCalls.Question question,
+      Map<String, String> details,
+      long millis,
+      String onFailure)
+      throws IOException, InterruptedException {
     try {
-      return Report.of(
-          await(
-              calls.ask(peer, PeerCalls.Question.REPORT, Map.of(), LEADER_MILLIS), CHANGE_MILLIS));
-    } catch (IOException e) {
+      return calls.ask(peer, question, details, millis).get();
+    } catch (ExecutionException e) {
       throw new IOException(
-          "the leader cannot reach " + peer.address().forPeers() + ": " + e.getMessage(), e);
+          onFailure + peer.address().forPeers() + ": " + PeerCalls.describe(e), e);
     }
   }
 
@@ -237,14 +264,13 @@ final class Changes {
     return true;
   }
 
-  private static <T> T await(CompletableFuture<T> result, long millis)
+  private static void await(CompletableFuture<Long> step, String onFailure)
       throws IOException, InterruptedException {
     try {
-      return result.get(millis, MILLISECONDS);
-    } catch (ExecutionException e) {
-      throw new IOException(PeerCalls.describe(e), e);
-    } catch (TimeoutException e) {
-      throw new IOException("it is not done after " + millis / 1000 + " s, but may yet be", e);
+      step.get(CHANGE_MILLIS, MILLISECONDS);
+    } catch (ExecutionException | TimeoutException e) {
+      logger.debug("Raft did not make a change", e);
+      throw new IOException(onFailure, e);
     }
   }
 }

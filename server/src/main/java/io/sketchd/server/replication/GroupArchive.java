@@ -15,6 +15,7 @@ import io.sketchd.server.storage.file.BlockFormat;
 import io.sketchd.server.storage.file.BlockWriter;
 import io.sketchd.server.storage.file.Disk;
 import io.sketchd.server.storage.file.FileHeader;
+import io.sketchd.server.storage.snapshot.SnapshotCancelled;
 import io.sketchd.server.storage.snapshot.SnapshotWriter;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -87,7 +88,7 @@ final class GroupArchive implements Archive {
     try {
       return progress.join();
     } catch (CompletionException e) {
-      throw new IOException(Objects.requireNonNull(e.getCause()).getMessage(), e);
+      throw (IOException) Objects.requireNonNull(e.getCause());
     }
   }
 
@@ -220,7 +221,7 @@ final class GroupArchive implements Archive {
       Cut cut;
       synchronized (betweenEntries) {
         if (!isFit && !isFirst) {
-          throw new IOException(UNFIT);
+          throw new SnapshotCancelled(UNFIT);
         }
         cut = allKeys.holdFor(() -> cut(writer));
       }

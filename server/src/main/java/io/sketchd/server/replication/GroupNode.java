@@ -293,7 +293,7 @@ public final class GroupNode implements Group {
       default ->
           background
               .attempt(() -> attached.changes.make(question, details))
-              .thenApply(refusal -> refusal == null ? Map.of() : Map.of("error", refusal));
+              .thenApply(refusal -> refusal == null ? Map.of() : Map.of(Changes.REFUSAL, refusal));
     };
   }
 

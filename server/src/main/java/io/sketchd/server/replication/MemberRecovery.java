@@ -12,12 +12,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.apache.ratis.server.RaftServerConfigKeys;
 import org.apache.ratis.server.raftlog.segmented.LogSegment;
 import org.apache.ratis.server.raftlog.segmented.LogSegmentPath;
@@ -72,7 +69,8 @@ public final class MemberRecovery {
     // A snapshot without notes is what an earlier attempt left, just before its last step.
     if (!recovery.notes().isEmpty()) {
       reached = Checkpoint.adopt(recovery.notes(), member.charter(), store.config());
-      TornEntry.cutOff(RatisSettings.logIn(folder, member.charter()), disk);
+      LogRepair.afterCrash(
+          RatisSettings.logIn(folder, member.charter()), reached.place().index(), disk);
       replayLog(member);
     }
     Path copies = store.replaceFolderContents("before-recover-");
@@ -104,7 +102,8 @@ public final class MemberRecovery {
   private void replayLog(Membership member) throws IOException {
     applied = reached.place().index();
     store.keyspace().memory().setLoading(true);
-    for (LogSegmentPath segment : segmentsOf(member.charter())) {
+    for (LogSegmentPath segment :
+        LogRepair.segmentsIn(RatisSettings.logIn(folder, member.charter()))) {
       List<Consensus.Committed> entries = new ArrayList<>();
       LogSegment.readSegmentFile(
           segment.getPath().toFile(),
@@ -138,15 +137,5 @@ public final class MemberRecovery {
     }
     reached = applier.apply(reached, entry.place(), entry.bytes());
     applied = index;
-  }
-
-  private List<LogSegmentPath> segmentsOf(Charter charter) throws IOException {
-    try (Stream<Path> files = Files.list(RatisSettings.logIn(folder, charter))) {
-      return files
-          .map(LogSegmentPath::matchLogSegment)
-          .filter(Objects::nonNull)
-          .sorted(Comparator.comparing(LogSegmentPath::getStartEnd))
-          .toList();
-    }
   }
 }

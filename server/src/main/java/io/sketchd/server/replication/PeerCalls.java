@@ -21,6 +21,7 @@ import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
 import org.apache.ratis.thirdparty.io.grpc.MethodDescriptor;
 import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.thirdparty.io.grpc.Status;
+import org.apache.ratis.thirdparty.io.grpc.StatusRuntimeException;
 import org.apache.ratis.thirdparty.io.grpc.netty.NettyChannelBuilder;
 import org.apache.ratis.thirdparty.io.grpc.stub.ClientCalls;
 import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
@@ -114,12 +115,16 @@ final class PeerCalls {
     channels.values().forEach(ManagedChannel::shutdownNow);
   }
 
-  /** Returns why a question failed, in a few words. */
+  /** Returns why a question failed, in a few words that are not gRPC's own. */
   static String describe(Throwable failure) {
     Throwable cause = Consensus.rootOf(failure);
-    return Status.fromThrowable(failure).getCode() == Status.Code.DEADLINE_EXCEEDED
-        ? "it does not answer"
-        : Disk.describe(cause).replaceFirst("^\\w+\\(\\.\\.\\) failed[^:]*: ", "");
+    if (Status.fromThrowable(failure).getCode() == Status.Code.DEADLINE_EXCEEDED) {
+      return "it does not answer";
+    }
+    if (cause instanceof StatusRuntimeException) {
+      return "the connection was closed, as it also is when a certificate is refused";
+    }
+    return Disk.describe(cause).replaceFirst("^\\w+\\(\\.\\.\\) failed[^:]*: ", "");
   }
 
   @SuppressWarnings("FutureReturnValueIgnored")

@@ -12,6 +12,7 @@ import io.sketchd.server.process.CommandClock;
 import io.sketchd.server.process.Fatal;
 import io.sketchd.server.storage.file.Disk;
 import io.sketchd.server.storage.log.WriteLog;
+import io.sketchd.server.storage.snapshot.SnapshotCancelled;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
@@ -298,6 +299,9 @@ public final class Persistence implements AutoCloseable {
       retryMillis = 0;
       logger.info("Saved {} keys, {} bytes, in {} ms", result.keys(), result.bytes(), took);
       return true;
+    } catch (SnapshotCancelled e) {
+      logger.info("The snapshot was given up: {}", e.getMessage());
+      return false;
     } catch (IOException e) {
       logger.error("The snapshot failed: {}", Disk.describe(e));
       saveFailure = inBackground ? Disk.describe(e) : saveFailure;

@@ -225,7 +225,7 @@ class DamageTest {
   void aNewerSnapshotStopsTheStartAndEvenRepairLeavesItAlone() throws IOException {
     server.resp2().expect("SET a 1\nSAVE");
     server.stop();
-    ByteBuffer bytes = ByteBuffer.wrap(Files.readAllBytes(folder().snapshot())).putInt(8, 2);
+    ByteBuffer bytes = ByteBuffer.wrap(Files.readAllBytes(folder().snapshot())).putInt(8, 3);
     CRC32C crc = new CRC32C();
     crc.update(bytes.array(), 0, 36);
     Files.write(folder().snapshot(), bytes.putInt(36, (int) crc.getValue()).array());
@@ -233,7 +233,7 @@ class DamageTest {
 
     assertThatThrownBy(server::engine)
         .hasMessageContaining(
-            "sketchd.snapshot at offset 8: format version 2 is from a newer sketchd");
+            "sketchd.snapshot at offset 8: format version 3 is from a newer sketchd");
     assertThatThrownBy(() -> check("--repair")).hasMessageContaining("newer sketchd");
     assertThat(Folders.contents(server.folder())).isEqualTo(before);
   }

@@ -77,7 +77,7 @@ public final class SnapshotWriter {
 
   /** Makes the snapshot fail at its next block. Any thread may ask. */
   public void cancel(String reason) {
-    failure = new IOException(reason);
+    failure = new SnapshotCancelled(reason);
   }
 
   /** Ends and syncs the file, which must have been given this many keys. */

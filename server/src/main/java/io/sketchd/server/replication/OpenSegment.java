@@ -1,28 +1,14 @@
 package io.sketchd.server.replication;
 
-import io.sketchd.server.storage.file.Disk;
-import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
-import java.nio.file.DirectoryStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
- * Cuts off an entry that a kill or a power failure left half written. Ratis fills a segment with
- * zeros ahead of its entries, and then takes such an entry for damage and refuses to start. It had
- * not been synced, so nobody was told that this node has it.
- *
- * <p>A segment is 8 bytes of header, and entries: a varint length, the entry, and a CRC-32C of
- * both.
+ * The bytes of the segment that Ratis was writing: 8 of header, entries, and zeros that it has put
+ * ahead of them. An entry is a varint length, its body, and a CRC-32C of both.
  */
-final class TornEntry {
-  private static final Logger logger = LoggerFactory.getLogger(TornEntry.class);
+final class OpenSegment {
   private static final int HEADER_BYTES = 8;
   private static final int SECTOR_BYTES = 512;
 
@@ -30,39 +16,35 @@ final class TornEntry {
   private static final byte TERM_TAG = 8;
 
   private final byte[] segment;
+  private int soundBytes = HEADER_BYTES;
+  private int soundEntries;
 
-  private TornEntry(byte[] segment) {
+  OpenSegment(byte[] segment) {
     this.segment = segment;
-  }
-
-  /** Mends the last segment in a folder, and syncs it, as Ratis assumes of all that it finds. */
-  static void cutOff(Path log, Disk disk) throws IOException {
-    try (DirectoryStream<Path> open = Files.newDirectoryStream(log, "log_inprogress_*")) {
-      for (Path file : open) {
-        int torn = new TornEntry(Files.readAllBytes(file)).find();
-        try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
-          if (torn >= 0) {
-            logger.warn("{}: a torn last entry, at offset {}, is cut off", file, torn);
-            channel.truncate(torn);
-          }
-          disk.sync(file, channel);
-        }
-      }
+    while (isSound(soundBytes)) {
+      soundBytes = endOf(soundBytes);
+      soundEntries++;
     }
   }
 
-  /** Returns where the torn entry starts, or -1 if the segment is sound, or else damaged. */
-  private int find() {
-    int start = HEADER_BYTES;
-    while (isSound(start)) {
-      start = endOf(start);
-    }
-    if (isBlank(start, segment.length)
-        || !hasUnwrittenSector(start)
-        || IntStream.range(start + 1, segment.length).anyMatch(this::isSound)) {
-      return -1;
-    }
-    return start;
+  /** Returns how many entries come before the first that is not sound. */
+  int soundEntries() {
+    return soundEntries;
+  }
+
+  int soundBytes() {
+    return soundBytes;
+  }
+
+  /** Tells whether what follows those was only half written, rather than damaged since. */
+  boolean endsTorn() {
+    return !isBlank(soundBytes, segment.length)
+        && hasUnwrittenSector(soundBytes)
+        && IntStream.range(soundBytes + 1, segment.length).noneMatch(this::isSound);
+  }
+
+  boolean isDamaged() {
+    return !isBlank(soundBytes, segment.length) && !endsTorn();
   }
 
   private boolean hasUnwrittenSector(int start) {

@@ -17,7 +17,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A member's log after a crash in the middle of a write, and after real damage. */
-class TornEntryTest {
+class LogRepairTest {
   private static final int PAGE = 4096;
   private static final String LONG_VALUE = "x".repeat(3 * PAGE);
 
