@@ -8,7 +8,13 @@ const sentinels = addresses.map((address) => {
   const [host, port] = address.split(':');
   return { host, port: Number(port) };
 });
-const leader = new Redis({ sentinels, name: 'sketchd', password, sentinelPassword: password });
+const leader = new Redis({
+  sentinels,
+  name: 'sketchd',
+  password,
+  sentinelPassword: password,
+  failoverDetector: true,
+});
 leader.on('error', (error) => console.error(error.message));
 
 for (let number = 0; ; number++) {

@@ -8,12 +8,15 @@ import sys
 import time
 
 from redis import RedisError
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 from redis.sentinel import Sentinel
 
 key, password, *addresses = sys.argv[1:]
 nodes = [(host, int(port)) for host, port in (address.split(":") for address in addresses)]
 options = {"password": password or None, "socket_timeout": 5}
-leader = Sentinel(nodes, sentinel_kwargs=options).master_for("sketchd", **options)
+sentinels = Sentinel(nodes, sentinel_kwargs={**options, "retry": Retry(NoBackoff(), 0)})
+leader = sentinels.master_for("sketchd", **options)
 
 for number in itertools.count():
     try:
