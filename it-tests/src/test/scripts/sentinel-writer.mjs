@@ -14,6 +14,7 @@ const leader = new Redis({
   password,
   sentinelPassword: password,
   failoverDetector: true,
+  sentinelCommandTimeout: 2000,
 });
 leader.on('error', (error) => console.error(error.message));
 

@@ -21,8 +21,8 @@ import io.sketchd.server.family.admin.SaveCommands;
 import io.sketchd.server.family.admin.ServerCommands;
 import io.sketchd.server.family.connection.ClientCommands;
 import io.sketchd.server.family.connection.ConnectionCommands;
-import io.sketchd.server.family.connection.LeaderAnnouncer;
 import io.sketchd.server.family.connection.SentinelCommands;
+import io.sketchd.server.family.connection.SentinelEvents;
 import io.sketchd.server.family.connection.TransactionCommands;
 import io.sketchd.server.family.connection.WaitCommands;
 import io.sketchd.server.family.health.HealthCommands;
@@ -107,7 +107,7 @@ public final class Engine implements AutoCloseable {
     serverFamilies(disk).forEach(table::add);
     if (shownGroup != null) {
       SentinelCommands.families(shownGroup).forEach(table::add);
-      shownGroup.addLeaderListener(new LeaderAnnouncer(shownGroup, clients));
+      SentinelEvents.start(shownGroup, clients);
     }
     users.start(table.catalog());
   }

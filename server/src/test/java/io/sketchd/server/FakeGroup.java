@@ -29,6 +29,7 @@ public final class FakeGroup implements Group {
   private final Map<String, Member> members = new ConcurrentHashMap<>();
   private final List<LeaderListener> listeners = new CopyOnWriteArrayList<>();
   private final Map<CompletableFuture<Integer>, Integer> watches = new ConcurrentHashMap<>();
+  private final List<Runnable> pollListeners = new CopyOnWriteArrayList<>();
   private volatile Member leader;
   private Member lastLeader;
   private int copies;
@@ -75,6 +76,10 @@ public final class FakeGroup implements Group {
         });
   }
 
+  public void poll() {
+    pollListeners.forEach(Runnable::run);
+  }
+
   public long openWatches() {
     return watches.keySet().stream().filter(watch -> !watch.isDone()).count();
   }
@@ -83,6 +88,11 @@ public final class FakeGroup implements Group {
   public GroupStatus status() {
     List<Member> all = members.keySet().stream().sorted().map(members::get).toList();
     return new GroupStatus("sketchd", members.get("a"), TERM, leader, COMMITTED, all);
+  }
+
+  @Override
+  public void addPollListener(Runnable listener) {
+    pollListeners.add(listener);
   }
 
   @Override

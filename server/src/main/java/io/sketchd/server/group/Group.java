@@ -21,6 +21,9 @@ public interface Group {
 
   void addLeaderListener(LeaderListener listener);
 
+  /** Runs a brief task each time that this node asks the members, always on the same thread. */
+  void addPollListener(Runnable listener);
+
   /**
    * Gives the number of followers that have stored and applied all writes so far, as soon as that
    * is at least {@code wanted} or the time is up. It is 0 unless this node leads. Cancelling the

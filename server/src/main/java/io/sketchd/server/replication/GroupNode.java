@@ -26,6 +26,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.ratis.conf.RaftProperties;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -53,6 +54,7 @@ public final class GroupNode implements Group {
   private final Roster roster;
   private final Replica replica;
   private final Supervisor supervisor;
+  private final List<Runnable> pollListeners = new CopyOnWriteArrayList<>();
   private final LagMeter replayMeter = new LagMeter();
 
   private volatile @Nullable Setup setup;
@@ -174,6 +176,11 @@ public final class GroupNode implements Group {
   }
 
   @Override
+  public void addPollListener(Runnable listener) {
+    pollListeners.add(listener);
+  }
+
+  @Override
   public void addLeaderListener(LeaderListener listener) {
     supervisor.addListener(listener);
   }
@@ -256,6 +263,7 @@ public final class GroupNode implements Group {
     if (!attached.changes.isChangingMembers()) {
       supervisor.allowWrites(Math.min(writeVersion, roster.commonWriteVersion(self)));
     }
+    pollListeners.forEach(Runnable::run);
     Optional<String> usurper = roster.usurper();
     if (usurper.isPresent()) {
       throw new IOException(

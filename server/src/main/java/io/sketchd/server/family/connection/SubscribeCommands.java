@@ -18,7 +18,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** As much of pub/sub as a Sentinel client needs, to hear from {@link LeaderAnnouncer}. */
+/** As much of pub/sub as a Sentinel client needs, to hear from {@link SentinelEvents}. */
 public final class SubscribeCommands implements ClientFamily {
   // These bound the work that one message makes for a client's event loop.
   private static final int MAX_SUBSCRIPTIONS = 128;
@@ -56,7 +56,7 @@ public final class SubscribeCommands implements ClientFamily {
         table,
         "SUBSCRIBE",
         "channel...",
-        "In a group, listens to channels. Only `+switch-master` has messages.",
+        "In a group, listens to channels. Only `+switch-master`, `+sdown` and `-sdown` have messages.",
         call -> subscribe(call, Kind.CHANNEL));
     add(
         table,

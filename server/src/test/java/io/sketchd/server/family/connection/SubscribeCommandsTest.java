@@ -46,6 +46,26 @@ class SubscribeCommandsTest {
   }
 
   @Test
+  void aMemberIsDownFromWhenItFallsSilentUntilItServesKeysAgain() {
+    server.engine();
+    group.elect("b");
+    group.poll();
+    TestClient client = server.resp2().expect("PSUBSCRIBE ?sdown");
+
+    group.set("c", Phase.FOLLOWING, 5000, 0);
+    group.poll();
+    group.set("c", Phase.LOADING, 0, 0);
+    group.poll();
+    group.set("c", Phase.FOLLOWING, 0, 0);
+    group.set("b", Phase.LEADING, 5000, 0);
+    group.poll();
+
+    assertThat(client.read()).endsWith("\"+sdown\" \"slave c:3 c 3 @ sketchd b 2\"]");
+    assertThat(client.read()).endsWith("\"+sdown\" \"master sketchd b 2\"]");
+    assertThat(client.read()).endsWith("\"-sdown\" \"slave c:3 c 3 @ sketchd b 2\"]");
+  }
+
+  @Test
   void aResp2SubscriberMayOnlyListen() {
     server
         .resp2()
