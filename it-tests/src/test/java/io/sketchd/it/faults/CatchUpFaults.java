@@ -20,6 +20,9 @@ final class CatchUpFaults {
   private static final int PADDING_BYTES = 3 << 20;
   private static final int PADDING_STEP_BYTES = 512 << 10;
 
+  /** More than this reaches a joiner once the leader has begun to bring it up to date. */
+  private static final int GREETING_BYTES = 5000;
+
   private CatchUpFaults() {}
 
   /** A follower falls behind the log's start. It or the leader dies as the snapshot arrives. */
@@ -49,18 +52,15 @@ final class CatchUpFaults {
   /** The spare node joins. It or the leader dies on the way, and at the end it is removed. */
   static void killDuringJoin(Round round) {
     Testbed bed = round.bed();
-    GroupNode spare = bed.spare();
-    String[] join = {"--join", Network.addressOf(round.pick(bed.founders()))};
-    long sent = bytesSentTo(bed, spare);
-    bed.launch(spare, join);
-    // More than a greeting has reached it once the leader has begun to bring it up to date.
-    bed.await("the join to begin", () -> bytesSentTo(bed, spare) > sent + 5000);
-    round.linger(0, 600);
-    GroupNode victim = round.random().nextBoolean() ? spare : bed.awaitLeader(bed.founders());
-    bed.kill(List.of(victim));
-    bed.launch(victim, victim.equals(spare) ? join : new String[0]);
-    bed.awaitHealthy();
+    joinAndKill(round, bed.spare(), "--join", Network.addressOf(round.pick(bed.founders())));
     dismissSpare(round, () -> {});
+  }
+
+  /** An emptied member replaces its former self. It or the leader dies on the way. */
+  static void killDuringRejoin(Round round) {
+    GroupNode emptied = round.leaderOrFollower();
+    round.bed().killAndEmpty(emptied);
+    joinAndKill(round, emptied);
   }
 
   /** The spare node joins, and may be given the lead. A founder dies as it is removed again. */
@@ -85,6 +85,24 @@ final class CatchUpFaults {
           bed.launch(victim);
           removal.join();
         });
+  }
+
+  private static void joinAndKill(Round round, GroupNode joiner, String... flags) {
+    Testbed bed = round.bed();
+    List<GroupNode> members = bed.awake();
+    long sent = bytesSentTo(bed, joiner);
+    bed.launch(joiner, flags);
+    bed.await("the join to begin", () -> bytesSentTo(bed, joiner) > sent + GREETING_BYTES);
+    round.linger(0, 600);
+    if (round.random().nextBoolean()) {
+      bed.kill(List.of(joiner));
+      bed.launch(joiner, flags);
+    } else {
+      GroupNode leader = RunningGroup.leaderAmong(members).orElse(members.get(0));
+      bed.kill(List.of(leader));
+      bed.launch(leader);
+    }
+    bed.awaitHealthy();
   }
 
   private static void dismissSpare(Round round, Runnable firstTry) {
@@ -159,8 +177,8 @@ final class CatchUpFaults {
   }
 
   private static long bytesSentTo(Testbed bed, GroupNode node) {
-    return bed.founders().stream()
-        .mapToLong(founder -> bed.network().link(founder, node).requests.carried())
+    return bed.others(node).stream()
+        .mapToLong(other -> bed.network().link(other, node).requests.carried())
         .sum();
   }
 }

@@ -28,6 +28,7 @@ enum Fault {
   STALLED_SUBMITTER,
   KILL_DURING_INSTALL,
   KILL_DURING_JOIN,
+  KILL_DURING_REJOIN,
   KILL_DURING_REMOVAL;
 
   /** Deals from shuffled decks of the kinds whose names match, so that all come equally often. */
@@ -68,6 +69,7 @@ enum Fault {
       case STALLED_SUBMITTER -> LeadershipFaults.stallSubmitter(round);
       case KILL_DURING_INSTALL -> CatchUpFaults.killDuringInstall(round);
       case KILL_DURING_JOIN -> CatchUpFaults.killDuringJoin(round);
+      case KILL_DURING_REJOIN -> CatchUpFaults.killDuringRejoin(round);
       case KILL_DURING_REMOVAL -> CatchUpFaults.killDuringRemoval(round);
     }
   }

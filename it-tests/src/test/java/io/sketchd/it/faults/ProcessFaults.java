@@ -1,5 +1,7 @@
 package io.sketchd.it.faults;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.sketchd.it.faults.history.Violation;
 import io.sketchd.it.harness.GroupNode;
 import java.util.List;
@@ -87,10 +89,11 @@ final class ProcessFaults {
   static void emptyFolder(Round round) {
     Testbed bed = round.bed();
     GroupNode victim = round.leaderOrFollower();
-    bed.kill(List.of(victim));
-    bed.note("empty the folder of " + victim);
-    victim.emptyFolder();
+    String id = bed.awaitValue("the id of " + victim, victim::status).self().id();
+    bed.killAndEmpty(victim);
     bed.launch(victim);
+    bed.awaitHealthy();
+    assertThat(bed.awaitValue("its new id", victim::status).self().id()).isNotEqualTo(id);
   }
 
   /** Writes fail at once or part of the way, and the node must end, saying why. */

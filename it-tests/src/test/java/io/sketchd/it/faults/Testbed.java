@@ -135,6 +135,12 @@ final class Testbed implements AutoCloseable {
     victims.forEach(GroupNode::kill);
   }
 
+  void killAndEmpty(GroupNode node) {
+    kill(List.of(node));
+    note("empty the folder of " + node);
+    node.emptyFolder();
+  }
+
   /** Runs a step that should make a node end by itself, and returns its exit status. */
   int awaitExit(GroupNode node, Runnable cause) {
     checkExits();
