@@ -179,8 +179,8 @@ public final class RequestRunner implements Caller {
   private Obstacle answer(Command command, Request request, boolean allowsLongWork) {
     boolean writes = command.is(Flag.WRITE);
     Standing.Refusal barred = executor.admit(writes || runsWrites(command));
-    if (!executor.takesWrites() && command.showsKeys() && session().isClosing()) {
-      // Its client took this node for the leader, and must not be answered as by a follower.
+    if (session().isDismissed() && command.showsKeys()) {
+      // Its client takes this node for the leader that ran its earlier requests.
       return Obstacle.NONE;
     }
     if (barred != null && barred.mayPass()) {

@@ -133,11 +133,6 @@ public final class Executor {
     return takesWrites || !showsKeys ? null : present.refusal(writes);
   }
 
-  /** Tells whether the request that was last admitted may change keys. */
-  public boolean takesWrites() {
-    return takesWrites;
-  }
-
   /** Returns the error that a write must get now, or null. Ask with its keys held. */
   public @Nullable String writeRefusal() {
     return persistence.writeRefusal();

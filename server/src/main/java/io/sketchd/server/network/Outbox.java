@@ -88,7 +88,8 @@ final class Outbox {
   private boolean trySend(ReplyBuffer replies) {
     WriteLog.State state = log.stateOf(replies.logPosition());
     // With one reply left out, a later one would be taken for it.
-    abandoned |= state == WriteLog.State.ABANDONED;
+    abandoned |=
+        state == WriteLog.State.ABANDONED || session.wasDismissedBefore(replies.logPosition());
     if (abandoned) {
       replies.discard();
       session.closeAfterReply();

@@ -267,7 +267,8 @@ final class Replica implements LiveReplayer.Curtain {
     if (isHandingOver) {
       awaitSuccessor();
     }
-    clients.all().forEach(Replica::dismiss);
+    long end = current.backlog.appended();
+    clients.all().forEach(client -> dismiss(client, end));
     synchronized (archive.betweenEntries) {
       allKeys.hold(
           () -> {
@@ -299,9 +300,12 @@ final class Replica implements LiveReplayer.Curtain {
   }
 
   /** Most clients only throw on READONLY, but look for the leader again when they reconnect. */
-  private static void dismiss(Session client) {
-    if (!client.isSubscribed() && !client.outlastsLead()) {
-      client.closeAfterReply();
+  private void dismiss(Session client, long end) {
+    // In RESP3 a subscriber may use keys too.
+    int last = client.lastCommandId();
+    boolean usesKeys = last >= 0 && store.table().byId(last).showsKeys();
+    if ((usesKeys || !client.isSubscribed()) && !client.outlastsLead()) {
+      client.dismiss(end);
       client.connection().wake();
     }
   }

@@ -74,6 +74,7 @@ public final class Session {
   private Replies replies = Replies.ON;
   private volatile boolean closing;
   private volatile boolean outlastsLead;
+  private volatile long dismissedAt = Long.MAX_VALUE;
   private long misdirectedAt;
   private boolean closesAfterTransaction;
   private volatile Subscriptions subscriptions = Subscriptions.NONE;
@@ -257,6 +258,24 @@ public final class Session {
    */
   public void closeAfterReply() {
     closing = true;
+  }
+
+  /**
+   * As {@link #closeAfterReply}, because this node's lead has ended at this position of the log.
+   * Nothing more is run on keys, and no reply is sent that waits for a later position: were the
+   * node to lead again, that position would vouch for replies to writes that were lost.
+   */
+  public void dismiss(long position) {
+    dismissedAt = Math.min(dismissedAt, position);
+    closeAfterReply();
+  }
+
+  public boolean isDismissed() {
+    return dismissedAt != Long.MAX_VALUE;
+  }
+
+  public boolean wasDismissedBefore(long position) {
+    return dismissedAt < position;
   }
 
   public boolean isClosing() {
