@@ -26,6 +26,7 @@ enum Fault {
   HANDOVER,
   CLOCK_JUMP,
   STALLED_SUBMITTER,
+  STALLED_PIPELINE,
   KILL_DURING_INSTALL,
   KILL_DURING_JOIN,
   KILL_DURING_REJOIN,
@@ -67,6 +68,7 @@ enum Fault {
       case HANDOVER -> LeadershipFaults.handOver(round);
       case CLOCK_JUMP -> LeadershipFaults.jumpClock(round);
       case STALLED_SUBMITTER -> LeadershipFaults.stallSubmitter(round);
+      case STALLED_PIPELINE -> LeadershipFaults.stallPipeline(round);
       case KILL_DURING_INSTALL -> CatchUpFaults.killDuringInstall(round);
       case KILL_DURING_JOIN -> CatchUpFaults.killDuringJoin(round);
       case KILL_DURING_REJOIN -> CatchUpFaults.killDuringRejoin(round);

@@ -56,8 +56,34 @@ final class LeadershipFaults {
    * successor takes writes, and it is elected again before that thread goes on.
    */
   static void stallSubmitter(Round round) {
-    Testbed bed = round.bed();
+    stallThroughElections(round, round.leader(), () -> {});
+  }
+
+  /**
+   * The same, with a pipeline that straddles both terms. Its read shows the stalled write, and its
+   * own write has to wait, as a huge one has filled the leader's queue.
+   */
+  static void stallPipeline(Round round) {
     GroupNode leader = round.leader();
+    DataSet data = round.data();
+    try (Witness hauler = new Witness(round, leader);
+        Witness pipeliner = new Witness(round, leader)) {
+      stallThroughElections(
+          round,
+          leader,
+          () -> {
+            hauler.send(data.hugeTransaction());
+            round.linger(200, 300);
+            pipeliner.send(data.getProbe(), data.increment());
+            round.linger(20, 50);
+          });
+      pipeliner.listen();
+      round.awaitSuccess(round.bed().awake(), data::getProbe);
+    }
+  }
+
+  private static void stallThroughElections(Round round, GroupNode leader, Runnable onStall) {
+    Testbed bed = round.bed();
     List<GroupNode> others = bed.others(leader);
     long term = bed.awaitValue("the term", leader::status).term();
     Switches switches = bed.switches(leader);
@@ -68,6 +94,7 @@ final class LeadershipFaults {
       bed.await(
           "the stall",
           () -> switches.isSet(Switch.STALLED) || RunningGroup.leaderAmong(others).isPresent());
+      onStall.run();
       bed.network().separate(leader, others, Network.Cut.RESET);
       // Not the probe, as the stalled write could rightly come after that.
       round.awaitSuccess(others, round.data()::increment);
@@ -97,7 +124,7 @@ final class LeadershipFaults {
     third.remove(leader.get());
     bed.network().separate(leader.get(), third, Network.Cut.RESET);
     try (Witness writer = new Witness(round, leader.get())) {
-      writer.send(round.data().setProbe());
+      writer.send(round.data().increment());
       if (!writer.listen()) {
         return false;
       }

@@ -16,8 +16,8 @@ final class Witness implements AutoCloseable {
     session = round.openIfLeading(leader);
   }
 
-  void send(Operation operation) {
-    session.ifPresent(one -> one.send(List.of(operation)));
+  void send(Operation... pipeline) {
+    session.ifPresent(one -> one.send(List.of(pipeline)));
   }
 
   /** Waits for the replies, or for the node to close the connection, and tells if all went well. */
