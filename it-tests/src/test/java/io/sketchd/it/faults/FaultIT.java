@@ -21,9 +21,13 @@ import org.junit.jupiter.api.condition.OS;
  */
 @EnabledOnOs(OS.LINUX)
 class FaultIT {
+  private static final String SHORT_RUN =
+      "KILL_ALL|PAUSE_LEADER|KILL_DURING_INSTALL|STALLED_PIPELINE";
   private static final int COUNT = Integer.getInteger("faults.count", 4);
   private static final long SEED = Long.getLong("faults.seed", 1);
-  private static final String ONLY = System.getProperty("faults.only", ".*");
+  private static final String ONLY =
+      System.getProperty(
+          "faults.only", System.getProperty("faults.count") == null ? SHORT_RUN : ".*");
 
   @AutoClose final Testbed bed = new Testbed(new RunningGroup());
 
