@@ -1,7 +1,7 @@
 package io.sketchd.it.faults;
 
-import io.sketchd.it.harness.RunningServer;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -104,7 +104,7 @@ final class Link implements AutoCloseable {
       caller = listener.accept();
       sockets.addAll(List.of(caller, callee));
       if (!isRefusing) {
-        callee.connect(new InetSocketAddress(RunningServer.HOST, port));
+        callee.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
         carry(caller, callee, requests);
         carry(callee, caller, replies);
         return;

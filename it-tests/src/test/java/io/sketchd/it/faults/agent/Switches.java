@@ -40,14 +40,20 @@ public final class Switches {
   }
 
   public long get(Switch which) {
-    return (long) NUMBERS.getVolatile(memory, which.ordinal() * Long.BYTES);
+    return (long) NUMBERS.getVolatile(memory, offsetOf(which));
   }
 
   public void set(Switch which, long value) {
-    NUMBERS.setVolatile(memory, which.ordinal() * Long.BYTES, value);
+    NUMBERS.setVolatile(memory, offsetOf(which), value);
   }
 
   public boolean isSet(Switch which) {
     return get(which) != 0;
+  }
+
+  // Both processes have the same build of this class.
+  @SuppressWarnings("EnumOrdinal")
+  private static int offsetOf(Switch which) {
+    return which.ordinal() * Long.BYTES;
   }
 }

@@ -94,7 +94,10 @@ class CheckerTest {
       writes += isWrite ? 1 : 0;
       Action write = isCounter ? Action.INCREMENT : Action.SET;
       Action read = isCounter ? Action.COUNT : Action.GET;
-      Outcome outcome = Outcome.values()[Math.max(0, random.nextInt(-3, 3))];
+      Outcome outcome =
+          random.nextInt(3) > 0
+              ? Outcome.OK
+              : random.nextBoolean() ? Outcome.UNKNOWN : Outcome.NOT_RUN;
       long start = random.nextInt(12);
       calls.add(
           new Call(
