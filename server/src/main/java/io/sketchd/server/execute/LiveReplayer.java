@@ -1,5 +1,6 @@
 package io.sketchd.server.execute;
 
+import io.sketchd.protocol.Request;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.keyspace.Database;
 import io.sketchd.server.keyspace.KeyLocks;
@@ -49,6 +50,10 @@ public final class LiveReplayer {
   private final KeySet groupKeys = new KeySet();
   private KeyQueue.@Nullable Turn turn;
   private boolean isCurtained;
+
+  // What the first two words of the last write stand for.
+  private @Nullable Command headCommand;
+  private long headHash;
 
   /** The settings that it replays become the server's own. */
   public LiveReplayer(DataStore store, Curtain curtain) {
@@ -121,16 +126,24 @@ public final class LiveReplayer {
   }
 
   private @Nullable String replayWrite(RecordGroup.Kind kind) {
-    Command command = replayer.find(record.words());
-    if (command == null) {
+    Request request = record.words();
+    if (!record.sharesHead()) {
+      headCommand = replayer.find(request);
+      headHash =
+          request.count() > 1
+              ? keyspace.hash(request.data(), request.offset(1), request.length(1))
+              : 0;
+    }
+    Command command = headCommand;
+    if (command == null || !command.acceptsCount(request.count())) {
       return LogReplayer.UNKNOWN_WRITE;
     }
     if (record.database() >= keyspace.databases()) {
       throw new NoSuchDatabaseException(record.database());
     }
     while (true) {
-      executor.forget();
-      KeySet keys = executor.prepare(command, record.words(), record.database());
+      executor.expect(request, headHash);
+      KeySet keys = executor.prepare(command, request, record.database());
       if (kind == RecordGroup.Kind.PLAIN) {
         hold(keys, kind);
       }

@@ -13,6 +13,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -81,6 +82,13 @@ final class Backlog {
   @GuardedBy("this")
   private boolean sealed;
 
+  /** The thread that waits until so much is pending, if any. */
+  @GuardedBy("this")
+  private @Nullable Thread lingering;
+
+  @GuardedBy("this")
+  private long awaitedBytes;
+
   // These change under this object's monitor.
   private volatile long committed;
   private volatile boolean abandoned;
@@ -100,6 +108,7 @@ final class Backlog {
   long append(RecordGroup group) {
     long position;
     boolean isMuch;
+    Thread due = null;
     synchronized (this) {
       position = ++appended;
       lastWrite = position;
@@ -118,7 +127,12 @@ final class Backlog {
         congested = true;
       }
       isMuch = items.size() > 1;
+      if (lingering != null && pendingBytes >= awaitedBytes) {
+        due = lingering;
+        lingering = null;
+      }
     }
+    LockSupport.unpark(due);
     if (isMuch) {
       wake();
     }
@@ -160,6 +174,22 @@ final class Backlog {
 
   synchronized long appended() {
     return appended;
+  }
+
+  synchronized long pendingBytes() {
+    return pendingBytes;
+  }
+
+  /** Waits until so much is pending, but no longer than this, and tells whether it is. */
+  boolean awaitBytes(long bytes, long nanos) {
+    long deadline = System.nanoTime() + nanos;
+    for (long left = nanos; !hasPending(bytes, left > 0); left = deadline - System.nanoTime()) {
+      if (left <= 0) {
+        return false;
+      }
+      LockSupport.parkNanos(left);
+    }
+    return true;
   }
 
   boolean isCongested() {
@@ -245,6 +275,13 @@ final class Backlog {
 
   void wake() {
     wanted.release();
+  }
+
+  private synchronized boolean hasPending(long bytes, boolean willWait) {
+    boolean has = pendingBytes >= bytes;
+    lingering = willWait && !has ? Thread.currentThread() : null;
+    awaitedBytes = bytes;
+    return has;
   }
 
   private synchronized @Nullable Item poll() {

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.sketchd.server.config.NodeAddress;
 import io.sketchd.server.storage.file.Disk;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -52,9 +53,8 @@ final class Consensus {
     void diskFailed(Throwable cause);
   }
 
-  /** An entry, without bytes if it is one of Raft's own. */
-  record Committed(
-      Place place, @SuppressWarnings("ArrayRecordComponent") byte @Nullable [] bytes) {}
+  /** An entry, whose bytes must not be changed. It has none if it is one of Raft's own. */
+  record Committed(Place place, @Nullable ByteBuffer bytes) {}
 
   /** The members' ids, the entry that names them, and whether that change is over. */
   record Lineup(long index, List<String> ids, boolean isSettled) {}
@@ -290,7 +290,7 @@ final class Consensus {
     return new Committed(
         new Place(entry.getTerm(), entry.getIndex()),
         entry.hasStateMachineLogEntry()
-            ? entry.getStateMachineLogEntry().getLogData().toByteArray()
+            ? EntryBytes.of(entry.getStateMachineLogEntry().getLogData())
             : null);
   }
 

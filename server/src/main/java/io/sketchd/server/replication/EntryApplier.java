@@ -31,11 +31,11 @@ final class EntryApplier {
    *
    * @param entry null for one of Raft's own
    */
-  Checkpoint apply(Checkpoint before, Place place, byte @Nullable [] entry) throws IOException {
+  Checkpoint apply(Checkpoint before, Place place, @Nullable ByteBuffer entry) throws IOException {
     if (entry == null) {
       return partial == null ? before.at(place) : before;
     }
-    ByteBuffer bytes = ByteBuffer.wrap(entry);
+    ByteBuffer bytes = entry.duplicate();
     EntryHeader header = EntryHeader.read(bytes);
     useVersion(header);
     try {

@@ -38,6 +38,12 @@ final class GroupLog implements WriteLog {
     return writeVersion;
   }
 
+  /** Each byte is copied many times on each member, and a pipeline's records are half as long. */
+  @Override
+  public boolean takesShortRecords() {
+    return true;
+  }
+
   /** A member whose log cannot be written exits, and the others go on. */
   @Override
   public @Nullable String failure() {

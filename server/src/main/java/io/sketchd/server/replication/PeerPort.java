@@ -1,6 +1,7 @@
 package io.sketchd.server.replication;
 
 import io.netty.util.NetUtil;
+import io.netty.util.concurrent.DefaultThreadFactory;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
 import io.sketchd.server.config.NodeAddress;
@@ -14,11 +15,17 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.grpc.GrpcTlsConfig;
 import org.apache.ratis.grpc.GrpcUtil;
+import org.apache.ratis.thirdparty.io.grpc.Metadata;
+import org.apache.ratis.thirdparty.io.grpc.ServerCall;
+import org.apache.ratis.thirdparty.io.grpc.ServerCallExecutorSupplier;
 import org.apache.ratis.thirdparty.io.grpc.ServerInterceptor;
 import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslContext;
@@ -78,7 +85,11 @@ final class PeerPort {
           addresses.stream()
               .skip(1)
               .forEach(more -> server.addListenAddress(new InetSocketAddress(more, port)));
-          return server.addService(own).intercept(guard);
+          return server
+              .addService(own)
+              .intercept(guard)
+              .directExecutor()
+              .callExecutor(new CallThreads());
         });
     return parameters;
   }
@@ -115,5 +126,23 @@ final class PeerPort {
         .setCipherSuites(
             "TLS_AES_128_GCM_SHA256", "TLS_AES_256_GCM_SHA384", "TLS_CHACHA20_POLY1305_SHA256")
         .build();
+  }
+
+  /**
+   * Handing a call to another thread costs more than most take, so only those that wait get one.
+   */
+  private static final class CallThreads implements ServerCallExecutorSupplier {
+    private static final Set<String> QUICK = Set.of("appendEntries", "ask");
+
+    private final ExecutorService forWaiting =
+        Executors.newCachedThreadPool(new DefaultThreadFactory("peer", true));
+
+    @Override
+    public <Q, A> java.util.concurrent.@Nullable Executor getExecutor(
+        ServerCall<Q, A> call, Metadata headers) {
+      return QUICK.contains(String.valueOf(call.getMethodDescriptor().getBareMethodName()))
+          ? null
+          : forWaiting;
+    }
   }
 }

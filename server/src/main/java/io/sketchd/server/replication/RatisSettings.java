@@ -83,6 +83,8 @@ final class RatisSettings {
     RaftServerConfigKeys.Log.setQueueByteLimit(all, SizeInBytes.valueOf(2 * MAX_SEGMENT_BYTES));
     RaftServerConfigKeys.Log.setWriteBufferSize(all, SizeInBytes.valueOf(MAX_APPEND.getSize() + 8));
     RaftServerConfigKeys.Log.setPurgeGap(all, 1);
+    // It would pass each entry through one more thread.
+    RaftServerConfigKeys.Log.setAppendEntriesComposeEnabled(all, false);
     // It would add an entry, and a sync, to each of ours.
     RaftServerConfigKeys.Log.setLogMetadataEnabled(all, false);
   }

@@ -13,6 +13,7 @@ import io.sketchd.server.storage.LoggingObserver;
 import io.sketchd.server.storage.Recovery;
 import io.sketchd.server.storage.log.LogWriter;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -207,14 +208,14 @@ final class Replica implements LiveReplayer.Curtain {
       consensus.awaitNews(IDLE_MILLIS);
       return;
     }
-    byte[] bytes = entry.bytes();
+    ByteBuffer bytes = entry.bytes();
     synchronized (archive.betweenEntries) {
       Progress before = log.progress();
       long workBefore = replayer.extraWorkNanos();
       try {
         Checkpoint reached = applier.apply(before.checkpoint(), entry.place(), bytes);
         long work = replayer.extraWorkNanos() - workBefore;
-        log.advance(before.after(reached, bytes == null ? 0 : bytes.length, work), index);
+        log.advance(before.after(reached, bytes == null ? 0 : bytes.remaining(), work), index);
       } catch (IOException e) {
         throw new IOException(
             "cannot apply entry " + index + " of the group's log: " + e.getMessage(), e);

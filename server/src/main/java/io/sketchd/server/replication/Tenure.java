@@ -36,6 +36,7 @@ final class Tenure implements Standing {
   final long term;
   final Backlog backlog;
 
+  private final Linger linger = new Linger();
   private final Lease lease = new Lease();
   private final Consensus consensus;
   private final GroupLog log;
@@ -73,6 +74,7 @@ final class Tenure implements Standing {
   void run() throws IOException, InterruptedException {
     while (!ended && consensus.leadsIn(term)) {
       LockSupport.parkNanos(pauseNanos.getAsLong());
+      linger.await(backlog);
       long idleSince = System.nanoTime();
       Backlog.Item item = backlog.take(hasUntoldCommit ? TELLING_MILLIS : IDLE_MILLIS);
       if (item instanceof Backlog.Batch batch) {
@@ -110,11 +112,15 @@ final class Tenure implements Standing {
     byte[] entry = new byte[batch.bytes().position()];
     batch.bytes().get(0, entry);
     int bytes = backlog.recycle(batch);
+    long startedAt = System.nanoTime();
     commit(
         EntryHeader.Content.GROUPS,
         entry,
         batch.extraWork(),
-        () -> backlog.commit(batch.position(), bytes));
+        () -> {
+          linger.committed(bytes, System.nanoTime() - startedAt, backlog.pendingBytes() - bytes);
+          backlog.commit(batch.position(), bytes);
+        });
   }
 
   private void submit(Backlog.LargeGroup group) throws IOException {

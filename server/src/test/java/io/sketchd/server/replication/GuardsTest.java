@@ -74,11 +74,11 @@ class GuardsTest {
       EntryApplier applier =
           new EntryApplier(new LiveReplayer(store, null), version -> {}, store.table());
       byte[] set = {0, 3, 3, 'S', 'E', 'T', 1, 'k', 1, 'v'};
-      byte[] firstPiece =
+      ByteBuffer firstPiece =
           entry(
               EntryHeader.Content.FIRST_PIECE,
               ByteBuffer.allocate(8).putInt(set.length).put(set, 0, 4).array());
-      byte[] lastPiece =
+      ByteBuffer lastPiece =
           entry(EntryHeader.Content.NEXT_PIECE, Arrays.copyOfRange(set, 4, set.length));
       Checkpoint start = Checkpoint.NONE.at(new Place(1, 5));
 
@@ -98,6 +98,25 @@ class GuardsTest {
   }
 
   @Test
+  void theLeaderWaitsForWritersOnlyWhileThatPays() {
+    Linger linger = new Linger();
+    linger.committed(800, 1, 500);
+    assertThat(linger.wantedBytes()).isEqualTo(1200);
+    int waits = 0;
+    for (int entry = 0; entry < 1000; entry++) {
+      linger.committed(800, 1, 500);
+      if (linger.wantedBytes() > 0) {
+        waits++;
+        linger.noteOutcome(false);
+      }
+    }
+    assertThat(waits).isBetween(10, 30);
+    linger.noteOutcome(true);
+    linger.committed(80, 1, 0);
+    assertThat(linger.wantedBytes()).isEqualTo(70);
+  }
+
+  @Test
   void lagIsTheAgeOfTheOldestEntryThatIsMissing() {
     LagMeter meter = new LagMeter();
     assertThat(meter.millisBehind(10, 10, 0)).isZero();
@@ -111,9 +130,9 @@ class GuardsTest {
     return new EntryHeader(EntryHeader.Content.GROUPS, term, sequence, 0, 1);
   }
 
-  private static byte[] entry(EntryHeader.Content content, byte[] rest) {
+  private static ByteBuffer entry(EntryHeader.Content content, byte[] rest) {
     ByteBuffer bytes = ByteBuffer.allocate(EntryHeader.LENGTH + rest.length);
     new EntryHeader(content, 1, 0, 0, 1).writeTo(bytes);
-    return bytes.put(rest).array();
+    return bytes.put(rest).flip();
   }
 }

@@ -80,7 +80,7 @@ class MemberFormatsTest {
       TestClient client = recorded.start().connect();
       client.expect(
           "CONFIG SET bf-initial-size 777\nBF.ADD saved a\nEXPIRE saved 1000\nSAVE\nBF.ADD logged b");
-      client.transact("INCR whole", "SELECT 3", "ZADD jobs 1 job", "SELECT 0");
+      client.transact("INCR whole", "INCR whole", "SELECT 3", "ZADD jobs 1 job", "SELECT 0");
       client.expect("SET large " + "x".repeat(20_000));
       List<String> questions =
           List.of(

@@ -91,6 +91,12 @@ public final class FileLog implements WriteLog, AutoCloseable {
     return Integer.MAX_VALUE;
   }
 
+  /** The format of its files has none. */
+  @Override
+  public boolean takesShortRecords() {
+    return false;
+  }
+
   @Override
   public @Nullable String failure() {
     return failure;

@@ -17,8 +17,12 @@ public final class LogRecord {
   static final int HAS_SEED = 4;
   static final int IS_SETTINGS = 8;
   static final int IS_SEMANTICS = 16;
+  static final int SHARES_HEAD = 32;
 
-  private static final int WRITE_FIELDS = HAS_DATABASE | HAS_CLOCK | HAS_SEED;
+  /** A record's head is its first words: as a rule, its command and its key. */
+  static final int HEAD_WORDS = 2;
+
+  private static final int WRITE_FIELDS = HAS_DATABASE | HAS_CLOCK | HAS_SEED | SHARES_HEAD;
 
   /** The bytes are no record. */
   public static final class MalformedException extends RuntimeException {
@@ -68,6 +72,11 @@ public final class LogRecord {
     return (flags & ~WRITE_FIELDS) == 0;
   }
 
+  /** Tells whether its first two words are those of the record before. */
+  public boolean sharesHead() {
+    return (flags & SHARES_HEAD) != 0;
+  }
+
   /** Decodes the next record of a buffer that wraps a whole array. */
   public void read(ByteBuffer records) {
     try {
@@ -97,7 +106,11 @@ public final class LogRecord {
 
   @SuppressWarnings("ByteBufferBackingArray")
   void readWords(ByteBuffer records) {
-    words.reset(records.array());
+    if (sharesHead()) {
+      keepHead(records.array());
+    } else {
+      words.reset(records.array());
+    }
     for (int missing = readVarint(records); missing > 0; missing--) {
       int length = readVarint(records);
       if (length > records.remaining()) {
@@ -122,6 +135,19 @@ public final class LogRecord {
         action.accept(words);
       }
     }
+  }
+
+  private void keepHead(byte[] array) {
+    if (words.count() < HEAD_WORDS || words.data() != array) {
+      throw new MalformedException("a record continues no other");
+    }
+    int nameAt = words.offset(0);
+    int nameLength = words.length(0);
+    int keyAt = words.offset(1);
+    int keyLength = words.length(1);
+    words.reset(array);
+    words.add(nameAt, nameLength);
+    words.add(keyAt, keyLength);
   }
 
   private static int readVarint(ByteBuffer records) {

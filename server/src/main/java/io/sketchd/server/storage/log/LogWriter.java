@@ -58,10 +58,12 @@ public final class LogWriter implements Journal {
       return;
     }
     boolean encodesWords = makeRoomFor(request);
+    boolean isShort = log.takesShortRecords() && encodesWords && group.hasHeadOf(request);
     int flags =
         (database != this.database ? LogRecord.HAS_DATABASE : 0)
             | (clock != this.clock || this.database == UNKNOWN ? LogRecord.HAS_CLOCK : 0)
-            | (seed != 0 ? LogRecord.HAS_SEED : 0);
+            | (seed != 0 ? LogRecord.HAS_SEED : 0)
+            | (isShort ? LogRecord.SHARES_HEAD : 0);
     group.putByte(flags);
     if ((flags & LogRecord.HAS_DATABASE) != 0) {
       group.putVarint(database);
@@ -75,7 +77,11 @@ public final class LogWriter implements Journal {
     this.database = database;
     this.clock = clock;
     group.extraWork += extraWork;
-    putWords(request, encodesWords);
+    if (isShort) {
+      group.putWordsAfterHead(request);
+    } else {
+      putWords(request, encodesWords);
+    }
   }
 
   /** Records the settings that later writes depend on. All keys must be held. */

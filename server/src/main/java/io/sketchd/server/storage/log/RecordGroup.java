@@ -2,6 +2,7 @@ package io.sketchd.server.storage.log;
 
 import io.sketchd.protocol.Request;
 import io.sketchd.server.process.WorkMeter;
+import io.sketchd.server.text.ShortBytes;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
@@ -76,6 +77,8 @@ public final class RecordGroup {
   static final int CAPACITY = 64 * 1024;
   static final int MAX_VARINT = 5;
 
+  private static final int NO_HEAD = -1;
+
   /** The records after the last part. As a rule there is no part, and these are all. */
   final byte[] tail = new byte[CAPACITY];
 
@@ -90,6 +93,9 @@ public final class RecordGroup {
   boolean holdsTransaction;
 
   private long partsSize;
+
+  /** Where in the tail the words of the last whole record start. */
+  private int headAt = NO_HEAD;
 
   RecordGroup() {}
 
@@ -131,6 +137,7 @@ public final class RecordGroup {
     parts = parts.isEmpty() ? new ArrayList<>() : parts;
     parts.add(new Part(Arrays.copyOf(tail, tailLength), words, size));
     partsSize += size;
+    headAt = NO_HEAD;
     tailLength = 0;
   }
 
@@ -142,6 +149,7 @@ public final class RecordGroup {
       partsSize -= last.size;
     }
     tailLength = (int) (size - partsSize);
+    headAt = NO_HEAD;
   }
 
   void clear() {
@@ -152,6 +160,7 @@ public final class RecordGroup {
     tailLength = 0;
     extraWork = 0;
     holdsTransaction = false;
+    headAt = NO_HEAD;
   }
 
   void putByte(int value) {
@@ -173,7 +182,34 @@ public final class RecordGroup {
 
   void putWords(Request words) {
     putVarint(words.count());
-    for (int i = 0; i < words.count(); i++) {
+    int start = tailLength;
+    putWords(words, 0);
+    headAt = words.count() >= LogRecord.HEAD_WORDS ? start : NO_HEAD;
+  }
+
+  /** Tells whether the last record that has its own command and key has this request's. */
+  boolean hasHeadOf(Request words) {
+    if (headAt == NO_HEAD || words.count() < LogRecord.HEAD_WORDS) {
+      return false;
+    }
+    for (int word = 0, at = headAt; word < LogRecord.HEAD_WORDS; at += 1 + words.length(word++)) {
+      // A length of more than one byte starts with a negative one.
+      if (tail[at] != words.length(word)
+          || !ShortBytes.equal(
+              tail, at + 1, words.data(), words.offset(word), words.length(word))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  void putWordsAfterHead(Request words) {
+    putVarint(words.count() - LogRecord.HEAD_WORDS);
+    putWords(words, LogRecord.HEAD_WORDS);
+  }
+
+  private void putWords(Request words, int first) {
+    for (int i = first; i < words.count(); i++) {
       int length = words.length(i);
       putVarint(length);
       System.arraycopy(words.data(), words.offset(i), tail, tailLength, length);

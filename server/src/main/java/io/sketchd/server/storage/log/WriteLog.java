@@ -41,6 +41,9 @@ public interface WriteLog {
   /** Returns the highest version of a write that all who replay this log know. */
   int writeVersion();
 
+  /** Tells whether a record may leave out the command and the key of the one before it. */
+  boolean takesShortRecords();
+
   /** Returns why the log cannot be written, or null while it can. */
   @Nullable String failure();
 
