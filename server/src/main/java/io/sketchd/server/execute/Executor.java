@@ -242,7 +242,7 @@ public final class Executor {
       abandon();
       throw e;
     } catch (RuntimeException | Error e) {
-      if (work.hasUpdated()) {
+      if (work.hasUpdated() && !standing.restoresKeys(e)) {
         // The value may be half changed, and the log cannot say how.
         fatal.report("a write", e);
       }

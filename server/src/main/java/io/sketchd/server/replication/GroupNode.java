@@ -42,6 +42,8 @@ public final class GroupNode implements Group {
 
   private static final Logger logger = LoggerFactory.getLogger(GroupNode.class);
 
+  final Roster roster;
+
   private final Config config;
   private final CommandTable table;
   private final Disk disk;
@@ -51,7 +53,6 @@ public final class GroupNode implements Group {
   private final Consensus consensus;
   private final GroupArchive archive;
   private final DataStore store;
-  private final Roster roster;
   private final Replica replica;
   private final Supervisor supervisor;
   private final List<Runnable> pollListeners = new CopyOnWriteArrayList<>();

@@ -226,7 +226,7 @@ final class Replica implements LiveReplayer.Curtain {
   private void lead(long term) throws InterruptedException {
     lastLedTerm = term;
     applier.dropPartial();
-    Tenure current = new Tenure(term, consensus, log, store.clock(), roster::pauseNanos);
+    Tenure current = new Tenure(term, consensus, log, store.clock(), roster::pauseNanos, following);
     begin(current);
     logger.info("Leading the group in term {}", term);
     try {
@@ -258,10 +258,8 @@ final class Replica implements LiveReplayer.Curtain {
   }
 
   private void finish(Tenure current) throws InterruptedException {
-    current.end();
     following.noteWell();
-    log.close(following);
-    current.backlog.abandon();
+    current.abandon();
     if (consensus.leadsIn(current.term)) {
       consensus.stepDown();
     }
@@ -277,7 +275,7 @@ final class Replica implements LiveReplayer.Curtain {
             store.keyspace().memory().setFollowing(true);
           });
       current.backlog.abandon();
-      mustReload = current.backlog.hasUncommittedWrites();
+      mustReload = current.leavesKeysInDoubt();
       if (mustReload) {
         archive.markUnfit();
       }

@@ -18,6 +18,8 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One term as leader. Commands run as on a lone server, and one thread sends what they have logged
@@ -25,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  * the next takes all that has gathered meanwhile.
  */
 final class Tenure implements Standing {
+  private static final Logger logger = LoggerFactory.getLogger(Tenure.class);
   private static final long IDLE_MILLIS = 50;
 
   /** Followers learn of a commit from the next entry, so after this long an empty one is sent. */
@@ -43,18 +46,26 @@ final class Tenure implements Standing {
   private final CommandClock clock;
   private final LongSupplier pauseNanos;
   private final AtomicBoolean isRenewing = new AtomicBoolean();
+  private final Standing afterwards;
   private volatile boolean ended;
+  private volatile boolean isSpoilt;
   private long sequence;
   private boolean hasUntoldCommit;
 
   /** {@code pauseNanos} says how long to wait before an entry, for followers that are behind. */
   Tenure(
-      long term, Consensus consensus, GroupLog log, CommandClock clock, LongSupplier pauseNanos) {
+      long term,
+      Consensus consensus,
+      GroupLog log,
+      CommandClock clock,
+      LongSupplier pauseNanos,
+      Standing afterwards) {
     this.term = term;
     this.consensus = consensus;
     this.log = log;
     this.clock = clock;
     this.pauseNanos = pauseNanos;
+    this.afterwards = afterwards;
     backlog = new Backlog(log.lastPosition());
   }
 
@@ -68,6 +79,27 @@ final class Tenure implements Standing {
       backlog.appendNothing();
     }
     return position;
+  }
+
+  /** Exiting would let a client that resends the write take down each leader in turn. */
+  @Override
+  public boolean restoresKeys(Throwable cause) {
+    logger.error("Giving up the lead and reloading, since a write failed half way", cause);
+    isSpoilt = true;
+    abandon();
+    return true;
+  }
+
+  /** Ends the tenure, and gives up on all that is not committed. */
+  void abandon() {
+    log.close(afterwards);
+    end();
+    backlog.abandon();
+  }
+
+  /** Tells whether the keys may differ from what is committed. */
+  boolean leavesKeysInDoubt() {
+    return isSpoilt || backlog.hasUncommittedWrites();
   }
 
   /** Submits entries until the tenure ends or one fails, which must end the leadership. */

@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Counters that are changed in place, and commands with the faults that a real one might have. */
-final class BreakingCommands implements CommandFamily {
+public final class BreakingCommands implements CommandFamily {
   final Error cause = new OutOfMemoryError("a test's");
 
   volatile boolean savepointsFail;

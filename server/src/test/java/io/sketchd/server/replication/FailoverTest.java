@@ -1,11 +1,17 @@
 package io.sketchd.server.replication;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.sketchd.server.TestClient;
+import io.sketchd.server.execute.BreakingCommands;
 import io.sketchd.server.replication.TestGroup.Node;
+import io.sketchd.server.storage.DataFolder;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -38,7 +44,7 @@ class FailoverTest {
   }
 
   @Test
-  void aWriteThatNoMajorityHasIsNeitherAnsweredNorShown() {
+  void aWriteThatNoMajorityHasIsNeitherAnsweredNorShownNorSaved() throws IOException {
     Node leader = group.start(3);
     TestClient writer = leader.connect().expect("SET k confirmed");
     TestClient reader = leader.connect().expect("PING");
@@ -52,7 +58,14 @@ class FailoverTest {
                 leader.server.engine().store().keyspace().changes() > changes
                     || !leader.status().isLeading());
     reader.send("GET k");
+    Path snapshot = leader.folder().resolve(DataFolder.SNAPSHOT_NAME);
+    CompletableFuture<Boolean> saving =
+        leader.server.engine().store().persistence().save(true).finished();
     assertThat(writer.isClosedByServer()).isTrue();
+    // It fails, unless it came so late that the node had reloaded.
+    saving.join();
+    assertThat(new String(Files.readAllBytes(snapshot), ISO_8859_1)).doesNotContain("doubtful");
+    assertThat(leader.server.engine().store().persistence().saveFailure()).isNull();
     assertThat(reader.isClosedByServer()).isTrue();
 
     // It has reloaded what was committed.
@@ -118,6 +131,20 @@ class FailoverTest {
     group.nodes.forEach(Node::stop);
     group.nodes.forEach(node -> node.start("--bf-initial-size", "5"));
     group.awaitWhole().connect().expect("BF.ADD later a\nBF.INFO later CAPACITY => [:777]");
+  }
+
+  @Test
+  void aLeaderWhoseWriteFailsHalfWayStepsDownAndReloads() {
+    group.plan(3).nodes.forEach(node -> node.server.withFamily(new BreakingCommands()));
+    Node leader = group.start();
+    TestClient client = leader.connect().expect("TEST.COUNT k => :1");
+    String digest = group.awaitAgreement();
+    long term = leader.status().term();
+    client.send("TEST.COUNTANDBREAK k");
+    await().until(() -> group.awaitLeader().status().term() > term);
+    group.awaitWhole();
+    assertThat(group.awaitAgreement()).isEqualTo(digest);
+    group.awaitLeader().connect().expect("TEST.COUNT k => :2");
   }
 
   @Test

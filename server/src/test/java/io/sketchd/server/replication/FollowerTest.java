@@ -2,9 +2,11 @@ package io.sketchd.server.replication;
 
 import static java.util.concurrent.TimeUnit.DAYS;
 import static java.util.concurrent.TimeUnit.HOURS;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.sketchd.server.Gate;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandFamily;
@@ -156,12 +158,44 @@ class FollowerTest {
   }
 
   @Test
+  void theLeaderSlowsDownForAFollowerThatAppliesSlowly() {
+    Gate gate = new Gate();
+    group.plan(3);
+    Node slow = group.node(2);
+    for (Node node : group.nodes) {
+      node.server.withFamily(
+          new TestWrite("SLOW", Command.FIRST_VERSION, node == slow ? gate::pass : () -> {}));
+    }
+    group.start();
+    Node leader = group.handOverTo(group.node(0));
+    Roster roster = ((GroupNode) leader.server.engine().group()).roster;
+    TestClient client = leader.connect().expect("SET k v\nSLOW k");
+    try {
+      await().until(() -> roster.pauseNanos() > MILLISECONDS.toNanos(25));
+      assertThat(leader.status().members())
+          .filteredOn(member -> member.lagMillis() > 1000)
+          .extracting(member -> member.address().port())
+          .containsExactly(slow.port);
+      assertThat(client.call("GROUP HANDOVER " + slow.address())).contains("has yet to catch up");
+      client.expect("SET still serving");
+    } finally {
+      gate.open();
+    }
+    await().until(() -> roster.pauseNanos() == 0);
+    group.awaitAgreement();
+  }
+
+  @Test
   void theLatestSemanticsHaveAVersionOfWrites() {
     assertThat(WriteVersions.SEMANTICS).endsWith(Semantics.LATEST);
   }
 
   /** A write that deletes its key. */
-  private record TestWrite(String name, int version) implements CommandFamily {
+  private record TestWrite(String name, int version, Runnable first) implements CommandFamily {
+    TestWrite(String name, int version) {
+      this(name, version, () -> {});
+    }
+
     @Override
     public String category() {
       return CommandTable.NO_CATEGORY;
@@ -170,7 +204,14 @@ class FollowerTest {
     @Override
     public void register(CommandTable table) {
       table
-          .write(name, "key", "Deletes.", call -> call.reply().integer(call.delete(1) ? 1 : 0))
+          .write(
+              name,
+              "key",
+              "Deletes.",
+              call -> {
+                first.run();
+                call.reply().integer(call.delete(1) ? 1 : 0);
+              })
           .sinceVersion(version);
     }
   }

@@ -30,6 +30,14 @@ public interface Standing {
   }
 
   /**
+   * Hears that a write has failed half way, while its keys are still held. It tells whether it will
+   * restore the keys from the log, with none of them served until then.
+   */
+  default boolean restoresKeys(Throwable cause) {
+    return false;
+  }
+
+  /**
    * Why a command may not run.
    *
    * @param mayPass whether to try again shortly, rather than answer with the error
