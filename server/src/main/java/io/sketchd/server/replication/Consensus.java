@@ -82,8 +82,10 @@ final class Consensus {
   void start(Membership member, RaftProperties properties, Parameters parameters, Listener listener)
       throws IOException {
     RaftGroupId id = RaftGroupId.valueOf(member.charter().id());
-    // Any members that the log names come before these.
-    List<RaftPeer> first = member.isFounder() ? List.of(toRatis(member.self())) : List.of();
+    // Any members that the log names come before these. Once the log may have been cut, a founder
+    // that found none must not take itself for the whole group.
+    boolean isBeginning = member.isFounder() && shelf.latest().equals(Place.FIRST);
+    List<RaftPeer> first = isBeginning ? List.of(toRatis(member.self())) : List.of();
     CommitWatch fresh = new CommitWatch(shelf, listener, this::noteCommitted);
     watch = fresh;
     RaftServer server =

@@ -15,6 +15,7 @@ final class Following implements Standing {
 
   private static final Refusal READ_ONLY =
       new Refusal("READONLY You can't write against a read only replica.", false);
+  private static final String LOADING = "LOADING Redis is loading the dataset in memory";
   private static final Refusal HELD = new Refusal("TRYAGAIN", true);
 
   private final Consensus consensus;
@@ -67,6 +68,9 @@ final class Following implements Standing {
     if (group.self().phase() == Phase.JOINING) {
       return "CLUSTERDOWN This node is waiting to found or join its group; its log says for what";
     }
+    if (group.members().isEmpty()) {
+      return LOADING;
+    }
     if (group.leader() == null) {
       return "CLUSTERDOWN The group has no leader: this node reaches %d of its %d members, and a majority is %d"
           .formatted(group.reachable(), group.members().size(), group.majority());
@@ -75,7 +79,7 @@ final class Following implements Standing {
       return READ_ONLY.error();
     }
     return group.self().phase() == Phase.LOADING
-        ? "LOADING Redis is loading the dataset in memory"
+        ? LOADING
         : "CLUSTERDOWN The group's leader is not ready yet";
   }
 }
