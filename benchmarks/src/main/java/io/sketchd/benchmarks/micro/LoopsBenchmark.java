@@ -40,7 +40,7 @@ public class LoopsBenchmark extends Micro {
   public enum Sharing {
     /** The control, which shows what two of this machine's cores can give. */
     NOTHING,
-    /** Each has a key of its own, in a shard of its own. */
+    /** Each has a key of its own, in a stripe of its own. */
     SERVER,
     KEY
   }
@@ -48,7 +48,7 @@ public class LoopsBenchmark extends Micro {
   @Param public Sharing sharing = Sharing.SERVER;
 
   private final List<Engine> engines = new ArrayList<>();
-  private long shardsTaken;
+  private long stripesTaken;
 
   /** One thread's share of the work. */
   @State(Scope.Thread)
@@ -109,9 +109,9 @@ public class LoopsBenchmark extends Micro {
   private synchronized String nextKey(Engine engine) {
     for (int i = 0; sharing != Sharing.KEY; i++) {
       byte[] key = ("key" + i).getBytes(US_ASCII);
-      long shard = Keyspace.shardOf(engine.store().keyspace().hash(key, 0, key.length));
-      if ((shardsTaken & shard) == 0) {
-        shardsTaken |= shard;
+      long stripe = Keyspace.stripeOf(engine.store().keyspace().hash(key, 0, key.length));
+      if ((stripesTaken & stripe) == 0) {
+        stripesTaken |= stripe;
         return "key" + i;
       }
     }

@@ -233,7 +233,7 @@ public final class Dispatcher {
   private Obstacle tryNow(Command command, Request request, Session client) {
     KeySet keys = runner.prepare(command, request, client);
     if (!locks.tryLock(keys)) {
-      return Obstacle.SHARD_LOCKED;
+      return Obstacle.STRIPE_LOCKED;
     }
     return locks.isClaimedByOthers(keys)
         ? Obstacle.KEY_CLAIMED

@@ -50,7 +50,7 @@ final class Errand {
   void proceed(Obstacle obstacle, RequestRunner last) {
     switch (obstacle) {
       case NONE -> finish();
-      case SHARD_LOCKED -> workers.run(false, runner -> attempt(runner, null));
+      case STRIPE_LOCKED -> workers.run(false, runner -> attempt(runner, null));
       case KEY_CLAIMED -> workers.run(false, this::queue);
       case LONG_WORK -> {
         isLong = true;

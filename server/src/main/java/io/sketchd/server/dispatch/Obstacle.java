@@ -3,8 +3,8 @@ package io.sketchd.server.dispatch;
 /** What keeps a request from being finished by the thread that has it. */
 enum Obstacle {
   NONE,
-  /** Another thread has locked a shard of its keys. */
-  SHARD_LOCKED,
+  /** Another thread has locked a stripe of its keys. */
+  STRIPE_LOCKED,
   /** Long work has claimed one of its keys. */
   KEY_CLAIMED,
   /** It is long work itself. */

@@ -43,10 +43,10 @@ public final class AllKeys {
    * node changes its role. The keys must be held.
    */
   public void startAfresh() {
-    for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
-      Shard shard = locks.lockedShard(index);
-      shard.logPosition = Journal.NOTHING;
-      shard.watches.keys().forEach(key -> shard.watches.forEach(key, Watch::keyChanged));
+    for (int index = 0; index < Keyspace.STRIPE_COUNT; index++) {
+      Stripe stripe = locks.lockedStripe(index);
+      stripe.logPosition = Journal.NOTHING;
+      stripe.watches.keys().forEach(key -> stripe.watches.forEach(key, Watch::keyChanged));
     }
   }
 }

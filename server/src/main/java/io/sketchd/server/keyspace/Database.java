@@ -6,7 +6,7 @@ import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
-/** One numbered database as a whole. All shards must be locked while it is used. */
+/** One numbered database as a whole. All stripes must be locked while it is used. */
 public final class Database {
   private static final long NANOS_PER_KEY = 200;
   private static final int EMPTY_BUCKETS_PER_KEY = 10;
@@ -22,8 +22,8 @@ public final class Database {
 
   public long size() {
     long size = 0;
-    for (int shard = 0; shard < Keyspace.SHARD_COUNT; shard++) {
-      size += partition(shard).keys.size();
+    for (int stripe = 0; stripe < Keyspace.STRIPE_COUNT; stripe++) {
+      size += partition(stripe).keys.size();
     }
     return size;
   }
@@ -42,9 +42,9 @@ public final class Database {
             visitor.accept(entry);
           }
         };
-    // A cursor is the shard's index, then 32 bits of position in its table.
+    // A cursor is the stripe's index, then 32 bits of position in its table.
     long buckets = 0;
-    while (cursor >>> 32 < Keyspace.SHARD_COUNT) {
+    while (cursor >>> 32 < Keyspace.STRIPE_COUNT) {
       KeyTable table = partition((int) (cursor >>> 32)).keys;
       long position = cursor % KeyTable.END;
       if (table.size() == 0) {
@@ -60,8 +60,8 @@ public final class Database {
 
   /** Visits every key, even one that is past its time and has yet to be removed. */
   public void forEachStored(Consumer<Entry> visitor) {
-    for (int shard = 0; shard < Keyspace.SHARD_COUNT; shard++) {
-      KeyTable table = partition(shard).keys;
+    for (int stripe = 0; stripe < Keyspace.STRIPE_COUNT; stripe++) {
+      KeyTable table = partition(stripe).keys;
       for (long position = 0; table.size() > 0 && position < KeyTable.END; ) {
         position = table.visitBucket(position, visitor);
       }
@@ -73,11 +73,11 @@ public final class Database {
     long size = size();
     for (int pick = 0; pick < RANDOM_PICKS && size > 0; pick++) {
       long rank = random.nextLong(size);
-      int shard = 0;
-      while (rank >= partition(shard).keys.size()) {
-        rank -= partition(shard++).keys.size();
+      int stripe = 0;
+      while (rank >= partition(stripe).keys.size()) {
+        rank -= partition(stripe++).keys.size();
       }
-      Entry entry = partition(shard).keys.pick(random.nextLong());
+      Entry entry = partition(stripe).keys.pick(random.nextLong());
       if (!work.isExpired(entry)) {
         return entry;
       }
@@ -91,7 +91,7 @@ public final class Database {
   }
 
   public void clear() {
-    for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
+    for (int index = 0; index < Keyspace.STRIPE_COUNT; index++) {
       Partition old = partition(index);
       if (old.keys.size() > 0) {
         work.changedWholesale(new Flush(old));
@@ -109,9 +109,9 @@ public final class Database {
 
   /** Counts the work of this database's blocked clients, were it to get another's keys. */
   private void expectServingFrom(Database source) {
-    for (int shard = 0; shard < Keyspace.SHARD_COUNT; shard++) {
-      Partition offered = source.partition(shard);
-      for (KeyId id : offered.shard.waiters.keys()) {
+    for (int stripe = 0; stripe < Keyspace.STRIPE_COUNT; stripe++) {
+      Partition offered = source.partition(stripe);
+      for (KeyId id : offered.stripe.waiters.keys()) {
         Entry entry = offered.keys.find((int) id.hash, id.key, 0, id.key.length);
         if (id.database == number && entry != null) {
           work.expectServing(id, entry.type, entry.content);
@@ -122,7 +122,7 @@ public final class Database {
 
   /** Returns the watched keys of one database that a partition holds. */
   private static List<KeyId> watchedIn(Partition partition, int database) {
-    return partition.shard.watches.keys().stream()
+    return partition.stripe.watches.keys().stream()
         .filter(
             id ->
                 id.database == database
@@ -131,11 +131,11 @@ public final class Database {
   }
 
   private static void breakWatches(List<KeyId> keys) {
-    keys.forEach(key -> key.shard.watches.forEach(key, Watch::keyChanged));
+    keys.forEach(key -> key.stripe.watches.forEach(key, Watch::keyChanged));
   }
 
-  private Partition partition(int shard) {
-    return work.locks.lockedShard(shard).partitions[number];
+  private Partition partition(int stripe) {
+    return work.locks.lockedStripe(stripe).partitions[number];
   }
 
   private final class Flush implements UndoLog.Change {
@@ -145,7 +145,7 @@ public final class Database {
     Flush(Partition old) {
       this.old = old;
       watched = watchedIn(old, number);
-      old.shard.partitions[number] = new Partition(old.shard, number);
+      old.stripe.partitions[number] = new Partition(old.stripe, number);
       work.memory().charge(-old.bytes, -old.expiringBytes);
       work.memory().keepForUndo(old.bytes);
     }
@@ -154,8 +154,8 @@ public final class Database {
     public void undo() {
       // Later changes have been undone, but their entries may be open, and its table have grown.
       work.closeEntries();
-      Partition emptied = old.shard.partitions[number];
-      old.shard.partitions[number] = old;
+      Partition emptied = old.stripe.partitions[number];
+      old.stripe.partitions[number] = old;
       work.memory().charge(old.bytes - emptied.bytes, old.expiringBytes);
       work.memory().keepForUndo(-old.bytes);
     }
@@ -177,9 +177,9 @@ public final class Database {
 
     Swap(int other) {
       this.other = other;
-      for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
-        Shard shard = work.locks.lockedShard(index);
-        for (Partition partition : List.of(shard.partitions[number], shard.partitions[other])) {
+      for (int index = 0; index < Keyspace.STRIPE_COUNT; index++) {
+        Stripe stripe = work.locks.lockedStripe(index);
+        for (Partition partition : List.of(stripe.partitions[number], stripe.partitions[other])) {
           watched.addAll(watchedIn(partition, number));
           watched.addAll(watchedIn(partition, other));
         }
@@ -196,19 +196,19 @@ public final class Database {
     public void commit() {
       breakWatches(watched);
       work.tally.changes++;
-      for (Shard shard : work.keyspace.shards) {
-        shard.waiters.keys().stream()
+      for (Stripe stripe : work.keyspace.stripes) {
+        stripe.waiters.keys().stream()
             .filter(key -> key.database == number || key.database == other)
             .forEach(work.readyKeys::add);
       }
     }
 
     private void exchange() {
-      for (Shard shard : work.keyspace.shards) {
-        Partition mine = shard.partitions[number];
-        shard.partitions[number] = shard.partitions[other];
-        shard.partitions[number].database = number;
-        shard.partitions[other] = mine;
+      for (Stripe stripe : work.keyspace.stripes) {
+        Partition mine = stripe.partitions[number];
+        stripe.partitions[number] = stripe.partitions[other];
+        stripe.partitions[number].database = number;
+        stripe.partitions[other] = mine;
         mine.database = other;
       }
     }

@@ -34,7 +34,7 @@ public final class Evictor {
    *
    * @param spared the keys that want the room: a filter that was evicted so that it could grow
    *     would come back empty
-   * @param waits whether to wait for a shard that is locked, or to pass it over
+   * @param waits whether to wait for a stripe that is locked, or to pass it over
    */
   public long evictOne(KeySet spared, boolean waits) {
     EvictionPolicy policy = config.get(Settings.MAXMEMORY_POLICY);
@@ -46,7 +46,7 @@ public final class Evictor {
       KeyId chosen = choose(policy, spared, waits);
       chosen = chosen == null && waits ? findAny(policy, spared) : chosen;
       return chosen == null
-              || !work.locks.hold(Keyspace.shardOf(chosen.hash), waits)
+              || !work.locks.hold(Keyspace.stripeOf(chosen.hash), waits)
               || !work.journal.takesDrops()
           ? NONE
           : evict(chosen, policy);
@@ -59,15 +59,15 @@ public final class Evictor {
     victim = null;
     victimScore = Long.MIN_VALUE;
     long samples = config.get(Settings.MAXMEMORY_SAMPLES);
-    int first = ThreadLocalRandom.current().nextInt(Keyspace.SHARD_COUNT);
-    for (int step = 0; step < Keyspace.SHARD_COUNT && samples > 0; step++) {
-      int index = (first + step) % Keyspace.SHARD_COUNT;
+    int first = ThreadLocalRandom.current().nextInt(Keyspace.STRIPE_COUNT);
+    for (int step = 0; step < Keyspace.STRIPE_COUNT && samples > 0; step++) {
+      int index = (first + step) % Keyspace.STRIPE_COUNT;
       if (work.locks.hold(1L << index, waits)) {
         boolean sampled = false;
-        for (Partition partition : work.locks.lockedShard(index).partitions) {
+        for (Partition partition : work.locks.lockedStripe(index).partitions) {
           sampled |= sample(partition, policy, spared);
         }
-        // The soonest expiry can be had exactly, by looking at every shard's.
+        // The soonest expiry can be had exactly, by looking at every stripe's.
         samples -= sampled && policy != EvictionPolicy.VOLATILE_TTL ? 1 : 0;
       }
     }
@@ -76,15 +76,15 @@ public final class Evictor {
 
   /** Samples miss the few keys that may go among many that are spared, so this looks at each. */
   private @Nullable KeyId findAny(EvictionPolicy policy, KeySet spared) {
-    for (int step = 0; step < Keyspace.SHARD_COUNT; step++) {
+    for (int step = 0; step < Keyspace.STRIPE_COUNT; step++) {
       work.locks.hold(1L << lastFoundIn, true);
-      for (Partition partition : work.locks.lockedShard(lastFoundIn).partitions) {
+      for (Partition partition : work.locks.lockedStripe(lastFoundIn).partitions) {
         considerUntilFound(partition, policy, spared);
       }
       if (victim != null) {
         break;
       }
-      lastFoundIn = (lastFoundIn + 1) % Keyspace.SHARD_COUNT;
+      lastFoundIn = (lastFoundIn + 1) % Keyspace.STRIPE_COUNT;
     }
     return victim;
   }
@@ -134,14 +134,14 @@ public final class Evictor {
   }
 
   private long evict(KeyId key, EvictionPolicy policy) {
-    // Its shard was unlocked meanwhile, so it may have gone, been claimed or lost its expiry.
+    // Its stripe was unlocked meanwhile, so it may have gone, been claimed or lost its expiry.
     Entry entry = work.findLive(key);
     if (entry == null || (policy != EvictionPolicy.ALLKEYS_LRU && entry.expiry == null)) {
       return 0;
     }
     long bytes = entry.bookedBytes();
     work.begin(clock.latest(), UnitOfWork.Expiry.IGNORE);
-    work.drop(key.shard.partitions[key.database], entry, false);
+    work.drop(key.stripe.partitions[key.database], entry, false);
     work.commit();
     work.readyKeys.clear();
     return bytes;

@@ -9,13 +9,13 @@ public final class ExpirySweep {
   private ExpirySweep() {}
 
   /**
-   * Removes some from every shard, and tells whether more are due.
+   * Removes some from every stripe, and tells whether more are due.
    *
    * @param work is between commands, and is left holding nothing
    */
   public static boolean removeSome(UnitOfWork work, CommandClock clock) {
     boolean more = false;
-    for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
+    for (int index = 0; index < Keyspace.STRIPE_COUNT; index++) {
       work.locks.hold(1L << index, true);
       if (!work.journal.takesDrops()) {
         more = false;
@@ -23,7 +23,7 @@ public final class ExpirySweep {
       }
       work.begin(clock.latest(), UnitOfWork.Expiry.REMOVE);
       int allowance = EXPIRED_PER_LOCK;
-      for (Partition partition : work.locks.lockedShard(index).partitions) {
+      for (Partition partition : work.locks.lockedStripe(index).partitions) {
         allowance = sweep(work, partition, allowance);
       }
       work.commit();
@@ -37,7 +37,7 @@ public final class ExpirySweep {
     ExpiryQueue queue = partition.expiries;
     while (allowance > 0 && queue.size() > 0 && work.isExpired(queue.get(0))) {
       Entry entry = queue.get(0);
-      if (partition.shard.claimCount > 0
+      if (partition.stripe.claimCount > 0
           && !work.locks.holds(work.keyspace.hash(entry.key, 0, entry.key.length))) {
         break;
       }

@@ -1,8 +1,8 @@
 package io.sketchd.server.keyspace;
 
 /**
- * Keys that long work has to itself. Its thread locks a shard only for each brief use of the
- * shard's tables, and whoever else locks the shard leaves these keys alone.
+ * Keys that long work has to itself. Its thread locks a stripe only for each brief use of the
+ * stripe's tables, and whoever else locks the stripe leaves these keys alone.
  */
 final class KeyClaim {
   final KeySet keys;

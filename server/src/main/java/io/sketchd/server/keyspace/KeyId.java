@@ -8,10 +8,10 @@ public final class KeyId {
   final int database;
   final byte[] key;
   final long hash;
-  final Shard shard;
+  final Stripe stripe;
 
-  KeyId(int database, byte[] key, long hash, Shard shard) {
-    this.shard = shard;
+  KeyId(int database, byte[] key, long hash, Stripe stripe) {
+    this.stripe = stripe;
     this.database = database;
     this.key = key;
     this.hash = hash;

@@ -3,15 +3,15 @@ package io.sketchd.server.keyspace;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys that one thread holds. Short work holds their shards, a set that is kept while the next
+ * The keys that one thread holds. Short work holds their stripes, a set that is kept while the next
  * command needs the same one. Long work holds a {@link KeyClaim} instead, which leaves the rest of
- * those shards to others.
+ * those stripes to others.
  */
 public final class KeyLocks {
   private final Keyspace keyspace;
   private final Journal journal;
   private long held;
-  private long shardsWithClaims;
+  private long stripesWithClaims;
   private @Nullable KeyClaim claim;
   private long logPosition;
   private long seenPosition;
@@ -22,20 +22,20 @@ public final class KeyLocks {
     this.journal = journal;
   }
 
-  /** Holds the shards of these keys, and tells whether that worked without a wait. */
+  /** Holds the stripes of these keys, and tells whether that worked without a wait. */
   public boolean tryLock(KeySet keys) {
-    return hold(keys.shards(), false);
+    return hold(keys.stripes(), false);
   }
 
-  /** Holds the shards of these keys, waiting if need be. */
+  /** Holds the stripes of these keys, waiting if need be. */
   public void lock(KeySet keys) {
-    hold(keys.shards(), true);
+    hold(keys.stripes(), true);
   }
 
-  /** Tells whether long work has claimed any of these keys, whose shards must be held. */
+  /** Tells whether long work has claimed any of these keys, whose stripes must be held. */
   public boolean isClaimedByOthers(KeySet keys) {
-    for (long rest = shardsWithClaims; rest != 0; rest &= rest - 1) {
-      for (KeyClaim other : shardAt(rest).claims) {
+    for (long rest = stripesWithClaims; rest != 0; rest &= rest - 1) {
+      for (KeyClaim other : stripeAt(rest).claims) {
         if (keys.usesAll()
             || (keys.spansKeyspace() && other.changedNames)
             || keys.sharesAKeyWith(other.keys)) {
@@ -57,21 +57,21 @@ public final class KeyLocks {
     unlock();
     KeyClaim mine = new KeyClaim(keys);
     logPosition = 0;
-    for (long rest = keys.shards(); rest != 0; rest &= rest - 1) {
-      Shard shard = shardAt(rest);
-      shard.lock();
-      shard.claims.add(mine);
-      shard.claimCount++;
-      logPosition = Math.max(logPosition, shard.logPosition);
-      shard.unlock();
+    for (long rest = keys.stripes(); rest != 0; rest &= rest - 1) {
+      Stripe stripe = stripeAt(rest);
+      stripe.lock();
+      stripe.claims.add(mine);
+      stripe.claimCount++;
+      logPosition = Math.max(logPosition, stripe.logPosition);
+      stripe.unlock();
     }
     claim = mine;
   }
 
-  /** Tells other threads not to spin for the shards that are held. */
+  /** Tells other threads not to spin for the stripes that are held. */
   public void expectLongHold() {
     for (long rest = held; rest != 0; rest &= rest - 1) {
-      shardAt(rest).expectLongHold();
+      stripeAt(rest).expectLongHold();
     }
   }
 
@@ -93,7 +93,7 @@ public final class KeyLocks {
     if (position != Journal.NOTHING) {
       logPosition = position;
       for (long rest = held; rest != 0; rest &= rest - 1) {
-        shardAt(rest).logPosition = position;
+        stripeAt(rest).logPosition = position;
       }
     }
   }
@@ -107,34 +107,34 @@ public final class KeyLocks {
       commit();
     } finally {
       for (; held != 0; held &= held - 1) {
-        shardAt(held).unlock();
+        stripeAt(held).unlock();
       }
       if (claim != null) {
         release(claim);
         claim = null;
       }
-      shardsWithClaims = 0;
+      stripesWithClaims = 0;
       seenPosition = Math.max(seenPosition, logPosition);
       logPosition = 0;
     }
   }
 
-  boolean hold(long shards, boolean waits) {
-    if (shards == held && claim == null) {
+  boolean hold(long stripes, boolean waits) {
+    if (stripes == held && claim == null) {
       return true;
     }
     unlock();
-    for (long rest = shards; rest != 0; rest &= rest - 1) {
-      Shard shard = shardAt(rest);
+    for (long rest = stripes; rest != 0; rest &= rest - 1) {
+      Stripe stripe = stripeAt(rest);
       if (waits) {
-        shard.lock();
-      } else if (!shard.tryLock()) {
+        stripe.lock();
+      } else if (!stripe.tryLock()) {
         unlock();
         return false;
       }
       held |= Long.lowestOneBit(rest);
-      shardsWithClaims |= shard.claimCount == 0 ? 0 : Long.lowestOneBit(rest);
-      logPosition = Math.max(logPosition, shard.logPosition);
+      stripesWithClaims |= stripe.claimCount == 0 ? 0 : Long.lowestOneBit(rest);
+      logPosition = Math.max(logPosition, stripe.logPosition);
     }
     return true;
   }
@@ -144,60 +144,60 @@ public final class KeyLocks {
     if (claim != null) {
       return claim.keys.names(hash);
     }
-    long shard = Keyspace.shardOf(hash);
-    return (held & shard) != 0
-        && ((shardsWithClaims & shard) == 0 || !shardAt(shard).isClaimed(hash));
+    long stripe = Keyspace.stripeOf(hash);
+    return (held & stripe) != 0
+        && ((stripesWithClaims & stripe) == 0 || !stripeAt(stripe).isClaimed(hash));
   }
 
-  /** Returns the shard of a key that is held. */
-  Shard shardOf(long hash) {
+  /** Returns the stripe of a key that is held. */
+  Stripe stripeOf(long hash) {
     if (!holds(hash)) {
       throw new IllegalStateException("a key was used that the command table does not declare");
     }
-    return keyspace.shards[Keyspace.shardIndex(hash)];
+    return keyspace.stripes[Keyspace.stripeIndex(hash)];
   }
 
-  Shard lockedShard(int index) {
+  Stripe lockedStripe(int index) {
     if ((held >>> index & 1) == 0) {
-      throw new IllegalStateException("a shard was used that the command table does not declare");
+      throw new IllegalStateException("a stripe was used that the command table does not declare");
     }
-    return keyspace.shards[index];
+    return keyspace.stripes[index];
   }
 
-  /** Comes before each use of a shard's tables, and {@link #leave} after it. */
-  void enter(Shard shard) {
+  /** Comes before each use of a stripe's tables, and {@link #leave} after it. */
+  void enter(Stripe stripe) {
     if (claim != null) {
-      shard.lock();
+      stripe.lock();
     }
   }
 
   /** As {@link #enter}, for a use that a listing of keys could show. */
-  void enterToChange(Shard shard) {
+  void enterToChange(Stripe stripe) {
     if (claim != null) {
-      shard.lock();
+      stripe.lock();
       claim.changedNames = true;
     }
   }
 
-  void leave(Shard shard) {
+  void leave(Stripe stripe) {
     if (claim != null) {
-      shard.unlock();
+      stripe.unlock();
     }
   }
 
   private void release(KeyClaim mine) {
-    for (long rest = mine.keys.shards(); rest != 0; rest &= rest - 1) {
-      Shard shard = shardAt(rest);
-      shard.lock();
-      shard.claims.remove(mine);
-      shard.claimCount--;
-      shard.logPosition = Math.max(shard.logPosition, logPosition);
-      shard.unlock();
+    for (long rest = mine.keys.stripes(); rest != 0; rest &= rest - 1) {
+      Stripe stripe = stripeAt(rest);
+      stripe.lock();
+      stripe.claims.remove(mine);
+      stripe.claimCount--;
+      stripe.logPosition = Math.max(stripe.logPosition, logPosition);
+      stripe.unlock();
     }
   }
 
-  /** Returns the first shard of a set. */
-  private Shard shardAt(long shards) {
-    return keyspace.shards[Long.numberOfTrailingZeros(shards)];
+  /** Returns the first stripe of a set. */
+  private Stripe stripeAt(long stripes) {
+    return keyspace.stripes[Long.numberOfTrailingZeros(stripes)];
   }
 }

@@ -21,8 +21,8 @@ public final class KeyPrefetcher {
   public void guessValues(int database, long[] hashes, @Nullable Object[] values, int count) {
     // Each pass takes every key one pointer further, with no load that depends on another key's.
     for (int i = 0; i < count; i++) {
-      Shard shard = keyspace.shards[Keyspace.shardIndex(hashes[i])];
-      values[i] = shard.partitions[database].keys.guessFirst((int) hashes[i]);
+      Stripe stripe = keyspace.stripes[Keyspace.stripeIndex(hashes[i])];
+      values[i] = stripe.partitions[database].keys.guessFirst((int) hashes[i]);
     }
     for (int i = 0; i < count; i++) {
       if (values[i] instanceof Entry entry && entry.hash != (int) hashes[i]) {

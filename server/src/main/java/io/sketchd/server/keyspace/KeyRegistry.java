@@ -11,7 +11,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Who is interested in which of a shard's keys, in order of arrival. It has a monitor of its own,
+ * Who is interested in which of a stripe's keys, in order of arrival. It has a monitor of its own,
  * held for a moment, so that a client can leave without waiting for its keys.
  */
 final class KeyRegistry<T> {

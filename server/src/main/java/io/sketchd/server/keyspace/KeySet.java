@@ -13,7 +13,7 @@ public final class KeySet {
 
   private long[] hashes = new long[USUAL_SIZE];
   private int size;
-  private long shards;
+  private long stripes;
   private boolean listsNames;
   private boolean usesAll;
   private boolean sorted;
@@ -36,7 +36,7 @@ public final class KeySet {
       hashes = new long[USUAL_SIZE];
     }
     size = 0;
-    shards = 0;
+    stripes = 0;
     listsNames = false;
     usesAll = false;
   }
@@ -49,7 +49,7 @@ public final class KeySet {
       hashes = Arrays.copyOf(hashes, 2 * size);
     }
     hashes[size++] = hash;
-    shards |= Keyspace.shardOf(hash);
+    stripes |= Keyspace.stripeOf(hash);
     sorted = false;
   }
 
@@ -59,19 +59,19 @@ public final class KeySet {
     }
     listsNames |= other.listsNames;
     usesAll |= other.usesAll;
-    shards |= other.shards;
+    stripes |= other.stripes;
   }
 
   /** Declares which keys exist, though not their values. */
   public void addNames() {
     listsNames = true;
-    shards = Keyspace.ALL_SHARDS;
+    stripes = Keyspace.ALL_STRIPES;
   }
 
   /** Declares every key, with its value. */
   public void addAllKeys() {
     usesAll = true;
-    shards = Keyspace.ALL_SHARDS;
+    stripes = Keyspace.ALL_STRIPES;
   }
 
   /** Tells whether more is declared than single keys. */
@@ -98,11 +98,11 @@ public final class KeySet {
   }
 
   public boolean isEmpty() {
-    return shards == 0;
+    return stripes == 0;
   }
 
-  long shards() {
-    return shards;
+  long stripes() {
+    return stripes;
   }
 
   boolean usesAll() {
@@ -121,7 +121,7 @@ public final class KeySet {
 
   /** Tells whether both sets name some key. */
   boolean sharesAKeyWith(KeySet other) {
-    return (shards & other.shards) != 0
+    return (stripes & other.stripes) != 0
         && (size <= other.size ? anyMatch(other::names) : other.anyMatch(this::names));
   }
 

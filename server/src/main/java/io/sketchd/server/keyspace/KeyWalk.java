@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /**
- * One pass over the keys of every database, in steps that each hold one shard's lock briefly. It
+ * One pass over the keys of every database, in steps that each hold one stripe's lock briefly. It
  * meets each key that stays in place throughout exactly once, and changes nothing.
  */
 public final class KeyWalk {
@@ -13,7 +13,7 @@ public final class KeyWalk {
   private static final long LARGE_VALUE = 1 << 20;
 
   private final Keyspace keyspace;
-  private int shardIndex;
+  private int stripeIndex;
   private int database;
   private long position;
 
@@ -22,7 +22,7 @@ public final class KeyWalk {
   }
 
   public boolean isDone() {
-    return shardIndex == Keyspace.SHARD_COUNT;
+    return stripeIndex == Keyspace.STRIPE_COUNT;
   }
 
   /**
@@ -32,39 +32,40 @@ public final class KeyWalk {
    * @param visitor may take time in proportion to a value's size
    */
   public void step(long now, long nanos, Consumer<Entry> visitor) {
-    Shard shard = keyspace.shards[shardIndex];
+    Stripe stripe = keyspace.stripes[stripeIndex];
     List<KeyId> awkward = new ArrayList<>();
     Consumer<Entry> ifLive =
         entry -> {
-          if (isAwkward(shard, entry)) {
+          if (isAwkward(stripe, entry)) {
             awkward.add(keyspace.id(database, entry.key));
           } else if (!entry.isExpired(now)) {
             visitor.accept(entry);
           }
         };
-    shard.lock();
+    stripe.lock();
     try {
       long start = System.nanoTime();
       do {
-        KeyTable table = shard.partitions[database].keys;
+        KeyTable table = stripe.partitions[database].keys;
         position = table.size() == 0 ? KeyTable.END : table.visitBucket(position, ifLive);
         if (position == KeyTable.END) {
           position = 0;
           database++;
         }
-      } while (database < shard.partitions.length && System.nanoTime() - start < nanos);
+      } while (database < stripe.partitions.length && System.nanoTime() - start < nanos);
     } finally {
-      shard.unlock();
+      stripe.unlock();
     }
     awkward.forEach(key -> visitClaimed(key, now, visitor));
-    if (database == shard.partitions.length) {
+    if (database == stripe.partitions.length) {
       database = 0;
-      shardIndex++;
+      stripeIndex++;
     }
   }
 
-  private boolean isAwkward(Shard shard, Entry entry) {
-    return (shard.claimCount > 0 && shard.isClaimed(keyspace.hash(entry.key, 0, entry.key.length)))
+  private boolean isAwkward(Stripe stripe, Entry entry) {
+    return (stripe.claimCount > 0
+            && stripe.isClaimed(keyspace.hash(entry.key, 0, entry.key.length)))
         || entry.sizeInBytes() > LARGE_VALUE;
   }
 
@@ -73,11 +74,11 @@ public final class KeyWalk {
     try (KeyQueue.Turn turn = keyspace.queue().join(KeySet.of(key.hash)).join()) {
       locks.claim(turn);
       try {
-        locks.enter(key.shard);
+        locks.enter(key.stripe);
         Entry entry =
-            key.shard.partitions[key.database].keys.find(
+            key.stripe.partitions[key.database].keys.find(
                 (int) key.hash, key.key, 0, key.key.length);
-        locks.leave(key.shard);
+        locks.leave(key.stripe);
         if (entry != null && !entry.isExpired(now)) {
           visitor.accept(entry);
         }

@@ -15,10 +15,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Every key of every database. Threads reach them through a {@link UnitOfWork} of their own. */
 public final class Keyspace {
-  /** A set of shards is the bits of a long, so locking in index order is a walk over its bits. */
-  static final long ALL_SHARDS = -1;
+  /** A set of stripes is the bits of a long, so locking in index order is a walk over its bits. */
+  static final long ALL_STRIPES = -1;
 
-  static final int SHARD_COUNT = Long.SIZE;
+  static final int STRIPE_COUNT = Long.SIZE;
 
   /** Running totals. They are read without locks, so they may lag a little. */
   public record Counters(long hits, long misses, long expired, long evicted) {}
@@ -35,7 +35,7 @@ public final class Keyspace {
     long evicted;
   }
 
-  final Shard[] shards = new Shard[SHARD_COUNT];
+  final Stripe[] stripes = new Stripe[STRIPE_COUNT];
   private final MemoryLedger memory;
   private final Hasher64 hasher;
   private final KeyQueue queue = new KeyQueue();
@@ -44,21 +44,21 @@ public final class Keyspace {
   /** The snapshot that is running, if any. */
   volatile @Nullable SnapshotView snapshot;
 
-  /** Which of the two alternating snapshot epochs this is. It changes with all shards locked. */
+  /** Which of the two alternating snapshot epochs this is. It changes with all stripes locked. */
   boolean epoch;
 
   public Keyspace(Config config) {
     int databases = config.get(Settings.DATABASES).intValue();
-    Arrays.setAll(shards, index -> new Shard(databases));
+    Arrays.setAll(stripes, index -> new Stripe(databases));
     memory = new MemoryLedger(config);
     // Polymur's collision bound is proven for any keys chosen without knowing the seed.
     SecureRandom random = new SecureRandom();
     hasher = Hashing.polymurHash2_0(random.nextLong(), random.nextLong());
   }
 
-  /** Returns the set that holds only the shard of a key with this hash. */
-  public static long shardOf(long hash) {
-    return 1L << shardIndex(hash);
+  /** Returns the set that holds only the stripe of a key with this hash. */
+  public static long stripeOf(long hash) {
+    return 1L << stripeIndex(hash);
   }
 
   public long hash(byte[] key, int offset, int length) {
@@ -70,11 +70,11 @@ public final class Keyspace {
   }
 
   public KeyId id(int database, byte[] key, long hash) {
-    return new KeyId(database, key, hash, shards[shardIndex(hash)]);
+    return new KeyId(database, key, hash, stripes[stripeIndex(hash)]);
   }
 
   public int databases() {
-    return shards[0].partitions.length;
+    return stripes[0].partitions.length;
   }
 
   public KeyQueue queue() {
@@ -85,8 +85,8 @@ public final class Keyspace {
     long keys = 0;
     long expiring = 0;
     double times = 0;
-    for (Shard shard : shards) {
-      Partition partition = shard.partitions[database];
+    for (Stripe stripe : stripes) {
+      Partition partition = stripe.partitions[database];
       keys += partition.keys.size();
       expiring += partition.expiries.size();
       times += partition.expiries.sumOfTimes();
@@ -121,8 +121,8 @@ public final class Keyspace {
         sum(tally -> tally.evicted));
   }
 
-  /** The top six bits of a hash pick the shard, and the low 32 the place in its table. */
-  static int shardIndex(long hash) {
+  /** The top six bits of a hash pick the stripe, and the low 32 the place in its table. */
+  static int stripeIndex(long hash) {
     return (int) (hash >>> 58);
   }
 

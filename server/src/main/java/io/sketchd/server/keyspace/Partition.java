@@ -2,9 +2,9 @@ package io.sketchd.server.keyspace;
 
 import org.jspecify.annotations.Nullable;
 
-/** The keys of one database that fall in one shard. */
+/** The keys of one database that fall in one stripe. */
 final class Partition {
-  final Shard shard;
+  final Stripe stripe;
   final KeyTable keys = new KeyTable();
   final ExpiryQueue expiries = new ExpiryQueue();
 
@@ -21,8 +21,8 @@ final class Partition {
 
   int savedDatabase;
 
-  Partition(Shard shard, int database) {
-    this.shard = shard;
+  Partition(Stripe stripe, int database) {
+    this.stripe = stripe;
     this.database = database;
   }
 }

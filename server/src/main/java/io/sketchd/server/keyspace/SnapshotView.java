@@ -64,8 +64,8 @@ public final class SnapshotView {
     epoch = !keyspace.epoch;
     keyspace.epoch = epoch;
     keyspace.snapshot = this;
-    for (int index = 0; index < Keyspace.SHARD_COUNT; index++) {
-      for (Partition partition : locks.lockedShard(index).partitions) {
+    for (int index = 0; index < Keyspace.STRIPE_COUNT; index++) {
+      for (Partition partition : locks.lockedStripe(index).partitions) {
         if (partition.keys.size() > 0) {
           partition.unsavedIn = this;
           partition.savedDatabase = partition.database;
@@ -96,9 +96,9 @@ public final class SnapshotView {
         }
         awkward.clear();
       }
-      partition.shard.lock();
+      partition.stripe.lock();
       partition.unsavedIn = null;
-      partition.shard.unlock();
+      partition.stripe.unlock();
       memory.retain(-Objects.requireNonNullElse(flushedBytes.remove(partition), 0L));
       drain();
     }
@@ -124,7 +124,7 @@ public final class SnapshotView {
     }
   }
 
-  /** Takes on the cost of a partition that has been flushed. Its shard must be locked. */
+  /** Takes on the cost of a partition that has been flushed. Its stripe must be locked. */
   void adopt(Partition partition) {
     long rest = Math.max(0, partition.bytes - shared.flushed(partition));
     if (partition.unsavedIn == this) {
@@ -184,10 +184,10 @@ public final class SnapshotView {
 
   /** Copies the next entries, but for those that are claimed, large or without room. */
   private long walkSome(Partition partition, long position, List<Entry> awkward) {
-    Shard shard = partition.shard;
+    Stripe stripe = partition.stripe;
     Consumer<Entry> visitor =
         entry -> {
-          if (shard.claimCount > 0 && shard.isClaimed(hashOf(entry))) {
+          if (stripe.claimCount > 0 && stripe.isClaimed(hashOf(entry))) {
             awkward.add(entry);
           } else if (needsSaving(entry)) {
             long bytes = entry.type.copySize(entry.content);
@@ -197,7 +197,7 @@ public final class SnapshotView {
             }
           }
         };
-    shard.lock();
+    stripe.lock();
     try {
       int buckets = 0;
       bytesUnderLock = 0;
@@ -208,7 +208,7 @@ public final class SnapshotView {
           && bytesUnderLock < BYTES_PER_LOCK);
       return position;
     } finally {
-      shard.unlock();
+      stripe.unlock();
     }
   }
 

@@ -79,13 +79,13 @@ final class TableEditor {
 
   /** Adds an entry with no expiry, and leaves it open. */
   void link(Partition partition, Entry entry) {
-    locks.enterToChange(partition.shard);
+    locks.enterToChange(partition.stripe);
     try {
       long before = partition.keys.sizeInBytes();
       partition.keys.add(entry);
       charge(partition, partition.keys.sizeInBytes() - before, 0);
     } finally {
-      locks.leave(partition.shard);
+      locks.leave(partition.stripe);
     }
     track(partition, entry, true);
     noteHome(entry.content, partition);
@@ -97,35 +97,35 @@ final class TableEditor {
       book(partition, entry, -1);
     }
     entry.setOpen(false);
-    locks.enterToChange(partition.shard);
+    locks.enterToChange(partition.stripe);
     try {
       long before = partition.keys.sizeInBytes();
       partition.expiries.set(entry, Entry.NEVER);
       partition.keys.remove(entry);
       charge(partition, partition.keys.sizeInBytes() - before, 0);
     } finally {
-      locks.leave(partition.shard);
+      locks.leave(partition.stripe);
     }
     noteHome(entry.content, null);
   }
 
   void setExpiry(Partition partition, Entry entry, long time) {
     open(partition, entry);
-    locks.enterToChange(partition.shard);
+    locks.enterToChange(partition.stripe);
     try {
       partition.expiries.set(entry, time);
     } finally {
-      locks.leave(partition.shard);
+      locks.leave(partition.stripe);
     }
   }
 
   void setValue(Partition partition, Entry entry, ValueType<Object> type, Object content) {
     open(partition, entry);
     noteHome(entry.content, null);
-    locks.enterToChange(partition.shard);
+    locks.enterToChange(partition.stripe);
     entry.type = type;
     entry.content = content;
-    locks.leave(partition.shard);
+    locks.leave(partition.stripe);
     noteHome(content, partition);
   }
 
@@ -143,9 +143,9 @@ final class TableEditor {
 
   private void book(Partition partition, Entry entry, int sign) {
     long bytes = sign * entry.bookedBytes();
-    locks.enter(partition.shard);
+    locks.enter(partition.stripe);
     charge(partition, bytes, entry.expiry == null ? 0 : bytes);
-    locks.leave(partition.shard);
+    locks.leave(partition.stripe);
   }
 
   private void charge(Partition partition, long bytes, long expiringBytes) {

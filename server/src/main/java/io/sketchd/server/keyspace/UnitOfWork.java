@@ -111,11 +111,11 @@ public final class UnitOfWork {
 
   /** Returns a key's entry, or null if it is missing or has expired. */
   public @Nullable Entry find(int database, long hash, byte[] key, int offset, int length) {
-    Shard shard = locks.shardOf(hash);
-    Entry entry = lookUp(shard, database, hash, key, offset, length);
+    Stripe stripe = locks.stripeOf(hash);
+    Entry entry = lookUp(stripe, database, hash, key, offset, length);
     if (entry != null && isExpired(entry)) {
       if (expiry == Expiry.REMOVE) {
-        drop(shard.partitions[database], entry, true);
+        drop(stripe.partitions[database], entry, true);
       }
       return null;
     }
@@ -128,7 +128,7 @@ public final class UnitOfWork {
 
   /** Returns the size of a key's value, or 0 if it has none. It changes nothing. */
   public long sizeOf(int database, long hash, byte[] key, int offset, int length) {
-    Entry entry = lookUp(locks.shardOf(hash), database, hash, key, offset, length);
+    Entry entry = lookUp(locks.stripeOf(hash), database, hash, key, offset, length);
     return entry == null ? 0 : entry.sizeInBytes();
   }
 
@@ -192,7 +192,7 @@ public final class UnitOfWork {
   public void delete(int database, long hash, Entry entry) {
     Partition partition = partition(database, hash);
     keepForSnapshot(partition, entry);
-    remove(partition, entry, () -> announce(partition.shard, database, entry));
+    remove(partition, entry, () -> announce(partition.stripe, database, entry));
     tablesChanged = true;
   }
 
@@ -272,7 +272,7 @@ public final class UnitOfWork {
     if (!locks.holds(id.hash)) {
       return null;
     }
-    Entry entry = lookUp(id.shard, id.database, id.hash, id.key, 0, id.key.length);
+    Entry entry = lookUp(id.stripe, id.database, id.hash, id.key, 0, id.key.length);
     return entry == null || isExpired(entry) ? null : entry;
   }
 
@@ -296,7 +296,7 @@ public final class UnitOfWork {
             tally.changes++;
           } else {
             tally.evicted++;
-            announce(partition.shard, database, entry);
+            announce(partition.stripe, database, entry);
           }
         });
     journal.keyDropped(database, now, entry.key);
@@ -304,7 +304,7 @@ public final class UnitOfWork {
 
   /** Counts the work of those who wait for a key, and may take all of the value that it gets. */
   void expectServing(KeyId key, ValueType<Object> type, Object content) {
-    KeyRegistry<Waiter> waiters = key.shard.waiters;
+    KeyRegistry<Waiter> waiters = key.stripe.waiters;
     if (!waiters.isEmpty() && waiters.anyMatch(key, waiter -> waiter.waitsFor(type))) {
       meter.expect(SERVING_NANOS_PER_BYTE * type.sizeInBytes(content));
     }
@@ -322,15 +322,15 @@ public final class UnitOfWork {
   }
 
   private @Nullable Entry lookUp(
-      Shard shard, int database, long hash, byte[] key, int offset, int length) {
-    locks.enter(shard);
-    Entry entry = shard.partitions[database].keys.find((int) hash, key, offset, length);
-    locks.leave(shard);
+      Stripe stripe, int database, long hash, byte[] key, int offset, int length) {
+    locks.enter(stripe);
+    Entry entry = stripe.partitions[database].keys.find((int) hash, key, offset, length);
+    locks.leave(stripe);
     return entry;
   }
 
   private Partition partition(int database, long hash) {
-    return locks.shardOf(hash).partitions[database];
+    return locks.stripeOf(hash).partitions[database];
   }
 
   private void keepForSnapshot(Partition partition, Entry entry) {
@@ -411,29 +411,29 @@ public final class UnitOfWork {
       undo.measureSavepoint(entry);
     }
     if (changed && hasSteps) {
-      announceAtCommit(partition.shard, partition.database, entry);
+      announceAtCommit(partition.stripe, partition.database, entry);
     } else if (changed) {
-      announce(partition.shard, partition.database, entry);
+      announce(partition.stripe, partition.database, entry);
     }
     return changed;
   }
 
-  private void announceAtCommit(Shard shard, int database, Entry entry) {
+  private void announceAtCommit(Stripe stripe, int database, Entry entry) {
     undo.add(
         new UndoLog.Change() {
           @Override
           public void commit() {
-            announce(shard, database, entry);
+            announce(stripe, database, entry);
           }
         });
   }
 
-  private void announce(Shard shard, int database, Entry entry) {
+  private void announce(Stripe stripe, int database, Entry entry) {
     tally.changes++;
-    if (!shard.watches.isEmpty() || !shard.waiters.isEmpty()) {
+    if (!stripe.watches.isEmpty() || !stripe.waiters.isEmpty()) {
       KeyId key = keyspace.id(database, entry.key);
-      shard.watches.forEach(key, Watch::keyChanged);
-      if (shard.waiters.has(key)) {
+      stripe.watches.forEach(key, Watch::keyChanged);
+      if (stripe.waiters.has(key)) {
         readyKeys.add(key);
       }
     }
@@ -453,15 +453,15 @@ public final class UnitOfWork {
     long[] bytes = {0};
     keys.forEach(
         hash -> {
-          Shard shard = locks.shardOf(hash);
-          locks.enter(shard);
-          for (Partition partition : shard.partitions) {
+          Stripe stripe = locks.stripeOf(hash);
+          locks.enter(stripe);
+          for (Partition partition : stripe.partitions) {
             Entry entry = partition.keys.findByHash((int) hash);
             if (entry != null && !entry.isOpen() && (entry.expiry != null || !onlyExpiring)) {
               bytes[0] += entry.bookedBytes();
             }
           }
-          locks.leave(shard);
+          locks.leave(stripe);
         });
     return bytes[0];
   }

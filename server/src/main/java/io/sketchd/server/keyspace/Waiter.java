@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 public abstract class Waiter {
   private final List<KeyId> keys;
   private final ValueType<?> type;
-  // Writers on several shards, the timeout and a disconnect race to end the wait: one wins.
+  // Writers on several stripes, the timeout and a disconnect race to end the wait: one wins.
   private final AtomicBoolean claimed = new AtomicBoolean();
 
   protected Waiter(List<KeyId> keys, ValueType<?> type) {
@@ -21,7 +21,8 @@ public abstract class Waiter {
     Entry entry = work.findLive(key);
     return entry == null
         ? null
-        : key.shard.waiters.takeFirst(key, waiter -> waiter.waitsFor(entry.type) && waiter.claim());
+        : key.stripe.waiters.takeFirst(
+            key, waiter -> waiter.waitsFor(entry.type) && waiter.claim());
   }
 
   /** Returns the key to serve it from: a transaction may have filled one that it prefers too. */
@@ -42,12 +43,12 @@ public abstract class Waiter {
 
   /** Joins the queue of each key. The keys must be held. */
   public final void enqueue() {
-    keys.forEach(key -> key.shard.waiters.add(key, this));
+    keys.forEach(key -> key.stripe.waiters.add(key, this));
   }
 
   /** Leaves every queue. No key need be held. */
   public final void dequeue() {
-    keys.forEach(key -> key.shard.waiters.remove(key, this));
+    keys.forEach(key -> key.stripe.waiters.remove(key, this));
   }
 
   final boolean waitsFor(ValueType<?> offered) {

@@ -25,7 +25,7 @@ public final class Watch {
    * @param entry what the key holds now
    */
   public boolean add(KeyId key, @Nullable Entry entry) {
-    if (!key.shard.watches.add(key, this)) {
+    if (!key.stripe.watches.add(key, this)) {
       return false;
     }
     keys.add(key);
@@ -42,7 +42,7 @@ public final class Watch {
 
   /** Stops watching. No key need be held. */
   public void clear() {
-    keys.forEach(key -> key.shard.watches.remove(key, this));
+    keys.forEach(key -> key.stripe.watches.remove(key, this));
     keys.clear();
     firstExpiry = Long.MAX_VALUE;
     broken = false;

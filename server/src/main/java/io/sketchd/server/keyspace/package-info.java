@@ -1,4 +1,4 @@
-/** The keys and their values: shards, locks, expiry and memory accounting. */
+/** The keys and their values: stripes, locks, expiry and memory accounting. */
 @NullMarked
 package io.sketchd.server.keyspace;
 

@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every metric's name and source. Names and labels are kept for ever. Nothing here takes a shard's
+ * Every metric's name and source. Names and labels are kept for ever. Nothing here takes a stripe's
  * lock or touches a key, so a scrape costs the same whatever the data.
  */
 @SuppressWarnings("LongDoubleConversion")

@@ -11,7 +11,7 @@ public final class Postponed extends RuntimeException {
     this.isLong = isLong;
   }
 
-  /** The command would keep its thread or its shards from other clients for too long. */
+  /** The command would keep its thread or its stripes from other clients for too long. */
   public static Postponed asLongWork() {
     return new Postponed(true);
   }

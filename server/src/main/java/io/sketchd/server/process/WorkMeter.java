@@ -2,7 +2,7 @@ package io.sketchd.server.process;
 
 /** Adds up estimates of how long one thread's command takes, in nanoseconds, before it does. */
 public final class WorkMeter {
-  /** More than this is long work, which may not hold an event loop or a whole shard. */
+  /** More than this is long work, which may not hold an event loop or a whole stripe. */
   public static final long SHORT_NANOS = 1_000_000;
 
   private static final long MOST = Long.MAX_VALUE / 4;

@@ -38,10 +38,10 @@ class LongWorkTest {
   }
 
   @Test
-  void otherKeysAreServedEvenInTheSameShard() {
+  void otherKeysAreServedEvenInTheSameStripe() {
     TestClient other = server.resp2().expect("SET held 1");
     TestClient holder = hold("TEST.HOLD held");
-    String neighbour = keyInTheShardOf("held");
+    String neighbour = keyInTheStripeOf("held");
 
     other.expect("PING\nINFO\nSET " + neighbour + " 5\nINCR " + neighbour + " => :6");
     other.expect("DBSIZE => :2\nSCAN 0\nRANDOMKEY\nTEST.LONG\nBF.RESERVE large 0.01 10000000");
@@ -363,17 +363,17 @@ class LongWorkTest {
     return client;
   }
 
-  private String keyInTheShardOf(String key) {
+  private String keyInTheStripeOf(String key) {
     return IntStream.iterate(0, i -> i + 1)
         .mapToObj(i -> "key" + i)
-        .filter(other -> shardOf(other) == shardOf(key))
+        .filter(other -> stripeOf(other) == stripeOf(key))
         .findFirst()
         .orElseThrow();
   }
 
-  private long shardOf(String key) {
+  private long stripeOf(String key) {
     Keyspace keyspace = server.engine().store().keyspace();
-    return Keyspace.shardOf(keyspace.id(0, key.getBytes(StandardCharsets.UTF_8)).hash());
+    return Keyspace.stripeOf(keyspace.id(0, key.getBytes(StandardCharsets.UTF_8)).hash());
   }
 
   private static String numbers(int count) {

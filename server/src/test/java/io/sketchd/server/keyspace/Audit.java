@@ -19,9 +19,9 @@ public final class Audit {
     try {
       long bytes = 0;
       long expiringBytes = 0;
-      for (Shard shard : keyspace.shards) {
-        assertThat(shard.claims).as("claims").isEmpty();
-        for (Partition partition : shard.partitions) {
+      for (Stripe stripe : keyspace.stripes) {
+        assertThat(stripe.claims).as("claims").isEmpty();
+        for (Partition partition : stripe.partitions) {
           assertBalanced(partition, keyspace.epoch);
           bytes += partition.bytes;
           expiringBytes += partition.expiringBytes;
@@ -37,8 +37,8 @@ public final class Audit {
 
   /** Checks that nobody watches a key, or waits for one. */
   public static void assertNoClientIsRegistered(TestServer server) {
-    assertThat(server.engine().store().keyspace().shards)
-        .allMatch(shard -> shard.watches.isEmpty() && shard.waiters.isEmpty());
+    assertThat(server.engine().store().keyspace().stripes)
+        .allMatch(stripe -> stripe.watches.isEmpty() && stripe.waiters.isEmpty());
   }
 
   private static void assertBalanced(Partition partition, boolean epoch) {

@@ -7,10 +7,10 @@ import java.util.concurrent.locks.AbstractQueuedSynchronizer;
 
 /**
  * One slice of every database, and the lock, not reentrant, that guards its tables and every value
- * that is not claimed. Shards are locked in sets, which {@code @GuardedBy} cannot express, so
+ * that is not claimed. Stripes are locked in sets, which {@code @GuardedBy} cannot express, so
  * {@link KeyLocks} checks each use as it happens.
  */
-final class Shard extends AbstractQueuedSynchronizer {
+final class Stripe extends AbstractQueuedSynchronizer {
   // Most commands hold a lock for less time than it takes to hand work to another thread.
   private static final int SPINS = Runtime.getRuntime().availableProcessors() > 1 ? 1024 : 0;
 
@@ -26,10 +26,10 @@ final class Shard extends AbstractQueuedSynchronizer {
   /** The number of claims, which each locking asks for, without a look at the list. */
   int claimCount;
 
-  /** Where the log's last record about this shard ends. */
+  /** Where the log's last record about this stripe ends. */
   long logPosition;
 
-  Shard(int databases) {
+  Stripe(int databases) {
     partitions = new Partition[databases];
     Arrays.setAll(partitions, database -> new Partition(this, database));
   }
