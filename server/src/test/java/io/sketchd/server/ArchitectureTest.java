@@ -32,10 +32,10 @@ class ArchitectureTest {
           List.of("session", "stats"),
           List.of("command"),
           List.of("storage", "rdb"),
-          List.of("keyspace"),
+          List.of("keyspace", "cluster"),
           List.of("memory", "acl", "group", "client"),
           List.of("config", "process"),
-          List.of("text"));
+          List.of("text", "slot"));
 
   private static final JavaClasses CLASSES =
       new ClassFileImporter()

@@ -211,6 +211,9 @@ public abstract class Call extends Arguments implements MeteredBudget {
       long timeoutMillis,
       Function<byte[], Request> retry);
 
+  /** Tells whether this is a cluster, which has slots and one database. */
+  public abstract boolean isInCluster();
+
   /** Returns the number of the database that the command works in. */
   public abstract int databaseNumber();
 

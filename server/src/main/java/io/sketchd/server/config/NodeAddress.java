@@ -70,6 +70,11 @@ public record NodeAddress(String host, int port, int peerPort) {
     return host.equals(other.host) && port == other.port;
   }
 
+  /** Tells whether an operator who writes this means this address. */
+  public boolean isCalled(String name) {
+    return name.equalsIgnoreCase(forClients()) || name.equalsIgnoreCase(toString());
+  }
+
   /** Returns {@code host:port}. */
   public String forClients() {
     return withPort(port);

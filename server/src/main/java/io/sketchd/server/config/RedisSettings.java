@@ -26,7 +26,6 @@ public final class RedisSettings {
           entry("min-replicas-to-write", NEEDS_REPLICAS),
           entry("min-slaves-to-write", NEEDS_REPLICAS),
           entry("sentinel", unsupported(USE_A_GROUP)),
-          entry("cluster-enabled", unsupported("sketchd has no cluster mode", "no")),
           entry("unixsocket", unsupported("sketchd listens on TCP only", "")),
           entry("rdma-port", unsupported("sketchd listens on TCP only", "0")),
           entry("socket-mark-id", unsupported("sketchd does not mark its sockets", "0")),

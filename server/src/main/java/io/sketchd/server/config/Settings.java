@@ -104,6 +104,10 @@ public final class Settings {
   public static final Setting<Optional<NodeAddress>> ANNOUNCE = address("announce");
   public static final Setting<String> GROUP_NAME =
       fixed(Setting.of("group-name", "sketchd", Settings::parseName, name -> name));
+  public static final Setting<Boolean> CLUSTER_ENABLED =
+      fixed(Setting.flag("cluster-enabled", false));
+  public static final Setting<Long> CLUSTER_REPLICAS =
+      fixed(Setting.integer("cluster-replicas", 2, 0, 8));
   public static final Setting<Long> CLUSTER_PORT =
       fixed(Setting.integer("cluster-port", 0, 0, 65535));
   public static final Setting<Boolean> CLUSTER_TRUST_NETWORK =

@@ -202,6 +202,11 @@ final class RunningCall extends ClientCall {
   }
 
   @Override
+  public boolean isInCluster() {
+    return keyspace.hasSlots();
+  }
+
+  @Override
   public int databaseNumber() {
     return database;
   }

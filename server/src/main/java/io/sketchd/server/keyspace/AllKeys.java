@@ -1,5 +1,6 @@
 package io.sketchd.server.keyspace;
 
+import io.sketchd.server.slot.SlotSet;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
@@ -34,8 +35,8 @@ public final class AllKeys {
   }
 
   /** Fixes a snapshot's instant. The keys must be held. */
-  public SnapshotView view(Predicate<SnapshotView.Item> sink) {
-    return new SnapshotView(keyspace, locks, sink);
+  public SnapshotView view(SlotSet slots, Predicate<SnapshotView.Item> sink) {
+    return new SnapshotView(keyspace, locks, slots, sink);
   }
 
   /**

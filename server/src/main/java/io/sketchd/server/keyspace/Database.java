@@ -1,9 +1,11 @@
 package io.sketchd.server.keyspace;
 
+import io.sketchd.server.slot.SlotSet;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One numbered database as a whole. All stripes must be locked while it is used. */
@@ -23,9 +25,32 @@ public final class Database {
   public long size() {
     long size = 0;
     for (int stripe = 0; stripe < Keyspace.STRIPE_COUNT; stripe++) {
-      size += partition(stripe).keys.size();
+      size += work.keyspace.shownSize(partition(stripe));
     }
     return size;
+  }
+
+  /** Counts the keys of one of a cluster's slots, unless that is another shard's. */
+  public long sizeOf(int slot) {
+    return work.keyspace.hidden().contains(slot) ? 0 : storedIn(slot);
+  }
+
+  /** Counts the keys of a slot, whoever owns it. */
+  public long storedIn(int slot) {
+    return tablesOf(slot).sizeOf(slot);
+  }
+
+  /** Returns the memory that the keys of a slot take. */
+  public long bytesOf(int slot) {
+    return tablesOf(slot).bytesOf(slot);
+  }
+
+  /** Returns up to so many keys of a slot, whoever owns it, even if they are past their time. */
+  public List<byte[]> keysOf(int slot, long count) {
+    work.meter().expect(NANOS_PER_KEY * Math.min(count, storedIn(slot)));
+    List<byte[]> keys = new ArrayList<>();
+    tablesOf(slot).visitSlot(slot, count, entry -> keys.add(entry.key));
+    return keys.subList(0, (int) Math.min(count, keys.size()));
   }
 
   /**
@@ -44,11 +69,13 @@ public final class Database {
         };
     // A cursor is the stripe's index, then 32 bits of position in its table.
     long buckets = 0;
+    SlotSet shown = SlotSet.ALL.minus(work.keyspace.hidden());
     while (cursor >>> 32 < Keyspace.STRIPE_COUNT) {
-      KeyTable table = partition((int) (cursor >>> 32)).keys;
-      long position = cursor % KeyTable.END;
-      if (table.size() == 0) {
-        cursor += KeyTable.END - position;
+      KeyIndex table = partition((int) (cursor >>> 32)).keys;
+      long position = cursor % KeyIndex.END;
+      long next = table.seek(position, shown);
+      if (next > position) {
+        cursor += next - position;
       } else if (visited[0] >= count || buckets++ / EMPTY_BUCKETS_PER_KEY >= count) {
         return cursor;
       } else {
@@ -61,8 +88,8 @@ public final class Database {
   /** Visits every key, even one that is past its time and has yet to be removed. */
   public void forEachStored(Consumer<Entry> visitor) {
     for (int stripe = 0; stripe < Keyspace.STRIPE_COUNT; stripe++) {
-      KeyTable table = partition(stripe).keys;
-      for (long position = 0; table.size() > 0 && position < KeyTable.END; ) {
+      KeyIndex table = partition(stripe).keys;
+      for (long position = 0; table.size() > 0 && position < KeyIndex.END; ) {
         position = table.visitBucket(position, visitor);
       }
     }
@@ -70,7 +97,10 @@ public final class Database {
 
   /** It removes no expired key, as the deletions of one command are one record of the log. */
   public @Nullable Entry randomEntry(RandomGenerator random) {
-    long size = size();
+    long size =
+        IntStream.range(0, Keyspace.STRIPE_COUNT)
+            .mapToLong(stripe -> partition(stripe).keys.size())
+            .sum();
     for (int pick = 0; pick < RANDOM_PICKS && size > 0; pick++) {
       long rank = random.nextLong(size);
       int stripe = 0;
@@ -78,7 +108,7 @@ public final class Database {
         rank -= partition(stripe++).keys.size();
       }
       Entry entry = partition(stripe).keys.pick(random.nextLong());
-      if (!work.isExpired(entry)) {
+      if (!work.isExpired(entry) && !work.keyspace.isHidden(partition(stripe), entry)) {
         return entry;
       }
     }
@@ -134,6 +164,10 @@ public final class Database {
     keys.forEach(key -> key.stripe.watches.forEach(key, Watch::keyChanged));
   }
 
+  private SlotTables tablesOf(int slot) {
+    return (SlotTables) partition(slot % Keyspace.STRIPE_COUNT).keys;
+  }
+
   private Partition partition(int stripe) {
     return work.locks.lockedStripe(stripe).partitions[number];
   }
@@ -164,6 +198,7 @@ public final class Database {
     public void commit() {
       breakWatches(watched);
       work.tally.changes += old.keys.size();
+      work.keyspace.noteFlush();
       SnapshotView snapshot = work.keyspace.snapshot;
       if (snapshot != null) {
         snapshot.adopt(old);

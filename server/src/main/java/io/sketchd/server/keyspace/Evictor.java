@@ -92,7 +92,7 @@ public final class Evictor {
   private void considerUntilFound(Partition partition, EvictionPolicy policy, KeySet spared) {
     if (policy == EvictionPolicy.ALLKEYS_LRU) {
       Consumer<Entry> visitor = entry -> consider(partition, entry, false, spared);
-      for (long position = 0; position < KeyTable.END && victim == null; ) {
+      for (long position = 0; position < KeyIndex.END && victim == null; ) {
         position = partition.keys.visitBucket(position, visitor);
       }
     } else {
@@ -124,7 +124,9 @@ public final class Evictor {
     long score = byTime ? -entry.expiresAt() : entry.idleMillis(work.now());
     if (score > victimScore) {
       KeyId key = work.keyspace.id(partition.database, entry.key);
-      if (spared.names(key.hash) || !work.locks.holds(key.hash)) {
+      if (spared.names(key.hash)
+          || !work.locks.holds(key.hash)
+          || work.keyspace.isHidden(partition, entry)) {
         return false;
       }
       victim = key;
@@ -136,12 +138,15 @@ public final class Evictor {
   private long evict(KeyId key, EvictionPolicy policy) {
     // Its stripe was unlocked meanwhile, so it may have gone, been claimed or lost its expiry.
     Entry entry = work.findLive(key);
-    if (entry == null || (policy != EvictionPolicy.ALLKEYS_LRU && entry.expiry == null)) {
+    Partition partition = key.stripe.partitions[key.database];
+    if (entry == null
+        || work.keyspace.isHidden(partition, entry)
+        || (policy != EvictionPolicy.ALLKEYS_LRU && entry.expiry == null)) {
       return 0;
     }
     long bytes = entry.bookedBytes();
     work.begin(clock.latest(), UnitOfWork.Expiry.IGNORE);
-    work.drop(key.stripe.partitions[key.database], entry, false);
+    work.drop(partition, entry, false);
     work.commit();
     work.readyKeys.clear();
     return bytes;

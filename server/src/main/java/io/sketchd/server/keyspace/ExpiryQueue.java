@@ -2,11 +2,15 @@ package io.sketchd.server.keyspace;
 
 import io.sketchd.sketches.internal.memory.Footprint;
 import java.util.ArrayList;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** The entries that will expire, soonest first: a binary heap whose nodes know their place. */
 final class ExpiryQueue {
   /** A node, and its slot with the spare room of a growing list. */
   static final long BYTES_EACH = Footprint.object(1, 12) + Footprint.REFERENCE * 3L / 2;
+
+  private static final int SEARCHED_PLACES = 1024;
 
   static final class Node {
     final Entry entry;
@@ -37,6 +41,11 @@ final class ExpiryQueue {
     return heap.get(index).entry;
   }
 
+  /** Returns an entry that is past its time and passes a test, or null if none is near the top. */
+  @Nullable Entry findExpired(long now, Predicate<Entry> test) {
+    return findExpired(0, now, test);
+  }
+
   /** Sets, changes or, given {@link Entry#NEVER}, removes an entry's expiry. */
   void set(Entry entry, long time) {
     if (entry.expiry != null) {
@@ -51,6 +60,14 @@ final class ExpiryQueue {
       settle(node, heap.size() - 1);
       peak = Math.max(peak, heap.size());
     }
+  }
+
+  private @Nullable Entry findExpired(int index, long now, Predicate<Entry> test) {
+    if (index >= Math.min(heap.size(), SEARCHED_PLACES) || !get(index).isExpired(now)) {
+      return null;
+    }
+    Entry found = test.test(get(index)) ? get(index) : findExpired(2 * index + 1, now, test);
+    return found != null ? found : findExpired(2 * index + 2, now, test);
   }
 
   private void remove(Node node) {

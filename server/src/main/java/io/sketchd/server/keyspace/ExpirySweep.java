@@ -1,6 +1,7 @@
 package io.sketchd.server.keyspace;
 
 import io.sketchd.server.process.CommandClock;
+import java.util.function.Predicate;
 
 /** Removes the keys that have expired and that no command has come upon. */
 public final class ExpirySweep {
@@ -24,7 +25,7 @@ public final class ExpirySweep {
       work.begin(clock.latest(), UnitOfWork.Expiry.REMOVE);
       int allowance = EXPIRED_PER_LOCK;
       for (Partition partition : work.locks.lockedStripe(index).partitions) {
-        allowance = sweep(work, partition, allowance);
+        allowance = partition.expiries.size() == 0 ? allowance : sweep(work, partition, allowance);
       }
       work.commit();
       more |= allowance <= 0;
@@ -34,11 +35,14 @@ public final class ExpirySweep {
   }
 
   private static int sweep(UnitOfWork work, Partition partition, int allowance) {
-    ExpiryQueue queue = partition.expiries;
-    while (allowance > 0 && queue.size() > 0 && work.isExpired(queue.get(0))) {
-      Entry entry = queue.get(0);
-      if (partition.stripe.claimCount > 0
-          && !work.locks.holds(work.keyspace.hash(entry.key, 0, entry.key.length))) {
+    Predicate<Entry> mayGo =
+        entry ->
+            !work.keyspace.isHidden(partition, entry)
+                && (partition.stripe.claimCount == 0
+                    || work.locks.holds(work.keyspace.hash(entry.key, 0, entry.key.length)));
+    while (allowance > 0) {
+      Entry entry = partition.expiries.findExpired(work.now(), mayGo);
+      if (entry == null) {
         break;
       }
       // These deletions are one group in the log, so a long name counts for more.

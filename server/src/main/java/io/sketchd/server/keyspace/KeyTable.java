@@ -6,7 +6,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A chained hash table of entries that resizes a little at a time, and can be walked meanwhile. */
-final class KeyTable {
+final class KeyTable implements KeyIndex {
   /*
    * A bucket is chosen by the top bits of the 32-bit hash, so buckets are in hash order at every
    * size. A position in that order therefore means the same after any resize, which is all that
@@ -14,29 +14,37 @@ final class KeyTable {
    * the rest still in `buckets`.
    */
 
-  /** The position after the last hash. */
-  static final long END = 1L << 32;
-
   private static final int MIN_BUCKETS = 4;
-  private static final int MAX_BUCKETS = 1 << 30;
   private static final int BUCKETS_MOVED_AT_ONCE = 16;
   private static final @Nullable Entry[] NONE = {};
 
+  private final int maxBuckets;
   private @Nullable Entry[] buckets = new Entry[MIN_BUCKETS];
   private @Nullable Entry[] target = NONE;
   private long moved;
   private int size;
 
-  int size() {
+  KeyTable() {
+    this(1 << 30);
+  }
+
+  KeyTable(int maxBuckets) {
+    this.maxBuckets = maxBuckets;
+  }
+
+  @Override
+  public int size() {
     return size;
   }
 
-  long sizeInBytes() {
+  @Override
+  public long sizeInBytes() {
     return Footprint.array(buckets.length, Footprint.REFERENCE)
         + Footprint.array(target.length, Footprint.REFERENCE);
   }
 
-  @Nullable Entry find(int hash, byte[] key, int offset, int length) {
+  @Override
+  public @Nullable Entry find(int hash, byte[] key, int offset, int length) {
     for (Entry entry = first(position(hash)); entry != null; entry = entry.next) {
       if (entry.hash == hash
           && entry.key.length == length
@@ -47,8 +55,8 @@ final class KeyTable {
     return null;
   }
 
-  /** Returns an entry with this hash, which as a rule is the only one. */
-  @Nullable Entry findByHash(int hash) {
+  @Override
+  public @Nullable Entry findByHash(int hash) {
     Entry entry = size == 0 ? null : first(position(hash));
     while (entry != null && entry.hash != hash) {
       entry = entry.next;
@@ -56,21 +64,21 @@ final class KeyTable {
     return entry;
   }
 
-  /**
-   * Returns the head of a hash's chain, or anything else if another thread is changing the table.
-   */
-  @Nullable Entry guessFirst(int hash) {
+  @Override
+  public @Nullable Entry guessFirst(int hash) {
     @Nullable Entry[] table = tableFor(position(hash));
     return table.length == 0 ? null : table[index(table, position(hash))];
   }
 
-  void add(Entry entry) {
+  @Override
+  public void add(Entry entry) {
     link(tableFor(position(entry.hash)), entry);
     size++;
     resizeSome();
   }
 
-  void remove(Entry entry) {
+  @Override
+  public void remove(Entry entry) {
     long position = position(entry.hash);
     @Nullable Entry[] table = tableFor(position);
     int index = index(table, position);
@@ -86,11 +94,8 @@ final class KeyTable {
     resizeSome();
   }
 
-  /**
-   * Visits the entries from {@code position} to the end of its bucket, and returns where the next
-   * bucket starts. The visitor must not add or remove entries.
-   */
-  long visitBucket(long position, Consumer<Entry> visitor) {
+  @Override
+  public long visitBucket(long position, Consumer<Entry> visitor) {
     for (Entry entry = first(position); entry != null; entry = entry.next) {
       if (position(entry.hash) >= position) {
         visitor.accept(entry);
@@ -99,8 +104,8 @@ final class KeyTable {
     return (position | (bucketWidth(tableFor(position)) - 1)) + 1;
   }
 
-  /** Returns an entry chosen by 64 random bits, roughly evenly. The table must not be empty. */
-  Entry pick(long random) {
+  @Override
+  public Entry pick(long random) {
     long position = random >>> 32;
     while (true) {
       Entry chosen = first(position);
@@ -117,7 +122,7 @@ final class KeyTable {
 
   private void resizeSome() {
     if (target.length == 0) {
-      if (size > buckets.length && buckets.length < MAX_BUCKETS) {
+      if (size > buckets.length && buckets.length < maxBuckets) {
         target = new Entry[buckets.length * 2];
       } else if (size < buckets.length / 8 && buckets.length > MIN_BUCKETS) {
         target = new Entry[buckets.length / 2];

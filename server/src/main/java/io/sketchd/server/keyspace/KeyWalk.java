@@ -36,6 +36,9 @@ public final class KeyWalk {
     List<KeyId> awkward = new ArrayList<>();
     Consumer<Entry> ifLive =
         entry -> {
+          if (keyspace.isHidden(stripe.partitions[database], entry)) {
+            return;
+          }
           if (isAwkward(stripe, entry)) {
             awkward.add(keyspace.id(database, entry.key));
           } else if (!entry.isExpired(now)) {
@@ -46,9 +49,9 @@ public final class KeyWalk {
     try {
       long start = System.nanoTime();
       do {
-        KeyTable table = stripe.partitions[database].keys;
-        position = table.size() == 0 ? KeyTable.END : table.visitBucket(position, ifLive);
-        if (position == KeyTable.END) {
+        KeyIndex table = stripe.partitions[database].keys;
+        position = table.size() == 0 ? KeyIndex.END : table.visitBucket(position, ifLive);
+        if (position == KeyIndex.END) {
           position = 0;
           database++;
         }

@@ -5,10 +5,13 @@ import com.dynatrace.hash4j.hashing.Hashing;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.memory.MemoryLedger;
+import io.sketchd.server.slot.HashSlot;
+import io.sketchd.server.slot.SlotSet;
 import java.security.SecureRandom;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +22,7 @@ public final class Keyspace {
   static final long ALL_STRIPES = -1;
 
   static final int STRIPE_COUNT = Long.SIZE;
+  static final int STRIPE_BITS = Integer.numberOfTrailingZeros(STRIPE_COUNT);
 
   /** Running totals. They are read without locks, so they may lag a little. */
   public record Counters(long hits, long misses, long expired, long evicted) {}
@@ -38,18 +42,21 @@ public final class Keyspace {
   final Stripe[] stripes = new Stripe[STRIPE_COUNT];
   private final MemoryLedger memory;
   private final Hasher64 hasher;
+  private final boolean hasSlots;
   private final KeyQueue queue = new KeyQueue();
   private final List<Tally> tallies = new CopyOnWriteArrayList<>();
 
   /** The snapshot that is running, if any. */
   volatile @Nullable SnapshotView snapshot;
 
-  /** Which of the two alternating snapshot epochs this is. It changes with all stripes locked. */
-  boolean epoch;
+  private final AtomicLong flushes = new AtomicLong();
+
+  private volatile SlotSet hidden = SlotSet.NONE;
 
   public Keyspace(Config config) {
     int databases = config.get(Settings.DATABASES).intValue();
-    Arrays.setAll(stripes, index -> new Stripe(databases));
+    hasSlots = config.get(Settings.CLUSTER_ENABLED);
+    Arrays.setAll(stripes, index -> new Stripe(index, databases, hasSlots));
     memory = new MemoryLedger(config);
     // Polymur's collision bound is proven for any keys chosen without knowing the seed.
     SecureRandom random = new SecureRandom();
@@ -61,8 +68,32 @@ public final class Keyspace {
     return 1L << stripeIndex(hash);
   }
 
+  /** Returns the slot of a key with this hash, in a keyspace that {@link #hasSlots}. */
+  public static int slotOf(long hash) {
+    return SlotTables.slotOf(stripeIndex(hash), (int) hash);
+  }
+
+  /** Tells whether this is a cluster's, whose keys are kept by slot. */
+  public boolean hasSlots() {
+    return hasSlots;
+  }
+
   public long hash(byte[] key, int offset, int length) {
-    return hasher.hashBytesToLong(key, offset, length);
+    long ofKey = hasher.hashBytesToLong(key, offset, length);
+    return hasSlots ? SlotTables.hashOf(HashSlot.of(key, offset, length), ofKey) : ofKey;
+  }
+
+  /**
+   * Says which slots are another shard's. Any keys that they have here are not counted or listed,
+   * and neither expire nor are evicted. All keys must be held.
+   */
+  public void hide(SlotSet slots) {
+    hidden = slots;
+  }
+
+  /** Returns a number that changes whenever a flush removes keys. */
+  public long flushes() {
+    return flushes.get();
   }
 
   public KeyId id(int database, byte[] key) {
@@ -87,7 +118,7 @@ public final class Keyspace {
     double times = 0;
     for (Stripe stripe : stripes) {
       Partition partition = stripe.partitions[database];
-      keys += partition.keys.size();
+      keys += shownSize(partition);
       expiring += partition.expiries.size();
       times += partition.expiries.sumOfTimes();
     }
@@ -123,7 +154,31 @@ public final class Keyspace {
 
   /** The top six bits of a hash pick the stripe, and the low 32 the place in its table. */
   static int stripeIndex(long hash) {
-    return (int) (hash >>> 58);
+    return (int) (hash >>> (Long.SIZE - STRIPE_BITS));
+  }
+
+  void noteFlush() {
+    flushes.incrementAndGet();
+  }
+
+  SlotSet hidden() {
+    return hidden;
+  }
+
+  boolean isHidden(Partition partition, Entry entry) {
+    return hasSlots && hidden.contains(partition.stripe.slotOf(entry));
+  }
+
+  /** Counts a partition's keys, but for the hidden ones. */
+  int shownSize(Partition partition) {
+    int size = partition.keys.size();
+    if (size > 0 && partition.keys instanceof SlotTables tables) {
+      SlotSet others = hidden;
+      for (int slot = partition.stripe.index; slot < HashSlot.COUNT; slot += STRIPE_COUNT) {
+        size -= others.contains(slot) ? tables.sizeOf(slot) : 0;
+      }
+    }
+    return Math.max(0, size);
   }
 
   Tally newTally() {

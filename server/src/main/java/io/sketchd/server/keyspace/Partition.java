@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 /** The keys of one database that fall in one stripe. */
 final class Partition {
   final Stripe stripe;
-  final KeyTable keys = new KeyTable();
+  final KeyIndex keys;
   final ExpiryQueue expiries = new ExpiryQueue();
 
   /** The database this is part of, which SWAPDB changes. */
@@ -24,5 +24,6 @@ final class Partition {
   Partition(Stripe stripe, int database) {
     this.stripe = stripe;
     this.database = database;
+    keys = stripe.hasSlots() ? new SlotTables(stripe.index) : new KeyTable();
   }
 }

@@ -3,6 +3,7 @@ package io.sketchd.server.keyspace;
 import io.sketchd.server.memory.MemoryLedger;
 import io.sketchd.server.process.Postponed;
 import io.sketchd.server.process.WorkMeter;
+import io.sketchd.server.slot.SlotSet;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,7 +18,7 @@ import java.util.function.Predicate;
 /** Every key as it was at one instant, handed to a sink while writes go on. One runs at a time. */
 public final class SnapshotView {
   /*
-   * The instant flips the keyspace's epoch, which makes every entry "not saved". Whoever meets such
+   * The instant flips the epoch, which makes every entry "not saved". Whoever meets such
    * an entry first, the walk or a writer, copies it into the queue and gives it the new epoch.
    * Copies share their large arrays with the original, so they are quick. A writer that finds no
    * room for one waits for the walk. The walk makes a slow copy with only that key claimed.
@@ -42,7 +43,7 @@ public final class SnapshotView {
   final SharedValues shared;
   private final Keyspace keyspace;
   private final MemoryLedger memory;
-  private final boolean epoch;
+  private final SlotSet slots;
   private final Predicate<Item> sink;
   private final Queue<Partition> partitions = new ArrayDeque<>();
   private final Queue<Copy> queue = new ConcurrentLinkedQueue<>();
@@ -54,19 +55,20 @@ public final class SnapshotView {
   /**
    * Fixes the instant. Every key must be held, and {@link #run} must follow.
    *
+   * @param slots those whose keys it has; all, in a keyspace without slots
    * @param sink is called by the thread that runs, and answers whether it wants more
    */
-  public SnapshotView(Keyspace keyspace, KeyLocks locks, Predicate<Item> sink) {
+  public SnapshotView(Keyspace keyspace, KeyLocks locks, SlotSet slots, Predicate<Item> sink) {
     this.keyspace = keyspace;
     this.sink = sink;
     memory = keyspace.memory();
     shared = new SharedValues(memory);
-    epoch = !keyspace.epoch;
-    keyspace.epoch = epoch;
+    this.slots = slots;
     keyspace.snapshot = this;
     for (int index = 0; index < Keyspace.STRIPE_COUNT; index++) {
+      locks.lockedStripe(index).startEpoch(slots);
       for (Partition partition : locks.lockedStripe(index).partitions) {
-        if (partition.keys.size() > 0) {
+        if (partition.keys.seek(0, slots) < KeyIndex.END) {
           partition.unsavedIn = this;
           partition.savedDatabase = partition.database;
           partitions.add(partition);
@@ -76,7 +78,7 @@ public final class SnapshotView {
     }
   }
 
-  /** Returns how many keys there were at the instant. */
+  /** Returns how many keys there were at the instant, in a view of all slots. */
   public long keys() {
     return keys;
   }
@@ -87,7 +89,7 @@ public final class SnapshotView {
     for (Partition partition = partitions.poll();
         partition != null;
         partition = partitions.poll()) {
-      for (long position = 0; position < KeyTable.END; ) {
+      for (long position = 0; position < KeyIndex.END; ) {
         position = walkSome(partition, position, awkward);
         drain();
         for (Entry entry : awkward) {
@@ -107,7 +109,7 @@ public final class SnapshotView {
 
   /** Must come before any change to an entry. It may throw {@link Postponed}. */
   void keep(Partition partition, Entry entry, WorkMeter meter) {
-    if (needsSaving(entry)) {
+    if (needsSaving(partition, entry)) {
       meter.expect(entry.type.copySize(entry.content));
       if (!tryCopy(partition, entry)) {
         throw Postponed.untilMemoryIsReleased();
@@ -117,7 +119,7 @@ public final class SnapshotView {
 
   /** In place of {@link #keep}, for an entry whose value will never be used again. */
   void takeOver(Partition partition, Entry entry) {
-    if (needsSaving(entry)) {
+    if (needsSaving(partition, entry)) {
       long bytes = entry.sizeInBytes() + COPY_OVERHEAD;
       memory.retain(bytes);
       enqueue(partition, entry, entry.value(), () -> memory.retain(-bytes));
@@ -133,11 +135,15 @@ public final class SnapshotView {
     }
   }
 
-  private boolean needsSaving(Entry entry) {
+  private boolean needsSaving(Partition partition, Entry entry) {
     if (cancelled) {
-      entry.setEpoch(epoch);
+      markSaved(partition, entry);
     }
-    return entry.epoch() != epoch;
+    return entry.epoch() != partition.stripe.epochOf(entry);
+  }
+
+  private static void markSaved(Partition partition, Entry entry) {
+    entry.setEpoch(partition.stripe.epochOf(entry));
   }
 
   private boolean tryCopy(Partition partition, Entry entry) {
@@ -165,7 +171,7 @@ public final class SnapshotView {
 
   private void enqueue(Partition partition, Entry entry, Value<?> value, Runnable release) {
     queue.add(new Copy(itemOf(partition, entry, value), release));
-    entry.setEpoch(epoch);
+    markSaved(partition, entry);
   }
 
   private void drain() {
@@ -189,7 +195,7 @@ public final class SnapshotView {
         entry -> {
           if (stripe.claimCount > 0 && stripe.isClaimed(hashOf(entry))) {
             awkward.add(entry);
-          } else if (needsSaving(entry)) {
+          } else if (needsSaving(partition, entry)) {
             long bytes = entry.type.copySize(entry.content);
             bytesUnderLock += bytes;
             if (bytes > BYTES_PER_LOCK || !tryCopy(partition, entry)) {
@@ -201,11 +207,11 @@ public final class SnapshotView {
     try {
       int buckets = 0;
       bytesUnderLock = 0;
-      do {
+      while ((position = partition.keys.seek(position, slots)) < KeyIndex.END
+          && buckets++ < BUCKETS_PER_LOCK
+          && bytesUnderLock < BYTES_PER_LOCK) {
         position = partition.keys.visitBucket(position, visitor);
-      } while (position < KeyTable.END
-          && ++buckets < BUCKETS_PER_LOCK
-          && bytesUnderLock < BYTES_PER_LOCK);
+      }
       return position;
     } finally {
       stripe.unlock();
@@ -217,9 +223,9 @@ public final class SnapshotView {
     try (KeyQueue.Turn turn = keyspace.queue().join(KeySet.of(hashOf(entry))).join()) {
       locks.claim(turn);
       try {
-        if (needsSaving(entry) && !tryCopy(partition, entry)) {
+        if (needsSaving(partition, entry) && !tryCopy(partition, entry)) {
           // The heap has no room even for what a copy cannot share, so this one key waits.
-          entry.setEpoch(epoch);
+          markSaved(partition, entry);
           deliver(itemOf(partition, entry, entry.value()));
         }
       } finally {

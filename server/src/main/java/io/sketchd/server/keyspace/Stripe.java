@@ -1,5 +1,6 @@
 package io.sketchd.server.keyspace;
 
+import io.sketchd.server.slot.SlotSet;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -18,6 +19,7 @@ final class Stripe extends AbstractQueuedSynchronizer {
   private static final int HELD = 1;
   private static final int HELD_FOR_LONG = 2;
 
+  final int index;
   final Partition[] partitions;
   final KeyRegistry<Watch> watches = new KeyRegistry<>();
   final KeyRegistry<Waiter> waiters = new KeyRegistry<>();
@@ -29,9 +31,37 @@ final class Stripe extends AbstractQueuedSynchronizer {
   /** Where the log's last record about this stripe ends. */
   long logPosition;
 
-  Stripe(int databases) {
+  /**
+   * Which of the two alternating snapshot epochs each slot is in, or all keys if there are no
+   * slots. They change with all stripes locked.
+   */
+  private final boolean[] epochs;
+
+  Stripe(int index, int databases, boolean hasSlots) {
+    this.index = index;
+    epochs = new boolean[hasSlots ? SlotTables.COUNT : 1];
     partitions = new Partition[databases];
     Arrays.setAll(partitions, database -> new Partition(this, database));
+  }
+
+  boolean hasSlots() {
+    return epochs.length > 1;
+  }
+
+  /** Returns the slot of one of its entries. Without slots, the answer means nothing. */
+  int slotOf(Entry entry) {
+    return SlotTables.slotOf(index, entry.hash);
+  }
+
+  /** Returns the epoch that an entry has unless the running snapshot has yet to save it. */
+  boolean epochOf(Entry entry) {
+    return epochs[entry.hash & (epochs.length - 1)];
+  }
+
+  void startEpoch(SlotSet slots) {
+    for (int table = 0; table < epochs.length; table++) {
+      epochs[table] ^= slots.contains(SlotTables.slotOf(index, table));
+    }
   }
 
   void lock() {

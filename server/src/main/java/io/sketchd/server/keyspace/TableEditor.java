@@ -145,6 +145,7 @@ final class TableEditor {
     long bytes = sign * entry.bookedBytes();
     locks.enter(partition.stripe);
     charge(partition, bytes, entry.expiry == null ? 0 : bytes);
+    partition.keys.noteGrowth(entry.hash, bytes);
     locks.leave(partition.stripe);
   }
 

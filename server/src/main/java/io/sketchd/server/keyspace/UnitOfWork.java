@@ -356,7 +356,7 @@ public final class UnitOfWork {
   }
 
   private Entry create(Partition partition, Entry entry) {
-    entry.setEpoch(keyspace.epoch);
+    entry.setEpoch(partition.stripe.epochOf(entry));
     editor.link(partition, entry);
     onUndo(() -> editor.unlink(partition, entry));
     return entry;

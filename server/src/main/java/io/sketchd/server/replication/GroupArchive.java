@@ -8,6 +8,7 @@ import io.sketchd.server.keyspace.AllKeys;
 import io.sketchd.server.keyspace.Journal;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.SnapshotView;
+import io.sketchd.server.slot.SlotSet;
 import io.sketchd.server.storage.Archive;
 import io.sketchd.server.storage.DataFolder;
 import io.sketchd.server.storage.Recovery;
@@ -249,7 +250,7 @@ final class GroupArchive implements Archive {
   private Cut cut(SnapshotWriter writer) {
     Backlog own = backlog;
     return new Cut(
-        allKeys.view(writer::add),
+        allKeys.view(SlotSet.ALL, writer::add),
         keyspace.changes(),
         config.commandDefaults(),
         own == null ? CompletableFuture.completedFuture(log.progress()) : own.mark());

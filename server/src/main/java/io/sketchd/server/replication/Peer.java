@@ -23,8 +23,6 @@ record Peer(String id, NodeAddress address) {
 
   /** Tells whether an operator means this one, by its id or its address. */
   boolean isCalled(String name) {
-    return name.equalsIgnoreCase(id)
-        || name.equalsIgnoreCase(address.forClients())
-        || name.equalsIgnoreCase(address.toString());
+    return name.equalsIgnoreCase(id) || address.isCalled(name);
   }
 }

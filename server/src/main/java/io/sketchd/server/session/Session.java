@@ -71,6 +71,7 @@ public final class Session {
   private volatile @Nullable User user;
   private volatile @Nullable User ordinaryUser;
   private boolean resp3;
+  private boolean readsFromFollowers;
   private Replies replies = Replies.ON;
   private volatile boolean closing;
   private volatile boolean outlastsLead;
@@ -154,6 +155,15 @@ public final class Session {
   public void useResp3(boolean resp3) {
     this.resp3 = resp3;
     updateOrdinaryUser();
+  }
+
+  /** Tells whether a cluster's follower may answer the client's reads, as READONLY asks. */
+  public boolean readsFromFollowers() {
+    return readsFromFollowers;
+  }
+
+  public void setReadsFromFollowers(boolean reads) {
+    readsFromFollowers = reads;
   }
 
   public void setReplies(Replies replies) {

@@ -6,6 +6,7 @@ import io.sketchd.server.keyspace.AllKeys;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.SnapshotView;
 import io.sketchd.server.process.CommandClock;
+import io.sketchd.server.slot.SlotSet;
 import io.sketchd.server.storage.file.BlockFormat;
 import io.sketchd.server.storage.file.BlockWriter;
 import io.sketchd.server.storage.file.Disk;
@@ -217,7 +218,7 @@ public final class LocalArchive implements Archive {
         log.isEnabled() || config.get(Settings.APPENDONLY)
             ? startLog(previousLength -> createLog(next, instant, previousLength))
             : CompletableFuture.completedFuture(0L);
-    SnapshotView view = allKeys.view(writer::add);
+    SnapshotView view = allKeys.view(SlotSet.ALL, writer::add);
     return new Cut(view, keyspace.changes(), log.extraWorkNanos(), endedLog);
   }
 

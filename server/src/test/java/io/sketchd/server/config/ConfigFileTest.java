@@ -114,7 +114,7 @@ class ConfigFileTest {
           include absent.conf => cannot read
           replicaof 192.0.2.1 6379 => 'replicaof' is not supported
           min-replicas-to-write 1 => 'min-replicas-to-write' is not supported
-          cluster-enabled YES => 'cluster-enabled' is not supported
+          sentinel monitor m 192.0.2.1 6379 2 => 'sentinel' is not supported
           rename-command CONFIG hunter2 => 'rename-command' is not supported
           unixsocket /run/redis.sock => 'unixsocket' is not supported
           tls-auth-clients-user CN => 'tls-auth-clients-user' is not supported
@@ -138,14 +138,14 @@ class ConfigFileTest {
         commandlog-request-larger-than 1048576
         search-workers 4
         replicaof no one
-        cluster-enabled yes
+        min-replicas-to-write 1
         """,
-        "--cluster-enabled",
-        "no");
+        "--min-replicas-to-write",
+        "0");
     assertThat(String.join(" ", config.ignored()))
         .isEqualTo(
             "daemonize loadmodule dbfilename oom-score-adj-values commandlog-request-larger-than"
-                + " search-workers replicaof cluster-enabled");
+                + " search-workers replicaof min-replicas-to-write");
   }
 
   @Test

@@ -11,6 +11,7 @@ import io.sketchd.server.TestClient;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
+import io.sketchd.server.keyspace.Audit;
 import io.sketchd.server.replay.Workload;
 import io.sketchd.server.replication.TestGroup.Node;
 import io.sketchd.sketches.internal.math.Semantics;
@@ -34,6 +35,8 @@ class FollowerTest {
   void everyWriteReachesEveryNodeAndOutlivesAllOfThem() {
     Node leader = group.start(3, "--auto-aof-rewrite-min-size", "1mb");
     Workload.EVERY_WRITE.run(leader.server);
+    // The digest counts keys that are past their time, and the leader removes those at its leisure.
+    await().until(() -> !Audit.hasExpiredKeys(leader.server));
     String digest = group.awaitAgreement();
     assertThat(leader.connect().integer("DBSIZE")).isGreaterThan(50);
 

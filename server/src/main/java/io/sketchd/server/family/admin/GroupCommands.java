@@ -118,7 +118,7 @@ public final class GroupCommands implements ClientFamily {
     return group;
   }
 
-  private static void write(Map<String, String> fields, ReplyWriter reply) {
+  static void write(Map<String, String> fields, ReplyWriter reply) {
     reply.map(fields.size());
     fields.forEach(
         (name, value) -> {
