@@ -146,13 +146,22 @@ public final class GroupNode {
 
   /** Returns the node's GROUP STATUS, or nothing if it gives none within two seconds. */
   public Optional<GroupView> status() {
-    try (RespClient client = new RespClient(address(), 2, STATUS_TIMEOUT)) {
+    return ask("GROUP STATUS", STATUS_TIMEOUT).filter(it -> !it.isError()).map(GroupView::of);
+  }
+
+  /** Returns the node's SHARD STATUS, or nothing if it gives none within two seconds. */
+  public Optional<ShardView> shardStatus() {
+    return ask("SHARD STATUS", STATUS_TIMEOUT).filter(it -> !it.isError()).map(ShardView::of);
+  }
+
+  /** Sends one request on a new connection. The result is empty if there is no reply in time. */
+  public Optional<Reply> ask(String request, Duration timeout) {
+    try (RespClient client = new RespClient(address(), 2, timeout)) {
       int flag = flags.lastIndexOf("--requirepass");
       if (flag >= 0) {
         client.call(List.of("AUTH", flags.get(flag + 1)));
       }
-      Reply reply = client.call("GROUP STATUS");
-      return reply.isError() ? Optional.empty() : Optional.of(GroupView.of(reply));
+      return Optional.of(client.call(request));
     } catch (IOException | UncheckedIOException e) {
       return Optional.empty();
     }

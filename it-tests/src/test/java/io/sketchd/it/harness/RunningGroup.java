@@ -23,19 +23,24 @@ import java.util.function.Supplier;
 public final class RunningGroup implements AutoCloseable {
   private static final long POLL_NANOS = 40_000_000;
 
-  private final Sandbox sandbox = new Sandbox();
-  private final List<GroupNode> nodes = new CopyOnWriteArrayList<>();
+  private final Sandbox sandbox;
   private final Path logs;
+  private final String namePrefix;
+  private final List<GroupNode> nodes = new CopyOnWriteArrayList<>();
 
   public RunningGroup() {
-    String test =
-        StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE)
-            .getCallerClass()
-            .getSimpleName();
-    logs =
-        Sandbox.HOME
-            .resolve("it-tests/target/group-logs/" + test + "-" + sandbox.root().getFileName())
-            .normalize();
+    Class<?> test =
+        StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE).getCallerClass();
+    sandbox = new Sandbox();
+    logs = logsOf(test, sandbox);
+    namePrefix = "";
+  }
+
+  /** Makes a shard of a {@link RunningCluster}, which closes the sandbox in its stead. */
+  RunningGroup(Sandbox sandbox, Path logs, String namePrefix) {
+    this.sandbox = sandbox;
+    this.logs = logs;
+    this.namePrefix = namePrefix;
   }
 
   /** Founds a group whose nodes all have these flags, waits until it is healthy, and returns it. */
@@ -55,7 +60,7 @@ public final class RunningGroup implements AutoCloseable {
 
   /** Gives a further node its folder and ports, and does not start it. */
   public GroupNode addNode(String... flags) {
-    GroupNode node = new GroupNode(sandbox, Character.toString('a' + nodes.size()));
+    GroupNode node = new GroupNode(sandbox, namePrefix + Character.toString('a' + nodes.size()));
     node.addFlags(flags);
     nodes.add(node);
     return node;
@@ -133,26 +138,43 @@ public final class RunningGroup implements AutoCloseable {
   @Override
   public void close() throws IOException {
     try (sandbox) {
-      for (GroupNode node : nodes) {
-        Files.writeString(Files.createDirectories(logs).resolve(node + ".log"), node.log());
-      }
+      saveLogs();
     }
   }
 
-  private GroupNode await(String what, Supplier<Optional<GroupNode>> search) {
-    long deadline = System.nanoTime() + Patience.LIMIT.toNanos();
-    while (System.nanoTime() - deadline < 0) {
-      Optional<GroupNode> found = search.get();
-      if (found.isPresent()) {
-        return found.get();
-      }
-      LockSupport.parkNanos(POLL_NANOS);
+  static Path logsOf(Class<?> test, Sandbox sandbox) {
+    String folder = test.getSimpleName() + "-" + sandbox.root().getFileName();
+    return Sandbox.HOME.resolve("it-tests/target/group-logs/" + folder).normalize();
+  }
+
+  void saveLogs() throws IOException {
+    for (GroupNode node : nodes) {
+      Files.writeString(Files.createDirectories(logs).resolve(node + ".log"), node.log());
     }
-    throw new AssertionError(
-        "waited in vain for %s; the logs will be in %s%n%s"
-            .formatted(
-                what,
-                logs,
-                nodes.stream().map(node -> node + ": " + node.status()).collect(joining("\n"))));
+  }
+
+  /** Searches until something is found, or {@link Patience#LIMIT} has passed. */
+  static <T> Optional<T> poll(Supplier<Optional<T>> search) {
+    long deadline = System.nanoTime() + Patience.LIMIT.toNanos();
+    Optional<T> found = search.get();
+    while (found.isEmpty() && System.nanoTime() - deadline < 0) {
+      LockSupport.parkNanos(POLL_NANOS);
+      found = search.get();
+    }
+    return found;
+  }
+
+  private GroupNode await(String what, Supplier<Optional<GroupNode>> search) {
+    return poll(search)
+        .orElseThrow(
+            () ->
+                new AssertionError(
+                    "waited in vain for %s; the logs will be in %s%n%s"
+                        .formatted(
+                            what,
+                            logs,
+                            nodes.stream()
+                                .map(node -> node + ": " + node.status())
+                                .collect(joining("\n")))));
   }
 }
