@@ -218,14 +218,16 @@ public final class RunningCluster implements AutoCloseable {
 
   private void insist(RunningGroup shard, String request, BooleanSupplier isDone) {
     AtomicReference<Optional<Reply>> last = new AtomicReference<>(Optional.empty());
-    RunningGroup.poll(
+    Optional<String> done =
+        RunningGroup.poll(
             () -> {
               last.set(shard.awaitLeader().ask(request, Patience.LIMIT));
               awaitWhole();
               return Optional.of(request).filter(sent -> isDone.getAsBoolean());
-            })
-        .orElseThrow(
-            () -> new AssertionError(request + " gave " + last + "; the logs will be in " + logs));
+            });
+    if (done.isEmpty()) {
+      throw new AssertionError(request + " gave " + last + "; the logs will be in " + logs);
+    }
   }
 
   private <T> T await(String what, Supplier<Optional<T>> search) {
