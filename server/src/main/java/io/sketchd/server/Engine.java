@@ -1,6 +1,7 @@
 package io.sketchd.server;
 
 import io.sketchd.server.acl.Users;
+import io.sketchd.server.cluster.Cluster;
 import io.sketchd.server.command.CommandFamily;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Config;
@@ -10,6 +11,7 @@ import io.sketchd.server.dispatch.Dispatcher;
 import io.sketchd.server.dispatch.RequestRunner;
 import io.sketchd.server.dispatch.Workers;
 import io.sketchd.server.execute.DataStore;
+import io.sketchd.server.execute.Router;
 import io.sketchd.server.family.Families;
 import io.sketchd.server.family.admin.AclCommands;
 import io.sketchd.server.family.admin.CommandCommands;
@@ -19,6 +21,7 @@ import io.sketchd.server.family.admin.Info;
 import io.sketchd.server.family.admin.LatencyCommands;
 import io.sketchd.server.family.admin.SaveCommands;
 import io.sketchd.server.family.admin.ServerCommands;
+import io.sketchd.server.family.admin.ShardCommands;
 import io.sketchd.server.family.connection.ClientCommands;
 import io.sketchd.server.family.connection.ConnectionCommands;
 import io.sketchd.server.family.connection.SentinelCommands;
@@ -39,6 +42,7 @@ import io.sketchd.server.network.Reception;
 import io.sketchd.server.process.Fatal;
 import io.sketchd.server.replication.GroupNode;
 import io.sketchd.server.session.Clients;
+import io.sketchd.server.sharding.ShardNode;
 import io.sketchd.server.stats.SlowLog;
 import io.sketchd.server.stats.Statistics;
 import io.sketchd.server.storage.DataFolder;
@@ -68,6 +72,9 @@ public final class Engine implements AutoCloseable {
   /** Null in a lone server. */
   private final @Nullable GroupNode group;
 
+  /** Null outside a cluster. */
+  private final @Nullable ShardNode shard;
+
   /** What commands and metrics describe: {@link #group}, but for a test's stand-in. */
   private final @Nullable Group shownGroup;
 
@@ -93,6 +100,10 @@ public final class Engine implements AutoCloseable {
         isInGroup(config) ? new GroupNode(config, table, types, clients, disk, clock, fatal) : null;
     shownGroup = group == null ? standIn : group;
     store = group == null ? new DataStore(config, table, types, disk, clock, fatal) : group.store();
+    shard = group != null && store.keyspace().hasSlots() ? new ShardNode(group) : null;
+    if (group != null && shard != null) {
+      group.carry(shard);
+    }
     users = new Users(config);
     statistics = new Statistics(table, store.keyspace());
     slowLog = new SlowLog(config);
@@ -105,7 +116,9 @@ public final class Engine implements AutoCloseable {
             fatal);
     keyFamilies.forEach(table::add);
     serverFamilies(disk).forEach(table::add);
-    if (shownGroup != null) {
+    if (shard != null) {
+      table.add(new ShardCommands(shard));
+    } else if (shownGroup != null) {
       SentinelCommands.families(shownGroup).forEach(table::add);
       SentinelEvents.start(shownGroup, clients);
     }
@@ -142,6 +155,10 @@ public final class Engine implements AutoCloseable {
 
   public @Nullable Group group() {
     return group;
+  }
+
+  public @Nullable Cluster cluster() {
+    return shard;
   }
 
   public Lifecycle lifecycle() {
@@ -209,6 +226,7 @@ public final class Engine implements AutoCloseable {
   private static boolean isInGroup(Config config) {
     return !config.get(Settings.PEERS).isEmpty()
         || config.get(Settings.JOIN).isPresent()
+        || config.get(Settings.CLUSTER_ENABLED)
         || new DataFolder(config.get(Settings.DIR)).isMember();
   }
 
@@ -231,7 +249,15 @@ public final class Engine implements AutoCloseable {
   }
 
   private RequestRunner newRunner(LogWriter.Requests requests) {
-    return new RequestRunner(store, table, clients, newAuthorizer(), statistics, slowLog, requests);
+    return new RequestRunner(
+        store,
+        table,
+        clients,
+        newAuthorizer(),
+        shard == null ? Router.NONE : shard.router(),
+        statistics,
+        slowLog,
+        requests);
   }
 
   private Authorizer newAuthorizer() {

@@ -1,12 +1,15 @@
 package io.sketchd.server.cluster;
 
 import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
 
+import io.sketchd.server.config.NodeAddress;
 import io.sketchd.server.slot.HashSlot;
 import io.sketchd.server.slot.SlotSet;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -75,6 +78,40 @@ public final class Atlas {
     return slots;
   }
 
+  /** Returns the ids of the shards whose claims or addresses are not as in an earlier atlas. */
+  public Set<String> changedSince(Atlas earlier) {
+    return byId.values().stream()
+        .filter(
+            shard -> {
+              Shard was = earlier.shard(shard.id());
+              return was == null
+                  || !was.claim().equals(shard.claim())
+                  || !was.crew().addresses().equals(shard.crew().addresses());
+            })
+        .map(Shard::id)
+        .collect(toSet());
+  }
+
+  /**
+   * Returns the other shards most of whose addresses are now this one's, so that they cannot
+   * return.
+   */
+  public List<Shard> lostTo(Shard successor) {
+    return shards().stream().filter(shard -> succeeds(successor, shard)).toList();
+  }
+
+  /** Tells whether a shard is lost to the one with this id. */
+  public boolean succeeds(String id, Shard shard) {
+    Shard successor = byId.get(id);
+    return successor != null && succeeds(successor, shard);
+  }
+
+  /** Tells whether a shard is lost to that one, or to any that is known. */
+  public boolean hasSuccessor(Shard shard, Shard candidate) {
+    return succeeds(candidate, shard)
+        || shards().stream().anyMatch(other -> succeeds(other, shard));
+  }
+
   /** Returns the highest epoch of any claim. */
   public long epoch() {
     return byId.values().stream().mapToLong(shard -> shard.claim().epoch()).max().orElse(0);
@@ -94,6 +131,13 @@ public final class Atlas {
   @Override
   public String toString() {
     return byId.values().stream().map(Shard::toString).collect(joining("\n"));
+  }
+
+  private static boolean succeeds(Shard successor, Shard shard) {
+    Set<NodeAddress> former = shard.crew().addresses();
+    return !shard.id().equals(successor.id())
+        && former.stream().filter(successor.crew().addresses()::contains).count()
+            > former.size() / 2;
   }
 
   private Atlas with(Collection<Shard> news) {

@@ -16,4 +16,8 @@ public record Claim(long epoch, SlotSet slots, boolean isRetired) {
   public Claim retired() {
     return new Claim(epoch + 1, SlotSet.NONE, true);
   }
+
+  boolean isLaterThan(Claim other) {
+    return isRetired == other.isRetired ? epoch > other.epoch : isRetired;
+  }
 }

@@ -1,7 +1,10 @@
 package io.sketchd.server.cluster;
 
+import static java.util.stream.Collectors.toSet;
+
 import io.sketchd.server.config.NodeAddress;
 import java.util.List;
+import java.util.Set;
 
 /**
  * A shard's nodes, as its leader last described them.
@@ -26,6 +29,10 @@ public record Crew(long term, long revision, List<Node> nodes) {
 
   public List<Node> followers() {
     return nodes.subList(1, nodes.size());
+  }
+
+  public Set<NodeAddress> addresses() {
+    return nodes.stream().map(Node::address).collect(toSet());
   }
 
   boolean isLaterThan(Crew other) {

@@ -44,7 +44,7 @@ public record Shard(String id, Claim claim, Crew crew) {
   public Shard mergedWith(Shard other) {
     return new Shard(
         id,
-        other.claim.epoch() > claim.epoch() ? other.claim : claim,
+        other.claim.isLaterThan(claim) ? other.claim : claim,
         other.crew.isLaterThan(crew) ? other.crew : crew);
   }
 

@@ -5,6 +5,7 @@ import io.sketchd.protocol.Request;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.keyspace.Database;
 import io.sketchd.server.keyspace.Entry;
+import io.sketchd.server.keyspace.Holdings;
 import io.sketchd.server.keyspace.KeyId;
 import io.sketchd.server.keyspace.Value;
 import io.sketchd.server.keyspace.ValueType;
@@ -213,6 +214,9 @@ public abstract class Call extends Arguments implements MeteredBudget {
 
   /** Tells whether this is a cluster, which has slots and one database. */
   public abstract boolean isInCluster();
+
+  /** Returns the slots that a cluster's keys belong to, for a command that holds all keys. */
+  public abstract Holdings holdings();
 
   /** Returns the number of the database that the command works in. */
   public abstract int databaseNumber();

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 public final class CommandException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
+  public static final String LOADING = "LOADING Redis is loading the dataset in memory";
+
   public static final String INTERNAL_ERROR =
       "ERR internal error; the server's log has the details";
 

@@ -28,6 +28,7 @@ public final class CommandTable {
   private final List<Command> all = new ArrayList<>();
   private final Map<String, Command> byName = new HashMap<>();
   private final CommandIndex index = new CommandIndex();
+  private final CommandIndex logOnly = new CommandIndex();
   private String category = NO_CATEGORY;
 
   /** Adds a family's commands. All are added before any request is served. */
@@ -39,6 +40,13 @@ public final class CommandTable {
   /** Adds a command that may change keys. */
   public Command write(String name, String syntax, String summary, Handler handler) {
     return other(name, syntax, summary, handler).with(Flag.WRITE);
+  }
+
+  /** Adds a write that the server itself logs, and that clients can neither send nor see. */
+  public Command logOnly(String name, String syntax, Handler handler) {
+    Command command = new Command(-1, name.toLowerCase(Locale.ROOT), category, syntax, "", handler);
+    logOnly.add(command);
+    return command.with(Flag.WRITE);
   }
 
   /** Adds a command that reads keys. */
@@ -97,6 +105,20 @@ public final class CommandTable {
       return command;
     }
     return command.subcommand(request.text(1, MAX_WORD).toLowerCase(Locale.ROOT));
+  }
+
+  /** Returns the write that a log record names, or null if this release has no such one. */
+  public @Nullable Command findLogged(Request request) {
+    if (request.count() == 0) {
+      return null;
+    }
+    Command command = find(request);
+    if (command == null) {
+      command = logOnly.find(request.data(), request.offset(0), request.length(0));
+    }
+    return command != null && command.is(Flag.WRITE) && command.acceptsCount(request.count())
+        ? command
+        : null;
   }
 
   /** Returns the table as ACL rules see it. */

@@ -131,6 +131,11 @@ public final class Config {
     return texts;
   }
 
+  /** Tells whether a write does the same under both. */
+  public boolean hasCommandDefaultsOf(Config other) {
+    return commandDefaults.stream().allMatch(setting -> get(setting).equals(other.get(setting)));
+  }
+
   /** Returns a configuration of the same settings, all at their defaults. */
   public Config withDefaults() {
     return new Config(List.copyOf(all()), commandDefaults);

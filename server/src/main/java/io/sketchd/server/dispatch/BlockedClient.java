@@ -73,6 +73,11 @@ final class BlockedClient extends Waiter implements Session.KeyWait {
   }
 
   @Override
+  protected void startOver() {
+    session.resume(original);
+  }
+
+  @Override
   public void end() {
     claim();
     if (timeout != null) {

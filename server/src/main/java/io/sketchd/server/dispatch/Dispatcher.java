@@ -186,19 +186,26 @@ public final class Dispatcher {
     }
     runner.authorizer.require(client, command, request);
     if (loading && !command.is(Flag.WHILE_LOADING)) {
-      throw new CommandException("LOADING Redis is loading the dataset in memory");
+      throw new CommandException(CommandException.LOADING);
     }
   }
 
   private void queue(Command command, Request request, Transaction transaction) {
-    Standing.Refusal barred = command.is(Flag.WRITE) ? log.standing().refusal(true) : null;
+    KeySet keys = executor.prepare(command, request, 0);
+    boolean writes = command.is(Flag.WRITE);
+    Standing.Refusal barred = runner.router.route(runner.session(), keys, writes, log.standing());
+    if (barred == null && writes) {
+      barred = log.standing().refusal(true);
+    }
     if (barred != null && !barred.mayPass()) {
-      throw new CommandException(barred.error());
+      runner.timer.settle();
+      runner.errors.reject(command, barred);
+      return;
     }
     if (command.needsMemory() && memory.isHopelesslyFull()) {
       throw new CommandException(ErrorReplies.OUT_OF_MEMORY);
     }
-    transaction.add(command, request, executor.prepare(command, request, 0));
+    transaction.add(command, request, keys);
     runner.reply().simple("QUEUED");
   }
 

@@ -7,6 +7,7 @@ import io.sketchd.server.session.Session;
 import io.sketchd.server.session.Transaction;
 import io.sketchd.server.stats.Statistics;
 import io.sketchd.server.stats.Statistics.Event;
+import io.sketchd.server.storage.log.Standing;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -47,9 +48,6 @@ final class ErrorReplies {
     if (command != null) {
       tally.rejected(command);
     }
-    if (error.startsWith("READONLY ") || error.startsWith("CLUSTERDOWN ")) {
-      client.noteMisdirected();
-    }
     if (command != null && command.is(Flag.RUNS_TRANSACTION)) {
       client.endTransaction();
       send(aborted(error).reply());
@@ -60,6 +58,21 @@ final class ErrorReplies {
       transaction.doom();
     }
     send(error);
+  }
+
+  /** Answers a command that this node's place in its group or its cluster does not allow. */
+  void reject(Command command, Standing.Refusal refusal) {
+    Session client = replies.session();
+    if (refusal.kind() == Standing.Refusal.Kind.MISDIRECTED) {
+      client.noteMisdirected();
+    }
+    if (refusal.kind() == Standing.Refusal.Kind.ROUTING && command.is(Flag.RUNS_TRANSACTION)) {
+      tally.rejected(command);
+      client.endTransaction();
+      send(refusal.error());
+    } else {
+      reject(command, refusal.error());
+    }
   }
 
   /** Answers a command of a running transaction that may no longer run. The others go on. */

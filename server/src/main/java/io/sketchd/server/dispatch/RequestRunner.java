@@ -9,6 +9,7 @@ import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.execute.Caller;
 import io.sketchd.server.execute.DataStore;
 import io.sketchd.server.execute.Executor;
+import io.sketchd.server.execute.Router;
 import io.sketchd.server.keyspace.KeyId;
 import io.sketchd.server.keyspace.KeySet;
 import io.sketchd.server.keyspace.UnitOfWork;
@@ -46,6 +47,7 @@ public final class RequestRunner implements Caller {
   final ErrorReplies errors;
   final CommandTimer timer;
   final Authorizer authorizer;
+  final Router router;
 
   /** For {@link Obstacle#NO_ROOM}, the room that the request wants. */
   long roomWanted;
@@ -67,12 +69,14 @@ public final class RequestRunner implements Caller {
       CommandTable table,
       Clients clients,
       Authorizer authorizer,
+      Router router,
       Statistics statistics,
       SlowLog slowLog,
       LogWriter.Requests requests) {
     this.table = table;
     this.clients = clients;
     this.authorizer = authorizer;
+    this.router = router;
     clock = store.clock();
     executor = new Executor(store, this, requests);
     Statistics.Tally tally = statistics.newTally();
@@ -178,16 +182,20 @@ public final class RequestRunner implements Caller {
 
   private Obstacle answer(Command command, Request request, boolean allowsLongWork) {
     boolean writes = command.is(Flag.WRITE);
-    Standing.Refusal barred = executor.admit(writes || runsWrites(command));
+    Standing.Refusal barred = admit(command, writes);
     if (session().isDismissed() && command.showsKeys()) {
       // Its client takes this node for the leader that ran its earlier requests.
       return Obstacle.NONE;
     }
-    if (barred != null && barred.mayPass()) {
+    if (barred != null) {
       timer.settle();
-      return Obstacle.NOT_YET;
+      if (barred.mayPass()) {
+        return Obstacle.NOT_YET;
+      }
+      errors.reject(command, barred);
+      return Obstacle.NONE;
     }
-    String refusal = barred != null ? barred.error() : writes ? executor.writeRefusal() : null;
+    String refusal = writes ? executor.writeRefusal() : null;
     if (refusal != null) {
       timer.settle();
       errors.reject(command, refusal);
@@ -222,9 +230,17 @@ public final class RequestRunner implements Caller {
     return Obstacle.NONE;
   }
 
-  private boolean runsWrites(Command command) {
+  private Standing.@Nullable Refusal admit(Command command, boolean writes) {
     Transaction transaction = command.is(Flag.RUNS_TRANSACTION) ? session().transaction() : null;
-    return transaction != null && transaction.writes();
+    boolean changesKeys = writes || (transaction != null && transaction.writes());
+    Standing.Refusal barred = executor.admit(changesKeys);
+    if (servesAnother) {
+      // Its key is among those of the write that has just been admitted.
+      return barred;
+    }
+    KeySet keys = transaction == null ? executor.work().keys() : transaction.keys();
+    Standing.Refusal routed = router.route(session(), keys, changesKeys, executor.standing());
+    return routed == null ? barred : routed;
   }
 
   private void run(boolean writes, boolean allowsLongWork) {

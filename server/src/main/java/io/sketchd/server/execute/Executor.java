@@ -9,6 +9,7 @@ import io.sketchd.server.keyspace.KeyLocks;
 import io.sketchd.server.keyspace.KeySet;
 import io.sketchd.server.keyspace.UnitOfWork;
 import io.sketchd.server.memory.MemoryFullException;
+import io.sketchd.server.memory.Overdraft;
 import io.sketchd.server.process.CommandClock;
 import io.sketchd.server.process.Fatal;
 import io.sketchd.server.process.Postponed;
@@ -133,6 +134,11 @@ public final class Executor {
     return takesWrites || !showsKeys ? null : present.refusal(writes);
   }
 
+  /** Returns this node's place in its group, as {@link #admit} last found it. */
+  public Standing standing() {
+    return standing;
+  }
+
   /** Returns the error that a write must get now, or null. Ask with its keys held. */
   public @Nullable String writeRefusal() {
     return persistence.writeRefusal();
@@ -216,8 +222,16 @@ public final class Executor {
       abandon();
       throw e;
     }
-    work.commit();
+    Overdraft overdraft = work.commit();
+    if (overdraft != null) {
+      overdraft.settle();
+    }
     return meter.spent() - Command.leastWork(call.request());
+  }
+
+  /** Logs the settings that the next writes depend on. */
+  void logSettings(Config config) {
+    records.settings(config.commandDefaults());
   }
 
   /** A write of our own needs nothing more: it is committed only if this node still leads. */

@@ -3,8 +3,6 @@ package io.sketchd.server.execute;
 import io.sketchd.protocol.Request;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.keyspace.Database;
-import io.sketchd.server.keyspace.KeyLocks;
-import io.sketchd.server.keyspace.KeyQueue;
 import io.sketchd.server.keyspace.KeySet;
 import io.sketchd.server.keyspace.Keyspace;
 import io.sketchd.server.keyspace.NoSuchDatabaseException;
@@ -14,6 +12,7 @@ import io.sketchd.server.process.Postponed;
 import io.sketchd.server.storage.log.LogRecord;
 import io.sketchd.server.storage.log.RecordGroup;
 import io.sketchd.sketches.internal.math.Semantics;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LiveReplayer {
   /** A record cannot be replayed, for the reason that is the message. */
-  public static final class Failure extends Exception {
+  public static final class Failure extends IOException {
     private static final long serialVersionUID = 1;
 
     Failure(String reason, @Nullable Throwable cause) {
@@ -44,11 +43,10 @@ public final class LiveReplayer {
   private final Keyspace keyspace;
   private final LogReplayer replayer;
   private final Executor executor;
-  private final KeyLocks locks;
+  private final KeyHolder holder;
   private final Curtain curtain;
   private final LogRecord record = new LogRecord();
   private final KeySet groupKeys = new KeySet();
-  private KeyQueue.@Nullable Turn turn;
   private boolean isCurtained;
 
   // What the first two words of the last write stand for.
@@ -61,7 +59,7 @@ public final class LiveReplayer {
     keyspace = store.keyspace();
     replayer = new LogReplayer(store, store.config);
     executor = replayer.executor;
-    locks = executor.locks();
+    holder = new KeyHolder(keyspace, executor.locks());
   }
 
   /** Gives the writes that follow this meaning, and notes that time had come so far. */
@@ -169,29 +167,14 @@ public final class LiveReplayer {
   }
 
   private void hold(KeySet keys, RecordGroup.Kind kind) {
-    if (turn != null) {
-      release();
-    }
-    if (kind != RecordGroup.Kind.LONG) {
-      locks.lock(keys);
-      if (!locks.isClaimedByOthers(keys)) {
-        return;
-      }
-    }
-    locks.unlock();
-    KeyQueue.Turn came = keyspace.queue().join(keys).join();
-    turn = came;
-    locks.claim(came);
+    holder.hold(keys, kind == RecordGroup.Kind.LONG);
   }
 
   private void release() {
     // Clients that were blocked when this node led are being closed, and nobody serves them.
     while (executor.work().nextReadyKey() != null) {}
     replayer.pause();
-    if (turn != null) {
-      turn.close();
-      turn = null;
-    }
+    holder.release();
   }
 
   private static void check(@Nullable String error) throws Failure {

@@ -5,7 +5,6 @@ import io.netty.buffer.UnpooledByteBufAllocator;
 import io.sketchd.protocol.ReplyWriter;
 import io.sketchd.protocol.Request;
 import io.sketchd.server.command.Command;
-import io.sketchd.server.command.Command.Flag;
 import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Config;
@@ -41,10 +40,15 @@ final class LogReplayer implements Replayer {
 
   /** The settings that it replays go to {@code loggedSettings}. */
   LogReplayer(DataStore store, Config loggedSettings) {
+    this(store, loggedSettings, LogWriter.Requests.REPLAYED);
+  }
+
+  /** Creates one that may log the writes anew. */
+  LogReplayer(DataStore store, Config loggedSettings, LogWriter.Requests requests) {
     this.loggedSettings = loggedSettings;
     table = store.table;
     clock = store.clock();
-    executor = new Executor(store, new NoClient(), LogWriter.Requests.REPLAYED, loggedSettings);
+    executor = new Executor(store, new NoClient(), requests, loggedSettings);
   }
 
   @Override
@@ -58,12 +62,8 @@ final class LogReplayer implements Replayer {
     return runPrepared(time, seed);
   }
 
-  /** Returns the write that a record names, or null if this release has no such one. */
   @Nullable Command find(Request request) {
-    Command command = request.count() == 0 ? null : table.find(request);
-    return command != null && command.is(Flag.WRITE) && command.acceptsCount(request.count())
-        ? command
-        : null;
+    return table.findLogged(request);
   }
 
   /** Runs the executor's request, whose keys are held, and returns null or else its error. */

@@ -12,6 +12,7 @@ import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Setting;
 import io.sketchd.server.keyspace.Database;
 import io.sketchd.server.keyspace.Entry;
+import io.sketchd.server.keyspace.Holdings;
 import io.sketchd.server.keyspace.KeyId;
 import io.sketchd.server.keyspace.KeySet;
 import io.sketchd.server.keyspace.Keyspace;
@@ -204,6 +205,11 @@ final class RunningCall extends ClientCall {
   @Override
   public boolean isInCluster() {
     return keyspace.hasSlots();
+  }
+
+  @Override
+  public Holdings holdings() {
+    return keyspace.holdings();
   }
 
   @Override

@@ -14,6 +14,7 @@ import io.sketchd.server.family.key.DatabaseCommands;
 import io.sketchd.server.family.key.DumpCommands;
 import io.sketchd.server.family.key.ExpiryCommands;
 import io.sketchd.server.family.key.KeyCommands;
+import io.sketchd.server.family.key.MovedKeyCommands;
 import io.sketchd.server.family.membership.BloomCommands;
 import io.sketchd.server.family.membership.CountingBloomCommands;
 import io.sketchd.server.family.membership.CuckooCommands;
@@ -65,7 +66,9 @@ public final class Families {
                 new KeyCommands(),
                 new ExpiryCommands(),
                 new DatabaseCommands()));
-    families.add(new DumpCommands(typesOf(families)));
+    ValueTypes types = typesOf(families);
+    families.add(new DumpCommands(types));
+    families.add(new MovedKeyCommands(types));
     return families;
   }
 

@@ -39,6 +39,15 @@ public final class AllKeys {
     return new SnapshotView(keyspace, locks, slots, sink);
   }
 
+  /** Returns the memory that the keys of a cluster's slots take. The keys must be held. */
+  public long bytesIn(SlotSet slots) {
+    return slots.stream().mapToLong(this::bytesIn).sum();
+  }
+
+  public long bytesIn(int slot) {
+    return SlotTables.holding(slot, locks).bytesOf(slot);
+  }
+
   /**
    * Breaks every watch, and forgets which positions of the log the keys depend on, as is due when a
    * node changes its role. The keys must be held.

@@ -165,7 +165,7 @@ public final class Database {
   }
 
   private SlotTables tablesOf(int slot) {
-    return (SlotTables) partition(slot % Keyspace.STRIPE_COUNT).keys;
+    return SlotTables.holding(slot, work.locks);
   }
 
   private Partition partition(int stripe) {

@@ -146,7 +146,7 @@ public final class Evictor {
     }
     long bytes = entry.bookedBytes();
     work.begin(clock.latest(), UnitOfWork.Expiry.IGNORE);
-    work.drop(partition, entry, false);
+    work.drop(partition, entry, UnitOfWork.Drop.EVICTED);
     work.commit();
     work.readyKeys.clear();
     return bytes;

@@ -36,10 +36,7 @@ public final class ExpirySweep {
 
   private static int sweep(UnitOfWork work, Partition partition, int allowance) {
     Predicate<Entry> mayGo =
-        entry ->
-            !work.keyspace.isHidden(partition, entry)
-                && (partition.stripe.claimCount == 0
-                    || work.locks.holds(work.keyspace.hash(entry.key, 0, entry.key.length)));
+        entry -> !work.keyspace.isHidden(partition, entry) && work.holds(partition, entry);
     while (allowance > 0) {
       Entry entry = partition.expiries.findExpired(work.now(), mayGo);
       if (entry == null) {
@@ -47,7 +44,7 @@ public final class ExpirySweep {
       }
       // These deletions are one group in the log, so a long name counts for more.
       allowance -= 1 + entry.key.length / 1024;
-      work.drop(partition, entry, true);
+      work.drop(partition, entry, UnitOfWork.Drop.EXPIRED);
     }
     return allowance;
   }

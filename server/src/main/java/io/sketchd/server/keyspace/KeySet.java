@@ -9,6 +9,12 @@ import java.util.function.LongPredicate;
  * every database, so MOVE and SELECT need nothing more.
  */
 public final class KeySet {
+  /** What {@link #slot} gives if no key is named. */
+  public static final int NO_SLOT = -1;
+
+  /** What it gives if the keys are in several slots. */
+  public static final int MIXED_SLOTS = -2;
+
   private static final int USUAL_SIZE = 16;
 
   private long[] hashes = new long[USUAL_SIZE];
@@ -97,6 +103,17 @@ public final class KeySet {
     return false;
   }
 
+  /** Returns the slot of the keys that are named, in a keyspace that has slots. */
+  public int slot() {
+    int slot = size == 0 ? NO_SLOT : Keyspace.slotOf(hashes[0]);
+    for (int i = 1; i < size; i++) {
+      if (Keyspace.slotOf(hashes[i]) != slot) {
+        return MIXED_SLOTS;
+      }
+    }
+    return slot;
+  }
+
   public boolean isEmpty() {
     return stripes == 0;
   }
@@ -105,7 +122,8 @@ public final class KeySet {
     return stripes;
   }
 
-  boolean usesAll() {
+  /** Tells whether every key is declared, with its value. */
+  public boolean usesAll() {
     return usesAll;
   }
 

@@ -51,7 +51,7 @@ public final class Keyspace {
 
   private final AtomicLong flushes = new AtomicLong();
 
-  private volatile SlotSet hidden = SlotSet.NONE;
+  private final Holdings holdings = new Holdings(stripes);
 
   public Keyspace(Config config) {
     int databases = config.get(Settings.DATABASES).intValue();
@@ -83,12 +83,8 @@ public final class Keyspace {
     return hasSlots ? SlotTables.hashOf(HashSlot.of(key, offset, length), ofKey) : ofKey;
   }
 
-  /**
-   * Says which slots are another shard's. Any keys that they have here are not counted or listed,
-   * and neither expire nor are evicted. All keys must be held.
-   */
-  public void hide(SlotSet slots) {
-    hidden = slots;
+  public Holdings holdings() {
+    return holdings;
   }
 
   /** Returns a number that changes whenever a flush removes keys. */
@@ -162,18 +158,18 @@ public final class Keyspace {
   }
 
   SlotSet hidden() {
-    return hidden;
+    return holdings.present().hidden();
   }
 
   boolean isHidden(Partition partition, Entry entry) {
-    return hasSlots && hidden.contains(partition.stripe.slotOf(entry));
+    return hasSlots && hidden().contains(partition.stripe.slotOf(entry));
   }
 
   /** Counts a partition's keys, but for the hidden ones. */
   int shownSize(Partition partition) {
     int size = partition.keys.size();
     if (size > 0 && partition.keys instanceof SlotTables tables) {
-      SlotSet others = hidden;
+      SlotSet others = hidden();
       for (int slot = partition.stripe.index; slot < HashSlot.COUNT; slot += STRIPE_COUNT) {
         size -= others.contains(slot) ? tables.sizeOf(slot) : 0;
       }

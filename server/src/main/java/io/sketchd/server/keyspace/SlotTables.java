@@ -42,6 +42,11 @@ final class SlotTables implements KeyIndex {
     return (hash & (COUNT - 1)) << Keyspace.STRIPE_BITS | stripe;
   }
 
+  /** Returns the one that has a slot, whose stripe must be locked. */
+  static SlotTables holding(int slot, KeyLocks locks) {
+    return (SlotTables) locks.lockedStripe(slot % Keyspace.STRIPE_COUNT).partitions[0].keys;
+  }
+
   static int tableOf(int slot) {
     return slot >> Keyspace.STRIPE_BITS;
   }

@@ -26,6 +26,14 @@ public final class UnitOfWork {
     IGNORE
   }
 
+  /** Why a key goes that no command asked to remove. */
+  enum Drop {
+    EXPIRED,
+    EVICTED,
+    /** Its slot is another shard's. */
+    MOVED
+  }
+
   /** The most bytes of pages that a write copies in a nanosecond of its estimated work. */
   private static final long PAGE_BYTES_PER_NANO = 1024;
 
@@ -115,7 +123,7 @@ public final class UnitOfWork {
     Entry entry = lookUp(stripe, database, hash, key, offset, length);
     if (entry != null && isExpired(entry)) {
       if (expiry == Expiry.REMOVE) {
-        drop(stripe.partitions[database], entry, true);
+        drop(stripe.partitions[database], entry, Drop.EXPIRED);
       }
       return null;
     }
@@ -280,8 +288,14 @@ public final class UnitOfWork {
     return entry.isExpired(now) && expiry != Expiry.IGNORE;
   }
 
-  /** Removes a key that no command asked to remove: it has expired, or else is evicted. */
-  void drop(Partition partition, Entry entry, boolean expired) {
+  /** Tells whether this thread may use an entry of a stripe that it has locked. */
+  boolean holds(Partition partition, Entry entry) {
+    return partition.stripe.claimCount == 0
+        || locks.holds(keyspace.hash(entry.key, 0, entry.key.length));
+  }
+
+  /** Removes a key that no command asked to remove. */
+  void drop(Partition partition, Entry entry, Drop cause) {
     if (partition.unsavedIn != null) {
       partition.unsavedIn.takeOver(partition, entry);
     }
@@ -290,12 +304,12 @@ public final class UnitOfWork {
         partition,
         entry,
         () -> {
-          if (expired) {
+          if (cause == Drop.EXPIRED) {
             // A watch knows when its keys expire, and one that began since must not break.
             tally.expired++;
             tally.changes++;
           } else {
-            tally.evicted++;
+            tally.evicted += cause == Drop.EVICTED ? 1 : 0;
             announce(partition.stripe, database, entry);
           }
         });

@@ -51,6 +51,11 @@ public abstract class Waiter {
     keys.forEach(key -> key.stripe.waiters.remove(key, this));
   }
 
+  /**
+   * Runs the client's command again, now that its keys have left this node. It has been claimed.
+   */
+  protected abstract void startOver();
+
   final boolean waitsFor(ValueType<?> offered) {
     return type == offered;
   }

@@ -34,13 +34,13 @@ final class Admission {
   private static final long RETRY_MILLIS = 100;
 
   final Peer self;
+  final Newcomer newcomer;
 
   private final DataStore store;
   private final DataFolder folder;
   private final Disk disk;
   private final GroupArchive archive;
   private final Consensus consensus;
-  private final Newcomer newcomer;
   private volatile @Nullable Membership member;
   private volatile boolean isAdmitted;
 
@@ -89,7 +89,7 @@ final class Admission {
   Map<String, String> introduction() {
     Membership known = member;
     return known == null
-        ? Newcomer.introduction(store.config(), hasData())
+        ? newcomer.introduction(hasData())
         : Newcomer.introduction(
             known.charter(), consensus.members(), isAdmitted && consensus.leader() != null);
   }

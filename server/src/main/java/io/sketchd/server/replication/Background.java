@@ -16,10 +16,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A node's own threads. A task that fails ends the process, unless the node is being closed. */
 @SuppressWarnings("FutureReturnValueIgnored")
-final class Background {
+public final class Background {
   /** Work that may wait. What it throws as an {@link IOException} is a reason in words. */
   @FunctionalInterface
-  interface Task {
+  public interface Task {
     void run() throws IOException, InterruptedException;
   }
 
@@ -50,7 +50,7 @@ final class Background {
   }
 
   /** Runs a task on a thread of its own. */
-  void run(String activity, Task task) {
+  public void run(String activity, Task task) {
     threads.execute(() -> guard(activity, task));
   }
 
@@ -60,7 +60,7 @@ final class Background {
   }
 
   /** Runs a task that is allowed to fail, and gives null or else why it did. */
-  CompletableFuture<@Nullable String> attempt(Task task) {
+  public CompletableFuture<@Nullable String> attempt(Task task) {
     if (!attempts.tryAcquire()) {
       return CompletableFuture.completedFuture("too many changes are waiting; try again");
     }
@@ -88,7 +88,7 @@ final class Background {
     }
   }
 
-  boolean isClosed() {
+  public boolean isClosed() {
     return threads.isShutdown();
   }
 

@@ -58,6 +58,9 @@ final class Backlog {
   private static final long CONGESTED_BYTES = 4L * EntryHeader.MAX_ENTRY_BYTES;
   private static final int FIRST_BUFFER_BYTES = 128 * 1024;
 
+  /** A larger group gets entries of its own, and is not copied under the monitor. */
+  private static final int MAX_BATCHED_BYTES = EntryHeader.MAX_ENTRY_BYTES / 8;
+
   private final long start;
   private final Semaphore wanted = new Semaphore(0);
 
@@ -113,7 +116,8 @@ final class Backlog {
       position = ++appended;
       lastWrite = position;
       long size = group.size();
-      if (group.isSmall()) {
+      if (size <= MAX_BATCHED_BYTES) {
+        size = group.exactSize();
         Batch batch = batchWithRoomFor(EntryHeader.FRAME_BYTES + (int) size);
         group.copyTo(batch.bytes.putInt(EntryHeader.frame(group.kind(), (int) size)));
         batch.position = position;
@@ -299,7 +303,7 @@ final class Backlog {
       spare = null;
       items.add(batch);
     }
-    if (batch.bytes.remaining() < bytes) {
+    while (batch.bytes.remaining() < bytes) {
       batch.bytes = ByteBuffer.allocate(2 * batch.bytes.capacity()).put(batch.bytes.flip());
     }
     return batch;

@@ -2,7 +2,6 @@ package io.sketchd.server.replication;
 
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.execute.LiveReplayer;
-import io.sketchd.server.storage.log.RecordGroup;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.IntConsumer;
@@ -13,10 +12,8 @@ final class EntryApplier {
   private final LiveReplayer replayer;
   private final IntConsumer onVersion;
   private final CommandTable table;
+  private final EntrySplitter splitter = new EntrySplitter();
   private int knownVersion;
-
-  /** A large group, while its pieces arrive. */
-  private @Nullable ByteBuffer partial;
 
   /** {@code onVersion} hears of each entry's version of writes, before it is applied. */
   EntryApplier(LiveReplayer replayer, IntConsumer onVersion, CommandTable table) {
@@ -33,26 +30,18 @@ final class EntryApplier {
    */
   Checkpoint apply(Checkpoint before, Place place, @Nullable ByteBuffer entry) throws IOException {
     if (entry == null) {
-      return partial == null ? before.at(place) : before;
+      return splitter.isInsideGroup() ? before : before.at(place);
     }
     ByteBuffer bytes = entry.duplicate();
     EntryHeader header = EntryHeader.read(bytes);
     useVersion(header);
-    try {
-      switch (header.content()) {
-        case GROUPS -> applyGroups(bytes);
-        case FIRST_PIECE -> beginLarge(bytes);
-        case NEXT_PIECE -> addPiece(bytes);
-      }
-    } catch (LiveReplayer.Failure e) {
-      throw new IOException(e.getMessage(), e);
-    }
-    return partial == null ? Checkpoint.after(place, header) : before;
+    splitter.split(header, bytes, replayer::replay);
+    return splitter.isInsideGroup() ? before : Checkpoint.after(place, header);
   }
 
   /** Drops a large group that its leader did not finish. */
   void dropPartial() {
-    partial = null;
+    splitter.dropPartial();
   }
 
   private void useVersion(EntryHeader header) throws IOException {
@@ -62,37 +51,5 @@ final class EntryApplier {
     }
     onVersion.accept(header.writeVersion());
     replayer.useSemantics(WriteVersions.semanticsOf(header.writeVersion()), header.clock());
-  }
-
-  private void applyGroups(ByteBuffer bytes) throws LiveReplayer.Failure {
-    dropPartial();
-    for (int end = bytes.limit(); bytes.position() < end; bytes.limit(end)) {
-      int frame = bytes.getInt();
-      bytes.limit(bytes.position() + EntryHeader.lengthOf(frame));
-      replayer.replay(bytes, EntryHeader.kindOf(frame));
-    }
-  }
-
-  private void beginLarge(ByteBuffer bytes) throws IOException, LiveReplayer.Failure {
-    dropPartial();
-    int length = bytes.getInt();
-    try {
-      partial = ByteBuffer.allocate(length);
-    } catch (OutOfMemoryError e) {
-      throw new IOException(
-          "a write of " + length + " bytes does not fit the heap; raise it to the leader's", e);
-    }
-    addPiece(bytes);
-  }
-
-  private void addPiece(ByteBuffer bytes) throws IOException, LiveReplayer.Failure {
-    ByteBuffer group = partial;
-    if (group == null || bytes.remaining() > group.remaining()) {
-      throw new IOException("it continues no write");
-    }
-    if (!group.put(bytes).hasRemaining()) {
-      replayer.replay(group.flip(), RecordGroup.Kind.LONG);
-      dropPartial();
-    }
   }
 }

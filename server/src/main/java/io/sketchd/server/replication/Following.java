@@ -1,7 +1,6 @@
 package io.sketchd.server.replication;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
+import io.sketchd.server.command.CommandException;
 import io.sketchd.server.group.GroupStatus;
 import io.sketchd.server.group.Phase;
 import io.sketchd.server.storage.log.Standing;
@@ -10,13 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The standing of a member that takes no writes, and what it tells clients. */
 final class Following implements Standing {
-  /** Clients throw on these errors, so a request first sits out an ordinary election. */
-  private static final long HOLD_NANOS = SECONDS.toNanos(3);
 
-  private static final Refusal READ_ONLY =
-      new Refusal("READONLY You can't write against a read only replica.", false);
-  private static final String LOADING = "LOADING Redis is loading the dataset in memory";
-  private static final Refusal HELD = new Refusal("TRYAGAIN", true);
+  private static final Refusal LOADING = new Refusal(CommandException.LOADING, Refusal.Kind.OTHER);
 
   private final Consensus consensus;
   private final Supplier<GroupStatus> status;
@@ -41,9 +35,9 @@ final class Following implements Standing {
       return null;
     }
     if (writes && servesReads && consensus.followsAnother()) {
-      return READ_ONLY;
+      return Refusal.READ_ONLY;
     }
-    return System.nanoTime() - wellAt < HOLD_NANOS ? HELD : new Refusal(explain(writes), false);
+    return System.nanoTime() - wellAt < Refusal.HOLD_NANOS ? Refusal.HELD : explain(writes);
   }
 
   boolean servesReads() {
@@ -63,23 +57,28 @@ final class Following implements Standing {
     wellAt = System.nanoTime();
   }
 
-  private String explain(boolean writes) {
+  private Refusal explain(boolean writes) {
     GroupStatus group = status.get();
     if (group.self().phase() == Phase.JOINING) {
-      return "CLUSTERDOWN This node is waiting to found or join its group; its log says for what";
+      return down("This node is waiting to found or join its group; its log says for what");
     }
     if (group.members().isEmpty()) {
       return LOADING;
     }
     if (group.leader() == null) {
-      return "CLUSTERDOWN The group has no leader: this node reaches %d of its %d members, and a majority is %d"
-          .formatted(group.reachable(), group.members().size(), group.majority());
+      return down(
+          "The group has no leader: this node reaches %d of its %d members, and a majority is %d"
+              .formatted(group.reachable(), group.members().size(), group.majority()));
     }
     if (writes && consensus.followsAnother()) {
-      return READ_ONLY.error();
+      return Refusal.READ_ONLY;
     }
     return group.self().phase() == Phase.LOADING
         ? LOADING
-        : "CLUSTERDOWN The group's leader is not ready yet";
+        : down("The group's leader is not ready yet");
+  }
+
+  private static Refusal down(String reason) {
+    return new Refusal("CLUSTERDOWN " + reason, Refusal.Kind.MISDIRECTED);
   }
 }

@@ -1,6 +1,7 @@
 package io.sketchd.server.replication;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.sketchd.server.cluster.ShardState;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.Settings;
@@ -26,6 +27,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A member's snapshots, each of the keys exactly as they are at one place in the group's log. */
@@ -41,6 +43,7 @@ final class GroupArchive implements Archive {
       SnapshotView view,
       long changes,
       Map<String, String> settings,
+      @Nullable ShardState shard,
       CompletableFuture<Progress> progress) {}
 
   private static final long MAX_TAIL_BYTES = 16 << 20;
@@ -66,6 +69,7 @@ final class GroupArchive implements Archive {
   private volatile @Nullable Backlog backlog;
   private volatile @Nullable SnapshotWriter running;
   private volatile boolean isFit;
+  private volatile long keptAfter = Long.MAX_VALUE;
 
   GroupArchive(
       GroupLog log,
@@ -182,6 +186,32 @@ final class GroupArchive implements Archive {
     isFit = true;
   }
 
+  /** Keeps the log's entries after this index, whatever a snapshot holds. */
+  void keepLogAfter(long index) {
+    keptAfter = index;
+  }
+
+  /**
+   * Does what {@link Lead#capture} says, and returns the index of the last entry before the
+   * instant. The log is kept from there on.
+   */
+  long capture(Tenure tenure, SlotSet slots, Runnable atInstant, Predicate<SnapshotView.Item> sink)
+      throws IOException {
+    record Capture(SnapshotView view, CompletableFuture<Progress> progress) {}
+    synchronized (snapshotLock) {
+      Capture capture =
+          allKeys.holdFor(
+              () -> {
+                atInstant.run();
+                return new Capture(allKeys.view(slots, sink), tenure.backlog.mark());
+              });
+      capture.view.run();
+      long index = await(capture.progress).index();
+      keepLogAfter(index);
+      return index;
+    }
+  }
+
   /** Replaces the keys with those of the latest snapshot. */
   void reload(Loader loader) throws IOException {
     markUnfit();
@@ -194,6 +224,7 @@ final class GroupArchive implements Archive {
   private void adopt(Recovery loaded) throws IOException {
     try {
       log.restartAt(Checkpoint.adopt(loaded.notes(), Objects.requireNonNull(charter), config));
+      keyspace.holdings().restore(ShardState.ofNotes(loaded.notes()));
     } catch (IOException e) {
       throw new IOException("cannot use " + folder.snapshot() + ": " + e.getMessage(), e);
     }
@@ -230,13 +261,16 @@ final class GroupArchive implements Archive {
       cut.view.run();
       Progress progress = await(cut.progress);
       writer.addNotes(progress.checkpoint().toNotes(Objects.requireNonNull(charter), cut.settings));
+      if (cut.shard != null) {
+        writer.addNotes(cut.shard.toNotes());
+      }
       writer.finish(cut.view.keys());
       file.close();
       shelf.publish(file.path(), progress.checkpoint().place());
       if (!isFirst) {
         long tailBytes =
             Math.min(MAX_TAIL_BYTES, config.get(Settings.AUTO_AOF_REWRITE_MIN_SIZE) / 4);
-        consensus.purge(log.tail().cutAfter(progress, tailBytes));
+        consensus.purge(Math.min(keptAfter, log.tail().cutAfter(progress, tailBytes)));
       }
       return new Saved(cut.view.keys(), file.length(), cut.changes);
     } catch (IOException e) {
@@ -253,6 +287,7 @@ final class GroupArchive implements Archive {
         allKeys.view(SlotSet.ALL, writer::add),
         keyspace.changes(),
         config.commandDefaults(),
+        keyspace.holdings().state(),
         own == null ? CompletableFuture.completedFuture(log.progress()) : own.mark());
   }
 }

@@ -2,12 +2,12 @@ package io.sketchd.server.replication;
 
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Config;
+import io.sketchd.server.config.NodeAddress;
 import io.sketchd.server.config.PeerTls;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Version;
 import io.sketchd.server.execute.DataStore;
 import io.sketchd.server.group.Fields;
-import io.sketchd.server.group.Group;
 import io.sketchd.server.group.GroupStatus;
 import io.sketchd.server.group.Phase;
 import io.sketchd.server.keyspace.Keyspace;
@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.time.InstantSource;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -33,12 +34,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** This process as a node of a group: it builds the parts of replication, starts and stops them. */
-public final class GroupNode implements Group {
+public final class GroupNode implements Host {
   /** What is settled once the server listens. */
   private record Setup(Admission admission, PeerPort port, Runnable onRemoval) {}
 
   /** What exists once the node knows its group. */
-  private record Attachment(Charter charter, PeerCalls calls, Changes changes, Copies copies) {}
+  private record Attachment(
+      Charter charter, PeerCalls calls, ShardCalls shardCalls, Changes changes, Copies copies) {}
 
   private static final Logger logger = LoggerFactory.getLogger(GroupNode.class);
 
@@ -61,6 +63,7 @@ public final class GroupNode implements Group {
   private volatile @Nullable Setup setup;
   private volatile @Nullable Attachment attachment;
   private volatile int writeVersion;
+  private volatile Passenger passenger = Passenger.NONE;
 
   /** Throws {@link ConfigException} if the settings cannot hold in a group. */
   public GroupNode(
@@ -91,12 +94,58 @@ public final class GroupNode implements Group {
     Following following = new Following(consensus, this::status);
     log.close(following);
     roster = new Roster(consensus, background);
-    replica = new Replica(store, consensus, archive, following, roster, clients);
+    replica =
+        new Replica(
+            store,
+            consensus,
+            archive,
+            following,
+            roster,
+            clients,
+            lead -> background.run("leading the shard", () -> passenger.lead(lead)));
     supervisor = new Supervisor(consensus, log, replica, following, roster);
   }
 
+  /** Makes the group a shard. It comes before {@link #start}. */
+  public void carry(Passenger shard) {
+    passenger = shard;
+  }
+
+  @Override
   public DataStore store() {
     return store;
+  }
+
+  @Override
+  public Background background() {
+    return background;
+  }
+
+  @Override
+  public String shardId() {
+    return attachment().charter.shardId();
+  }
+
+  @Override
+  public @Nullable NodeAddress otherLeader() {
+    Peer leader = consensus.leader();
+    return leader == null || leader.id().equals(setup().admission.self.id())
+        ? null
+        : leader.address();
+  }
+
+  @Override
+  public CompletableFuture<Packet> send(NodeAddress node, Packet request, long millis) {
+    return attachment().shardCalls.send(node, request, millis);
+  }
+
+  @Override
+  public Fields greet(NodeAddress node) throws IOException {
+    try {
+      return setup().admission.newcomer.greet(node);
+    } catch (IOException e) {
+      throw new IOException(Newcomer.explain(e), e);
+    }
   }
 
   /** Returns what an operator should do if the folder is damaged, if it is a member's. */
@@ -131,6 +180,7 @@ public final class GroupNode implements Group {
         () -> {
           Membership member =
               known != null ? known : admission.enter(this::startRaft, background::isClosed);
+          passenger.start();
           background.run("following the group's log", replica::run);
           background.repeat("watching the group", Supervisor.TICK_MILLIS, this::supervise);
           background.repeat("asking the members", Roster.POLL_MILLIS, this::poll);
@@ -211,7 +261,9 @@ public final class GroupNode implements Group {
 
   @Override
   public Map<String, String> introduction() {
-    return setup().admission.introduction();
+    Map<String, String> fields = new LinkedHashMap<>(setup().admission.introduction());
+    fields.putAll(passenger.introduction());
+    return fields;
   }
 
   private synchronized void startRaft(Membership member) throws IOException {
@@ -225,6 +277,7 @@ public final class GroupNode implements Group {
           new Attachment(
               member.charter(),
               calls,
+              new ShardCalls(port.clientContext()),
               new Changes(member, consensus, replica, roster, calls, log),
               new Copies(consensus, roster, calls, member.self(), log, background.timer));
     }
@@ -234,13 +287,15 @@ public final class GroupNode implements Group {
     consensus.start(
         member,
         properties,
-        port.configure(properties, guard, attachment().calls.service(this::answer)),
+        port.configure(
+            properties, guard, attachment().calls.service(this::answer, passenger::answer)),
         new Events());
   }
 
   private synchronized void stopRaft() throws IOException {
     if (attachment != null) {
       attachment().calls.close();
+      attachment().shardCalls.close();
       consensus.close();
     }
   }

@@ -5,8 +5,11 @@ import io.sketchd.server.config.ConfigException;
 import io.sketchd.server.config.NodeAddress;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.config.Settings.SyncPolicy;
+import io.sketchd.server.storage.DataFolder;
+import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** The settings that cannot hold in a group. */
 final class GroupRules {
@@ -27,10 +30,10 @@ final class GroupRules {
     checkLog(config);
     config.restrict(GroupRules::checkLog);
     List<NodeAddress> peers = config.get(Settings.PEERS);
+    enforceCluster(config);
     require(
-        peers.isEmpty() || config.get(Settings.JOIN).isEmpty(),
-        "give either 'peers', to found a group, or 'join', to be added to one");
-    require(peers.size() <= MAX_MEMBERS, "a group has at most " + MAX_MEMBERS + " members");
+        Enrolment.groupsOf(config).stream().allMatch(group -> group.size() <= MAX_MEMBERS),
+        "a group has at most " + MAX_MEMBERS + " members");
     peers.forEach(GroupRules::requirePeerPort);
     long port = config.get(Settings.PORT);
     long tlsPort = config.get(Settings.TLS_PORT);
@@ -47,6 +50,40 @@ final class GroupRules {
         address.hasPeerPort(),
         "%s leaves no default port for peers; give one, as in %s@7000"
             .formatted(address.forClients(), address.forClients()));
+  }
+
+  private static void enforceCluster(Config config) {
+    int peers = config.get(Settings.PEERS).size();
+    Optional<NodeAddress> join = config.get(Settings.JOIN);
+    DataFolder folder = new DataFolder(config.get(Settings.DIR));
+    if (config.get(Settings.CLUSTER_ENABLED)
+        || (folder.isMember() ? isOfShard(folder) : peers > 0 && join.isPresent())) {
+      config.set(Map.of(Settings.CLUSTER_ENABLED, "yes", Settings.DATABASES, "1"));
+    }
+    if (folder.isMember()) {
+      return;
+    }
+    require(
+        peers > 0 || join.isPresent(),
+        "'cluster-enabled yes' needs 'peers', to found a cluster, or 'join'");
+    require(
+        join.stream()
+            .noneMatch(node -> config.get(Settings.PEERS).stream().anyMatch(node::isSameNode)),
+        "with 'peers', 'join' names a node of the cluster that they are added to, and not one of themselves");
+    long size = config.get(Settings.CLUSTER_REPLICAS) + 1;
+    require(
+        !Enrolment.dealsOutPeers(config) || peers % size == 0,
+        "%d 'peers' do not make shards of %d nodes; correct them, or 'cluster-replicas'"
+            .formatted(peers, size));
+  }
+
+  private static boolean isOfShard(DataFolder folder) {
+    try {
+      return Membership.read(folder).charter().isShard();
+    } catch (IOException damage) {
+      // The start reports it, once the folder is locked.
+      return false;
+    }
   }
 
   private static void checkLog(Config config) {

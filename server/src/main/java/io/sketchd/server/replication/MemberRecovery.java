@@ -1,7 +1,10 @@
 package io.sketchd.server.replication;
 
+import io.sketchd.server.cluster.ShardState;
 import io.sketchd.server.execute.DataStore;
 import io.sketchd.server.execute.LiveReplayer;
+import io.sketchd.server.keyspace.Holdings;
+import io.sketchd.server.keyspace.SlotSweep;
 import io.sketchd.server.storage.DataFolder;
 import io.sketchd.server.storage.LoggingObserver;
 import io.sketchd.server.storage.Recovery;
@@ -69,9 +72,16 @@ public final class MemberRecovery {
     // A snapshot without notes is what an earlier attempt left, just before its last step.
     if (!recovery.notes().isEmpty()) {
       reached = Checkpoint.adopt(recovery.notes(), member.charter(), store.config());
+      Holdings holdings = store.keyspace().holdings();
+      holdings.restore(ShardState.ofNotes(recovery.notes()));
       LogRepair.afterCrash(
           RatisSettings.logIn(folder, member.charter()), reached.place().index(), disk);
       replayLog(member);
+      ShardState shard = holdings.state();
+      if (shard != null) {
+        SlotSweep.keepOnly(shard.claim().slots(), store.keyspace());
+        out.accept("It was a shard, and keeps the keys of its slots: " + shard.claim().slots());
+      }
     }
     Path copies = store.replaceFolderContents("before-recover-");
     disk.rename(folder.group(), copies.resolve(folder.group().getFileName()));

@@ -50,6 +50,7 @@ final class Newcomer {
 
   private final Config config;
   private final Peer self;
+  private final Enrolment enrolment;
   private final @Nullable SSLContext tls;
   private long quietSince = System.nanoTime();
   private String loggedWait = "";
@@ -57,18 +58,25 @@ final class Newcomer {
   Newcomer(Config config, Peer self, Optional<PeerTls> peerTls) {
     this.config = config;
     this.self = self;
+    enrolment = Enrolment.of(config, self.address());
     boolean usesTls =
         self.address().port() == config.get(Settings.TLS_PORT) || config.get(Settings.PORT) == 0;
     tls = usesTls ? tlsOf(config, peerTls) : null;
   }
 
   /** Returns what such a node says of itself. */
-  static Map<String, String> introduction(Config config, boolean hasData) {
+  Map<String, String> introduction(boolean hasData) {
     return Map.of(
-        "state", hasData ? "data" : "empty",
-        "group-name", config.get(Settings.GROUP_NAME),
-        "founders", NodeAddress.printAll(config.get(Settings.PEERS)),
-        "databases", config.text(Settings.DATABASES));
+        "state",
+        hasData ? "data" : "empty",
+        "group-name",
+        config.get(Settings.GROUP_NAME),
+        "founders",
+        NodeAddress.printAll(enrolment.founders()),
+        "databases",
+        config.text(Settings.DATABASES),
+        Settings.CLUSTER_ENABLED.name(),
+        config.text(Settings.CLUSTER_ENABLED));
   }
 
   /** Returns what a member says of itself. */
@@ -82,19 +90,22 @@ final class Newcomer {
 
   /** Asks the others once, and returns the membership to start with if that is clear now. */
   @Nullable Membership findGroup(boolean hasData) throws Refused {
-    Optional<NodeAddress> join = config.get(Settings.JOIN);
+    Optional<NodeAddress> join = enrolment.sponsor();
     List<NodeAddress> others =
-        join.map(List::of).orElse(config.get(Settings.PEERS)).stream()
+        join.map(List::of).orElse(enrolment.founders()).stream()
             .filter(peer -> !peer.isSameNode(self.address()))
             .toList();
     if (join.isPresent() && others.isEmpty()) {
       throw new Refused("'join' names this node itself");
     }
+    if (hasData && join.isEmpty() && config.get(Settings.JOIN).isPresent()) {
+      throw new Refused(
+          "a new shard has no slots, so the lone server's data in this node's folder would be lost. Start with an empty folder");
+    }
     Survey survey = new Survey(hasData);
     for (NodeAddress other : others) {
       try {
-        Membership found =
-            survey.add(other, Fields.ofReply(call(other, List.of("GROUP", "HELLO"))));
+        Membership found = survey.add(other, greet(other));
         if (found != null) {
           return found;
         }
@@ -109,6 +120,11 @@ final class Newcomer {
       }
     }
     return survey.conclude(others);
+  }
+
+  /** Returns what a node says of itself. */
+  Fields greet(NodeAddress node) throws IOException {
+    return Fields.ofReply(call(node, List.of("GROUP", "HELLO")));
   }
 
   /** Asks a member to take this node in. It has to ask again until that has happened. */
@@ -153,7 +169,7 @@ final class Newcomer {
     }
   }
 
-  private static String explain(IOException failure) {
+  static String explain(IOException failure) {
     String cause = Disk.describe(failure);
     if (failure instanceof UnknownHostException) {
       return "no such host";
@@ -202,14 +218,17 @@ final class Newcomer {
       if (state.equals("member")) {
         return addMember(other, hello);
       }
-      if (config.get(Settings.JOIN).isPresent()) {
+      if (enrolment.sponsor().isPresent()) {
         throw new IOException("it is no member yet");
       }
       if (!hello.text("group-name").equals(config.get(Settings.GROUP_NAME))) {
         throw new IOException("it is to be in the group '" + hello.text("group-name") + "'");
       }
-      if (!Set.copyOf(hello.addresses("founders")).equals(Set.copyOf(config.get(Settings.PEERS)))) {
+      if (!Set.copyOf(hello.addresses("founders")).equals(Set.copyOf(enrolment.founders()))) {
         throw new IOException("its 'peers' are others: " + hello.text("founders"));
+      }
+      if (Charter.isShard(hello) != config.get(Settings.CLUSTER_ENABLED)) {
+        throw new IOException("its 'cluster-enabled' is not this node's");
       }
       if (hello.number("databases") != config.get(Settings.DATABASES)) {
         throw new IOException("its 'databases' are " + hello.number("databases"));
@@ -232,7 +251,7 @@ final class Newcomer {
       obstacles.addAll(foreign);
       if (!obstacles.isEmpty()) {
         noteWait(
-            config.get(Settings.JOIN).isPresent()
+            enrolment.sponsor().isPresent()
                 ? "to join"
                 : "for all 'peers', or for their group's leader",
             obstacles);
@@ -248,8 +267,9 @@ final class Newcomer {
           new Charter(
               UUID.randomUUID(),
               config.get(Settings.GROUP_NAME),
-              config.get(Settings.PEERS),
-              config.get(Settings.DATABASES));
+              enrolment.founders(),
+              config.get(Settings.DATABASES),
+              config.get(Settings.CLUSTER_ENABLED));
       return new Membership(charter, self, true, true, List.of());
     }
 
@@ -263,7 +283,7 @@ final class Newcomer {
               .toList();
       String belonging = other.forClients() + " belongs to " + charter.describe();
       String name = config.get(Settings.GROUP_NAME);
-      boolean joins = config.get(Settings.JOIN).isPresent();
+      boolean joins = enrolment.sponsor().isPresent();
       if (!name.equals(charter.name())
           && !(joins && name.equals(Settings.GROUP_NAME.defaultValue()))) {
         foreign.add(belonging + ", and this node's 'group-name' is " + name);
@@ -280,6 +300,13 @@ final class Newcomer {
         throw new Refused(
             belonging
                 + ", but this node's folder holds a lone server's data, which would be lost. Start with an empty folder");
+      }
+      if (charter.isShard() != config.get(Settings.CLUSTER_ENABLED)) {
+        throw new Refused(
+            belonging
+                + (charter.isShard()
+                    ? ", a cluster's shard; set 'cluster-enabled yes' here"
+                    : ", which is no cluster; leave out 'cluster-enabled'"));
       }
       if (charter.databases() != config.get(Settings.DATABASES)) {
         throw new Refused(

@@ -65,6 +65,8 @@ final class OwnAddress {
       conflict = "by 'peers' this node is " + own.get(0).forClients();
     } else if (announced.isEmpty() && !listensOn(known.port())) {
       conflict = "this node's port is " + clientPort();
+    } else if (config.get(Settings.CLUSTER_ENABLED) && !member.charter().isShard()) {
+      conflict = "'cluster-enabled' is yes, and that group is no cluster";
     } else if (config.get(Settings.DATABASES) != member.charter().databases()) {
       conflict = "'databases' is not the group's " + member.charter().databases();
     }

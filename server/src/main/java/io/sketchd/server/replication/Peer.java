@@ -6,7 +6,7 @@ import java.util.HexFormat;
 
 /** A member's id and address, as the log has them. */
 record Peer(String id, NodeAddress address) {
-  private static final int ID_BYTES = 20;
+  static final int ID_BYTES = 20;
 
   static String newId() {
     byte[] id = new byte[ID_BYTES];

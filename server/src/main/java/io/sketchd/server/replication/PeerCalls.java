@@ -1,31 +1,17 @@
 package io.sketchd.server.replication;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
 import io.sketchd.server.group.Fields;
 import io.sketchd.server.storage.file.Disk;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.security.Security;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import org.apache.ratis.thirdparty.io.grpc.CallOptions;
-import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
 import org.apache.ratis.thirdparty.io.grpc.MethodDescriptor;
 import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.thirdparty.io.grpc.Status;
 import org.apache.ratis.thirdparty.io.grpc.StatusRuntimeException;
-import org.apache.ratis.thirdparty.io.grpc.netty.NettyChannelBuilder;
-import org.apache.ratis.thirdparty.io.grpc.stub.ClientCalls;
 import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
-import org.apache.ratis.thirdparty.io.grpc.stub.StreamObserver;
 import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslContext;
 import org.jspecify.annotations.Nullable;
 
@@ -63,19 +49,14 @@ final class PeerCalls {
 
   static final String SERVICE = "sketchd.Peer";
 
-  private static final MethodDescriptor<Fields, Fields> ASK =
-      MethodDescriptor.newBuilder(new FieldsOnWire(), new FieldsOnWire())
-          .setType(MethodDescriptor.MethodType.UNARY)
-          .setFullMethodName(SERVICE + "/ask")
-          .build();
+  private static final MethodDescriptor<Packet, Packet> ASK = PacketOnWire.method("ask");
 
   private final Membership member;
-  private final @Nullable SslContext tls;
-  private final Map<String, ManagedChannel> channels = new ConcurrentHashMap<>();
+  private final PeerChannels channels;
 
   PeerCalls(Membership member, @Nullable SslContext tls) {
     this.member = member;
-    this.tls = tls;
+    channels = new PeerChannels(tls);
   }
 
   /** By default Java remembers an address for 30 s, and the lack of one for 10. */
@@ -86,33 +67,35 @@ final class PeerCalls {
     System.setProperty("networkaddress.cache.ttl", "1");
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored")
   CompletableFuture<Fields> ask(
       Peer peer, Question question, Map<String, String> details, long millis) {
     Map<String, String> request = new HashMap<>(details);
     request.put("question", question.name());
     request.put("to", peer.id());
     request.put("in", member.charter().id().toString());
-    ManagedChannel channel = channels.computeIfAbsent(peer.address().forPeers(), this::connect);
-    // By default gRPC tries a node that has been down only every other minute.
-    channel.resetConnectBackoff();
     CompletableFuture<Fields> answer = new CompletableFuture<>();
-    ClientCalls.asyncUnaryCall(
-        channel.newCall(ASK, CallOptions.DEFAULT.withDeadlineAfter(millis, MILLISECONDS)),
-        new Fields(request),
-        new Receiver(answer));
+    channels
+        .call(peer.address(), ASK, Packet.of(request), millis)
+        .whenComplete(
+            (reply, failure) -> {
+              Throwable trouble = failure == null ? troubleIn(reply.fields()) : failure;
+              if (trouble == null) {
+                answer.complete(reply.fields());
+              } else {
+                answer.completeExceptionally(trouble);
+              }
+            });
     return answer;
   }
 
   /** Drops the connection, so that the next question resolves the name again. */
   void disconnect(Peer peer) {
-    ManagedChannel channel = channels.remove(peer.address().forPeers());
-    if (channel != null) {
-      channel.shutdownNow();
-    }
+    channels.retire(peer.address());
   }
 
   void close() {
-    channels.values().forEach(ManagedChannel::shutdownNow);
+    channels.close();
   }
 
   /** Returns why a question failed, in a few words that are not gRPC's own. */
@@ -128,17 +111,19 @@ final class PeerCalls {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored")
-  ServerServiceDefinition service(Answerer answerer) {
-    return ServerServiceDefinition.builder(SERVICE)
+  ServerServiceDefinition service(Answerer answerer, Packet.Receiver ofOtherShards) {
+    ServerServiceDefinition.Builder service = ServerServiceDefinition.builder(SERVICE);
+    ShardCalls.serve(service, ofOtherShards);
+    return service
         .addMethod(
             ASK,
             ServerCalls.asyncUnaryCall(
                 (request, reply) ->
-                    answer(request, answerer)
+                    answer(request.fields(), answerer)
                         .exceptionally(failure -> Map.of("error", describe(failure)))
                         .thenAccept(
                             fields -> {
-                              reply.onNext(new Fields(fields));
+                              reply.onNext(Packet.of(fields));
                               reply.onCompleted();
                             })))
         .build();
@@ -158,65 +143,12 @@ final class PeerCalls {
     }
   }
 
-  private ManagedChannel connect(String target) {
-    NettyChannelBuilder builder =
-        NettyChannelBuilder.forTarget("dns:///" + target.replace("[", "%5B").replace("]", "%5D"))
-            .proxyDetector(address -> null)
-            .disableRetry()
-            .directExecutor();
-    return (tls == null ? builder.usePlaintext() : builder.sslContext(tls)).build();
-  }
-
-  private record Receiver(CompletableFuture<Fields> answer) implements StreamObserver<Fields> {
-    @Override
-    public void onNext(Fields reply) {
-      String foreign = reply.all().get("foreign");
-      String error = reply.all().get("error");
-      if (foreign != null) {
-        onError(new ForeignGroup(foreign));
-      } else if (error != null) {
-        onError(new IOException(error));
-      } else {
-        answer.complete(reply);
-      }
+  private static @Nullable IOException troubleIn(Fields reply) {
+    String foreign = reply.all().get("foreign");
+    String error = reply.all().get("error");
+    if (foreign != null) {
+      return new ForeignGroup(foreign);
     }
-
-    @Override
-    public void onError(Throwable failure) {
-      answer.completeExceptionally(failure);
-    }
-
-    @Override
-    public void onCompleted() {}
-  }
-
-  private static final class FieldsOnWire implements MethodDescriptor.Marshaller<Fields> {
-    @Override
-    public InputStream stream(Fields fields) {
-      ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-      try (DataOutputStream out = new DataOutputStream(bytes)) {
-        out.writeShort(fields.all().size());
-        for (Map.Entry<String, String> field : fields.all().entrySet()) {
-          out.writeUTF(field.getKey());
-          out.writeUTF(field.getValue());
-        }
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-      return new ByteArrayInputStream(bytes.toByteArray());
-    }
-
-    @Override
-    public Fields parse(InputStream bytes) {
-      try (DataInputStream in = new DataInputStream(bytes)) {
-        Map<String, String> all = new HashMap<>();
-        for (int left = in.readUnsignedShort(); left > 0; left--) {
-          all.put(in.readUTF(), in.readUTF());
-        }
-        return new Fields(all);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-    }
+    return error == null ? null : new IOException(error);
   }
 }

@@ -1,6 +1,5 @@
 package io.sketchd.server.replication;
 
-import io.sketchd.server.group.Fields;
 import io.sketchd.server.storage.file.Disk;
 import java.io.IOException;
 import java.util.Set;
@@ -71,7 +70,7 @@ final class PeerGuard implements ServerInterceptor {
   }
 
   private @Nullable Status refusalOf(Object message) {
-    if (message instanceof Fields) {
+    if (message instanceof Packet) {
       return null;
     }
     RaftRpcRequestProto envelope = envelopeOf(message);

@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,6 +42,7 @@ final class Replica implements LiveReplayer.Curtain {
   private final Following following;
   private final Roster roster;
   private final Clients clients;
+  private final Consumer<Lead> onLead;
   private final LiveReplayer replayer;
   private final EntryApplier applier;
   private final LogWriter records;
@@ -63,13 +65,15 @@ final class Replica implements LiveReplayer.Curtain {
       GroupArchive archive,
       Following following,
       Roster roster,
-      Clients clients) {
+      Clients clients,
+      Consumer<Lead> onLead) {
     this.store = store;
     this.consensus = consensus;
     this.archive = archive;
     this.following = following;
     this.roster = roster;
     this.clients = clients;
+    this.onLead = onLead;
     log = archive.log();
     replayer = new LiveReplayer(store, this);
     applier = new EntryApplier(replayer, log::setWriteVersion, store.table());
@@ -229,6 +233,7 @@ final class Replica implements LiveReplayer.Curtain {
     Tenure current = new Tenure(term, consensus, log, store.clock(), roster::pauseNanos, following);
     begin(current);
     logger.info("Leading the group in term {}", term);
+    onLead.accept(new Lead(current, archive, consensus));
     try {
       current.run();
     } catch (IOException e) {

@@ -39,6 +39,9 @@ final class Tenure implements Standing {
   final long term;
   final Backlog backlog;
 
+  /** What a move of slots adds to the pause before each entry, so that its target catches up. */
+  volatile long extraPauseNanos;
+
   private final Linger linger = new Linger();
   private final Lease lease = new Lease();
   private final Consensus consensus;
@@ -105,7 +108,7 @@ final class Tenure implements Standing {
   /** Submits entries until the tenure ends or one fails, which must end the leadership. */
   void run() throws IOException, InterruptedException {
     while (!ended && consensus.leadsIn(term)) {
-      LockSupport.parkNanos(pauseNanos.getAsLong());
+      LockSupport.parkNanos(pauseNanos.getAsLong() + extraPauseNanos);
       linger.await(backlog);
       long idleSince = System.nanoTime();
       Backlog.Item item = backlog.take(hasUntoldCommit ? TELLING_MILLIS : IDLE_MILLIS);

@@ -1,5 +1,7 @@
 package io.sketchd.server.slot;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 /** The slot of a key, as the Redis Cluster specification defines it. */
 public final class HashSlot {
   public static final int COUNT = 16_384;
@@ -29,6 +31,26 @@ public final class HashSlot {
     int open = indexOf('{', key, offset, end);
     int close = indexOf('}', key, open + 1, end);
     return close < end && close > open + 1 ? crc(key, open + 1, close) : crc(key, offset, end);
+  }
+
+  /** Returns a short hash tag of this slot. */
+  public static String tagOf(int slot) {
+    return Tags.OF_SLOT[slot];
+  }
+
+  private static final class Tags {
+    static final String[] OF_SLOT = new String[COUNT];
+
+    static {
+      for (int number = 0, missing = COUNT; missing > 0; number++) {
+        String tag = Integer.toString(number, Character.MAX_RADIX);
+        int slot = of(tag.getBytes(US_ASCII));
+        if (OF_SLOT[slot] == null) {
+          OF_SLOT[slot] = tag;
+          missing--;
+        }
+      }
+    }
   }
 
   private static int indexOf(char wanted, byte[] key, int from, int end) {

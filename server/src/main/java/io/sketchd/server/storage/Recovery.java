@@ -1,6 +1,8 @@
 package io.sketchd.server.storage;
 
+import io.sketchd.server.cluster.ShardState;
 import io.sketchd.server.keyspace.Keyspace;
+import io.sketchd.server.keyspace.SlotSweep;
 import io.sketchd.server.keyspace.ValueTypes;
 import io.sketchd.server.storage.file.BlockReader;
 import io.sketchd.server.storage.file.DataFileException;
@@ -198,8 +200,19 @@ public final class Recovery {
       }
       snapshotBytes = file.size();
       notes = reader.notes();
+      dropOtherShardsKeys();
       observer.loaded("%s: %d keys, %d bytes".formatted(file.path(), reader.keys(), file.size()));
       return headerIsSound;
+    }
+  }
+
+  /** A shard's snapshot may have keys, or parts of them, that were on their way in or out. */
+  private void dropOtherShardsKeys() throws IOException {
+    ShardState shard = folder.isMember() ? null : ShardState.ofNotes(notes);
+    long dropped = shard == null ? 0 : SlotSweep.keepOnly(shard.claim().slots(), keyspace);
+    if (dropped > 0) {
+      observer.warn(
+          dropped + " keys of the snapshot are left out, as their slots were another shard's");
     }
   }
 

@@ -27,19 +27,19 @@ import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** A group whose nodes run in this JVM, each with a clock that stands still. */
-final class TestGroup implements AfterEachCallback, AutoCloseable {
+public final class TestGroup implements AfterEachCallback, AutoCloseable {
   /** One node. Stopping it is like a crash: it neither hands over nor saves. */
-  static final class Node {
-    final int port = freePort();
-    final TestServer server = new TestServer();
-    List<String> flags = List.of();
-    boolean isRunning;
+  public static final class Node {
+    public final int port = freePort();
+    public final TestServer server = new TestServer();
+    public List<String> flags = List.of();
+    public boolean isRunning;
 
-    String address() {
+    public String address() {
       return "127.0.0.1:" + port;
     }
 
-    Node start(String... more) {
+    public Node start(String... more) {
       List<String> all = new ArrayList<>(List.of("--port", "" + port, "--io-threads", "1"));
       all.addAll(flags);
       all.addAll(List.of(more));
@@ -48,12 +48,12 @@ final class TestGroup implements AfterEachCallback, AutoCloseable {
       return this;
     }
 
-    void stop() {
+    public void stop() {
       server.stop();
       isRunning = false;
     }
 
-    void empty() throws IOException {
+    public void empty() throws IOException {
       stop();
       try (Stream<Path> files = Files.walk(folder())) {
         for (Path file : files.skip(1).sorted(Comparator.reverseOrder()).toList()) {
@@ -62,21 +62,21 @@ final class TestGroup implements AfterEachCallback, AutoCloseable {
       }
     }
 
-    Path folder() {
+    public Path folder() {
       return server.folder();
     }
 
     /** Returns a new connection, since a node closes its clients when it stops leading. */
-    TestClient connect() {
+    public TestClient connect() {
       return server.connect();
     }
 
-    GroupStatus status() {
+    public GroupStatus status() {
       return server.engine().group().status();
     }
 
     /** Waits until the node would have exited, and returns why. */
-    String awaitExit() {
+    public String awaitExit() {
       await().until(() -> !server.fatalCauses().isEmpty());
       String reason = server.fatalCauses().get(0).getMessage();
       stop();
@@ -85,12 +85,12 @@ final class TestGroup implements AfterEachCallback, AutoCloseable {
     }
   }
 
-  final List<Node> nodes = new ArrayList<>();
+  public final List<Node> nodes = new ArrayList<>();
 
   private final List<Node> outsiders = new ArrayList<>();
 
   /** Prepares nodes with the same {@code peers}, and starts none. */
-  TestGroup plan(int size, String... flags) {
+  public TestGroup plan(int size, String... flags) {
     for (int i = 0; i < size; i++) {
       nodes.add(new Node());
     }
@@ -102,28 +102,28 @@ final class TestGroup implements AfterEachCallback, AutoCloseable {
   }
 
   /** Starts the nodes that are not running, and returns the leader once all serve. */
-  Node start() {
+  public Node start() {
     nodes.stream().filter(node -> !node.isRunning).forEach(Node::start);
     return awaitWhole();
   }
 
-  Node start(int size, String... flags) {
+  public Node start(int size, String... flags) {
     return plan(size, flags).start();
   }
 
   /** Returns a node that is not among {@link #nodes}, and is closed with them. */
-  Node outsider(String... flags) {
+  public Node outsider(String... flags) {
     Node node = new Node();
     node.flags = List.of(flags);
     outsiders.add(node);
     return node;
   }
 
-  Node node(int index) {
+  public Node node(int index) {
     return nodes.get(index);
   }
 
-  Node awaitLeader() {
+  public Node awaitLeader() {
     return await()
         .pollInterval(Duration.ofMillis(10))
         .until(
@@ -133,7 +133,7 @@ final class TestGroup implements AfterEachCallback, AutoCloseable {
   }
 
   /** Waits until each running node serves, and sees exactly the running ones as serving. */
-  Node awaitWhole() {
+  public Node awaitWhole() {
     Set<String> ids = running().map(node -> node.status().self().id()).collect(toSet());
     await()
         .pollInterval(Duration.ofMillis(10))
@@ -141,17 +141,17 @@ final class TestGroup implements AfterEachCallback, AutoCloseable {
     return awaitLeader();
   }
 
-  List<Node> followers() {
+  public List<Node> followers() {
     Node leader = awaitLeader();
     return running().filter(node -> node != leader).toList();
   }
 
-  Node follower() {
+  public Node follower() {
     return followers().get(0);
   }
 
   /** Waits until the running nodes hold the same, and returns the digest of that. */
-  String awaitAgreement() {
+  public String awaitAgreement() {
     List<TestClient> clients = running().map(Node::connect).toList();
     return await()
         .pollInterval(Duration.ofMillis(20))
@@ -161,7 +161,7 @@ final class TestGroup implements AfterEachCallback, AutoCloseable {
         .get(0);
   }
 
-  Node handOverTo(Node successor) {
+  public Node handOverTo(Node successor) {
     successor.connect().expect("GROUP HANDOVER " + successor.address() + " => +\"OK\"");
     return successor;
   }

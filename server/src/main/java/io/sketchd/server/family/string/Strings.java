@@ -9,6 +9,8 @@ import io.sketchd.server.keyspace.ValueType;
 import io.sketchd.sketches.Health;
 import io.sketchd.sketches.SketchFormatException;
 import io.sketchd.sketches.cardinality.HyperLogLog;
+import java.io.ByteArrayInputStream;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
@@ -68,6 +70,12 @@ public final class Strings {
     return decoded != null
         ? new Value<>(DECODED, decoded)
         : new Value<>(PLAIN, StringValue.of(bytes, keyLength));
+  }
+
+  /** Returns the bytes of a key that holds a string, for as long as it is held and unchanged. */
+  public static InputStream asStream(Entry entry) {
+    StringValue string = bytes(entry);
+    return new ByteArrayInputStream(string.array(), 0, string.length());
   }
 
   private static boolean isHyperLogLog(StringValue string) {

@@ -5,7 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.sketchd.protocol.Request;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
@@ -61,6 +63,21 @@ public final class LogRecord {
     if (flags != IS_SETTINGS) {
       throw new MalformedException("a record is out of place");
     }
+    return settingsIn(words);
+  }
+
+  /** Returns the words of a record of these settings. */
+  public static Request wordsOf(Map<String, String> settings) {
+    List<byte[]> words = new ArrayList<>();
+    settings.forEach(
+        (name, value) -> {
+          words.add(name.getBytes(UTF_8));
+          words.add(value.getBytes(UTF_8));
+        });
+    return Request.of(words);
+  }
+
+  public static Map<String, String> settingsIn(Request words) {
     Map<String, String> settings = new HashMap<>();
     for (int i = 0; i + 1 < words.count(); i += 2) {
       settings.put(new String(words.bytes(i), UTF_8), new String(words.bytes(i + 1), UTF_8));

@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.sketchd.protocol.Request;
 import io.sketchd.server.keyspace.Journal;
 import io.sketchd.sketches.internal.math.Semantics;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
@@ -84,18 +83,12 @@ public final class LogWriter implements Journal {
     }
   }
 
-  /** Records the settings that later writes depend on. All keys must be held. */
+  /** Records the settings that later writes depend on. No change of them may be running. */
   public void settings(Map<String, String> settings) {
     if (!log.isEnabled()) {
       return;
     }
-    List<byte[]> words = new ArrayList<>();
-    settings.forEach(
-        (name, value) -> {
-          words.add(name.getBytes(UTF_8));
-          words.add(value.getBytes(UTF_8));
-        });
-    Request request = Request.of(words);
+    Request request = LogRecord.wordsOf(settings);
     boolean encodesWords = makeRoomFor(request);
     group.putByte(LogRecord.IS_SETTINGS);
     putWords(request, encodesWords);

@@ -1,10 +1,13 @@
 package io.sketchd.server.storage.log;
 
+import io.netty.buffer.ByteBufOutputStream;
+import io.netty.buffer.Unpooled;
 import io.sketchd.protocol.Request;
 import io.sketchd.server.process.WorkMeter;
 import io.sketchd.server.text.ShortBytes;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -30,6 +33,15 @@ public final class RecordGroup {
         length += varintLength(words.length(i)) + (long) words.length(i);
       }
       return length;
+    }
+
+    void copyTo(ByteBuffer target) {
+      try {
+        writeTo(new ByteBufOutputStream(Unpooled.wrappedBuffer(target).clear()));
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+      target.position(target.position() + (int) exactLength());
     }
 
     void writeTo(OutputStream out) throws IOException {
@@ -120,8 +132,15 @@ public final class RecordGroup {
     return parts.isEmpty();
   }
 
-  /** Copies the records of a group that {@link #isSmall}. */
+  /** Returns how many bytes {@link #copyTo} gives. */
+  public long exactSize() {
+    return isSmall() ? tailLength : new Large(parts).length() + tailLength;
+  }
+
   public void copyTo(ByteBuffer target) {
+    for (int i = 0; i < parts.size(); i++) {
+      parts.get(i).copyTo(target);
+    }
     target.put(tail, 0, tailLength);
   }
 

@@ -1,5 +1,7 @@
 package io.sketchd.server.storage.log;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,10 +39,29 @@ public interface Standing {
     return false;
   }
 
-  /**
-   * Why a command may not run.
-   *
-   * @param mayPass whether to try again shortly, rather than answer with the error
-   */
-  record Refusal(String error, boolean mayPass) {}
+  /** Why a command may not run. */
+  record Refusal(String error, Kind kind) {
+    /** What is to be done about it. */
+    public enum Kind {
+      /** It is tried again shortly, and not answered. */
+      PASSING,
+      /** This node does not lead, and the client has to find the one that does. */
+      MISDIRECTED,
+      /** It concerns the keys' slot. As in Redis, even EXEC answers with the bare error. */
+      ROUTING,
+      OTHER
+    }
+
+    public static final Refusal READ_ONLY =
+        new Refusal("READONLY You can't write against a read only replica.", Kind.MISDIRECTED);
+
+    public static final Refusal HELD = new Refusal("", Kind.PASSING);
+
+    /** Clients throw on these errors, so a request first sits out an ordinary election. */
+    public static final long HOLD_NANOS = SECONDS.toNanos(3);
+
+    public boolean mayPass() {
+      return kind == Kind.PASSING;
+    }
+  }
 }

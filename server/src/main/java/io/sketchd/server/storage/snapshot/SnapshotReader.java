@@ -102,7 +102,10 @@ public final class SnapshotReader {
   private void readKey() throws IOException {
     int database = in.readUnsignedShort();
     if (database >= keyspace.databases()) {
-      throw file.tooFewDatabases(database);
+      throw keyspace.hasSlots()
+          ? file.unsupported(
+              "it has keys in database " + database + ", and a cluster has only database 0")
+          : file.tooFewDatabases(database);
     }
     long expiresAt = in.readLong();
     int keyLength = in.readInt();
