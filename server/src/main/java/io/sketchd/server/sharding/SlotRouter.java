@@ -69,7 +69,8 @@ final class SlotRouter implements Router {
       answer = isOwn ? UNDECIDED : moved(slot, owner.crew().leader().address());
     }
     // A prepared target that sent clients back to the source would have them come again.
-    return isHeld || state == null ? heldOr(answer, present) : answer;
+    // A source's atlas names the new owner only once the decision is committed.
+    return isHeld || isOwn ? heldOr(answer, present) : answer;
   }
 
   private Standing.Refusal toLeader(int slot, Standing standing) {
