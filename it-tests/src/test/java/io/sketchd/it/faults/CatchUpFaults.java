@@ -27,7 +27,7 @@ final class CatchUpFaults {
 
   /** A follower falls behind the log's start. It or the leader dies as the snapshot arrives. */
   static void killDuringInstall(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode receiver = round.anyFollower();
     List<GroupNode> others = bed.others(receiver);
     bed.await(
@@ -51,7 +51,7 @@ final class CatchUpFaults {
 
   /** The spare node joins. It or the leader dies on the way, and at the end it is removed. */
   static void killDuringJoin(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     joinAndKill(round, bed.spare(), "--join", Network.addressOf(round.pick(bed.founders())));
     dismissSpare(round, () -> {});
   }
@@ -65,7 +65,7 @@ final class CatchUpFaults {
 
   /** The spare node joins, and may be given the lead. A founder dies as it is removed again. */
   static void killDuringRemoval(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     bed.launch(bed.spare(), "--join", Network.addressOf(round.pick(bed.founders())));
     bed.awaitHealthy();
     if (round.random().nextInt(3) == 0) {
@@ -88,7 +88,7 @@ final class CatchUpFaults {
   }
 
   private static void joinAndKill(Round round, GroupNode joiner, String... flags) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     List<GroupNode> members = bed.awake();
     long sent = bytesSentTo(bed, joiner);
     bed.launch(joiner, flags);
@@ -106,7 +106,7 @@ final class CatchUpFaults {
   }
 
   private static void dismissSpare(Round round, Runnable firstTry) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode spare = bed.spare();
     bed.awaitExit(
         spare,
@@ -130,7 +130,7 @@ final class CatchUpFaults {
 
   /** Writes more than the tail that the log keeps, and has both nodes take a snapshot. */
   private static void outrunLog(Round round, List<GroupNode> nodes) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     removePadding(round, nodes);
     String padding = "APPEND padding " + "p".repeat(PADDING_STEP_BYTES);
     bed.await(
@@ -144,13 +144,13 @@ final class CatchUpFaults {
   }
 
   private static void removePadding(Round round, List<GroupNode> nodes) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     bed.await("the padding's removal", () -> bed.order(bed.awaitLeader(nodes), "DEL padding"));
   }
 
   /** Waits until a snapshot is being received, or the node has caught up without being seen to. */
   private static boolean isSeenInstalling(Round round, GroupNode node, List<GroupNode> others) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     long goal = bed.awaitValue("the log's end", () -> bed.awaitLeader(others).status()).committed();
     return bed.awaitValue(
         node + " to catch up",
@@ -176,7 +176,7 @@ final class CatchUpFaults {
     }
   }
 
-  private static long bytesSentTo(Testbed bed, GroupNode node) {
+  private static long bytesSentTo(GroupTestbed bed, GroupNode node) {
     return bed.others(node).stream()
         .mapToLong(other -> bed.network().link(other, node).requests.carried())
         .sum();

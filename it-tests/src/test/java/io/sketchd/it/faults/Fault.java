@@ -1,11 +1,5 @@
 package io.sketchd.it.faults;
 
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.List;
-import java.util.Random;
-import java.util.stream.Stream;
-
 /** The kinds of fault. Each ends with every founder started again and the network whole. */
 enum Fault {
   KILL_LEADER,
@@ -31,22 +25,6 @@ enum Fault {
   KILL_DURING_JOIN,
   KILL_DURING_REJOIN,
   KILL_DURING_REMOVAL;
-
-  /** Deals from shuffled decks of the kinds whose names match, so that all come equally often. */
-  static List<Fault> schedule(int count, long seed, String only) {
-    List<Fault> deck =
-        new ArrayList<>(Stream.of(values()).filter(kind -> kind.name().matches(only)).toList());
-    if (deck.isEmpty()) {
-      throw new IllegalArgumentException(only + " matches none of " + List.of(values()));
-    }
-    Random random = new Random(seed);
-    List<Fault> schedule = new ArrayList<>();
-    while (schedule.size() < count) {
-      Collections.shuffle(deck, random);
-      schedule.addAll(deck);
-    }
-    return schedule.subList(0, count);
-  }
 
   void inflict(Round round) {
     switch (this) {

@@ -29,7 +29,7 @@ class FaultIT {
       System.getProperty(
           "faults.only", System.getProperty("faults.count") == null ? SHORT_RUN : ".*");
 
-  @AutoClose final Testbed bed = new Testbed(new RunningGroup());
+  @AutoClose final GroupTestbed bed = new GroupTestbed(new RunningGroup());
 
   private final Map<Fault, Integer> faults = new EnumMap<>(Fault.class);
   private final Map<Call.Outcome, Integer> calls = new EnumMap<>(Call.Outcome.class);
@@ -39,7 +39,7 @@ class FaultIT {
     bed.found();
     SplittableRandom random = new SplittableRandom(SEED);
     List<Round> rounds = new ArrayList<>();
-    for (Fault fault : Fault.schedule(COUNT, SEED, ONLY)) {
+    for (Fault fault : Deck.deal(List.of(Fault.values()), COUNT, SEED, ONLY)) {
       String title = "seed %d, fault %d of %d, %s".formatted(SEED, rounds.size() + 1, COUNT, fault);
       System.out.println(title);
       bed.note(title);

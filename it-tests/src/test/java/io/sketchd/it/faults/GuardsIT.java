@@ -29,7 +29,7 @@ class GuardsIT {
   /** A fault aims at a moment, which a busy machine can make it miss. */
   private static final int TRIES = 20;
 
-  @AutoClose final Testbed bed = new Testbed(new RunningGroup());
+  @AutoClose final GroupTestbed bed = new GroupTestbed(new RunningGroup());
 
   private int rounds;
 

@@ -20,7 +20,7 @@ final class LeadershipFaults {
   private LeadershipFaults() {}
 
   static void handOver(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     for (int i = round.random().nextInt(1, 4); i > 0; i--) {
       GroupNode heir = round.anyFollower();
       String whom = round.random().nextBoolean() ? "" : Network.addressOf(heir);
@@ -32,7 +32,7 @@ final class LeadershipFaults {
 
   /** One wall clock jumps either way, and then the lead moves to or from that node. */
   static void jumpClock(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode victim = round.leaderOrFollower();
     long before = bed.switches(victim).get(Switch.CLOCK_SHIFT_MILLIS);
     long after = before + round.pick(JUMPS).toMillis() * (round.random().nextBoolean() ? 1 : -1);
@@ -83,7 +83,7 @@ final class LeadershipFaults {
   }
 
   private static void stallThroughElections(Round round, GroupNode leader, Runnable onStall) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     List<GroupNode> others = bed.others(leader);
     long term = bed.awaitValue("the term", leader::status).term();
     Switches switches = bed.switches(leader);
@@ -114,7 +114,7 @@ final class LeadershipFaults {
    * lacks, and cuts off the leader. It returns false if the moment was not right.
    */
   private static boolean favour(Round round, GroupNode node) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     bed.network().heal();
     Optional<GroupNode> leader = RunningGroup.leaderAmong(bed.others(node));
     if (leader.isEmpty() || !leaderSeenBy(node).equals(leaderSeenBy(leader.get()))) {
@@ -143,7 +143,7 @@ final class LeadershipFaults {
         .isPresent();
   }
 
-  private static void shiftClock(Testbed bed, GroupNode node, long millis) {
+  private static void shiftClock(GroupTestbed bed, GroupNode node, long millis) {
     bed.switches(node).set(Switch.CLOCK_SHIFT_MILLIS, millis);
     long earliest = (System.currentTimeMillis() + millis) / 1000;
     long shown = bed.ask(node, "TIME").orElseThrow().get(0).asLong();

@@ -19,7 +19,7 @@ final class NetworkFaults {
    * asked to show it; later it is asked for a count that its successor has raised.
    */
   static void isolateLeader(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode leader = round.leader();
     List<GroupNode> others = bed.others(leader);
     DataSet data = round.data();
@@ -51,7 +51,7 @@ final class NetworkFaults {
    * majority until its successor has raised a count, and is then asked for that count.
    */
   static void delayReplies(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode leader = round.leader();
     List<GroupNode> others = bed.others(leader);
     List<Link> links = others.stream().map(other -> bed.network().link(leader, other)).toList();
@@ -81,7 +81,7 @@ final class NetworkFaults {
   }
 
   static void isolateAll(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     Cut cut = anyCut(round);
     bed.note("isolate all: " + cut);
     bed.awake().forEach(node -> bed.network().separate(node, bed.others(node), cut));
@@ -101,7 +101,7 @@ final class NetworkFaults {
 
   /** A node cannot reach the others, or cannot be reached. */
   static void cutOneWay(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode victim = round.random().nextInt(3) == 0 ? round.anyFollower() : round.leader();
     boolean isOutward = round.random().nextBoolean();
     Cut cut = anyCut(round);

@@ -23,7 +23,7 @@ final class ProcessFaults {
 
   /** The survivor is the leader or a follower. One of the dead may come back before the other. */
   static void killTwo(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     List<GroupNode> victims = bed.others(round.leaderOrFollower());
     bed.kill(victims);
     round.linger(0, 500);
@@ -36,7 +36,7 @@ final class ProcessFaults {
 
   /** The old leader, which may alone have some entries, may come back last. */
   static void killAll(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode leader = round.leader();
     List<GroupNode> followers = bed.others(leader);
     bed.kill(bed.awake());
@@ -48,7 +48,7 @@ final class ProcessFaults {
   }
 
   static void terminateLeader(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode leader = round.leader();
     bed.note("terminate " + leader);
     int status = bed.awaitExit(leader, () -> leader.program().terminate());
@@ -61,7 +61,7 @@ final class ProcessFaults {
 
   /** A stopped leader wakes to a read that was sent after its successor had taken a write. */
   static void pauseLeader(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode leader = round.leader();
     try (Witness witness = new Witness(round, leader)) {
       bed.pause(leader);
@@ -87,7 +87,7 @@ final class ProcessFaults {
 
   /** The operator deletes a member's folder, and starts it with its old line. */
   static void emptyFolder(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode victim = round.leaderOrFollower();
     String id = bed.awaitValue("the id of " + victim, victim::status).self().id();
     bed.killAndEmpty(victim);
@@ -98,7 +98,7 @@ final class ProcessFaults {
 
   /** Writes fail at once or part of the way, and the node must end, saying why. */
   static void fillDisk(Round round) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     GroupNode victim = round.leaderOrFollower();
     long limit = round.random().nextBoolean() ? 0 : round.random().nextInt(100_000);
     int status = bed.awaitExit(victim, () -> bed.limitFiles(victim, limit));
@@ -113,7 +113,7 @@ final class ProcessFaults {
   }
 
   private static void killOne(Round round, GroupNode victim) {
-    Testbed bed = round.bed();
+    GroupTestbed bed = round.bed();
     bed.kill(List.of(victim));
     // A node that comes back at once may vote before the lease that it granted has run out.
     if (round.random().nextBoolean()) {

@@ -8,7 +8,6 @@ import io.sketchd.it.harness.Patience;
 import io.sketchd.it.harness.Reply;
 import io.sketchd.it.harness.RunningGroup;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.SplittableRandom;
@@ -18,21 +17,20 @@ import java.util.function.Supplier;
 
 /** One fault, from a healthy group to a healthy group, with keys and a history of its own. */
 final class Round {
-  private static final int AUDIT_PIPELINE = 500;
   private static final int DIGEST_TRIES = 15;
 
-  private final Testbed bed;
+  private final GroupTestbed bed;
   private final int number;
   private final SplittableRandom random;
   private final DataSet data;
   private final History history = new History();
   private List<List<Long>> findings = List.of();
 
-  Round(Testbed bed, int number, SplittableRandom random) {
+  Round(GroupTestbed bed, int number, SplittableRandom random) {
     this.bed = bed;
     this.number = number;
     this.random = random;
-    data = new DataSet(number);
+    data = new DataSet("", number);
   }
 
   /** Runs a fault while the {@link Workload} runs, and returns the promises that were broken. */
@@ -86,7 +84,7 @@ final class Round {
     return List.of();
   }
 
-  Testbed bed() {
+  GroupTestbed bed() {
     return bed;
   }
 
@@ -156,23 +154,14 @@ final class Round {
   private List<Call> audit(History record) {
     List<Operation> reads = data.audit();
     return onLeader(
-        "an audit of round " + number,
-        bed.awake(),
-        record,
-        session -> {
-          List<Call> calls = new ArrayList<>();
-          for (int i = 0; i < reads.size(); i += AUDIT_PIPELINE) {
-            calls.addAll(session.run(reads.subList(i, Math.min(reads.size(), i + AUDIT_PIPELINE))));
-          }
-          return Optional.of(calls).filter(all -> all.stream().allMatch(Call::isOk));
-        });
+        "an audit of round " + number, bed.awake(), record, session -> session.runAll(reads));
   }
 
   /** No client writes now, so the digests may differ only while the last brief keys expire. */
   private void compareDigests() {
     List<String> digests = List.of();
     for (int tries = 0; tries < DIGEST_TRIES; tries++) {
-      digests = bed.awake().stream().map(this::digestOf).toList();
+      digests = bed.awake().stream().map(bed::digestOf).toList();
       if (digests.stream().distinct().count() == 1) {
         return;
       }
@@ -180,12 +169,6 @@ final class Round {
       awaitAllCurrent();
     }
     history.report(new Violation(Violation.Kind.DIGESTS_DIFFER, bed.awake() + " have " + digests));
-  }
-
-  private String digestOf(GroupNode node) {
-    return bed.awaitValue(
-        "the digest of " + node,
-        () -> bed.ask(node, "SKETCH.DIGEST").filter(reply -> !reply.isError()).map(Reply::text));
   }
 
   private <T> T onLeader(

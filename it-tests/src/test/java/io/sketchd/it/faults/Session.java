@@ -19,25 +19,29 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.regex.Pattern;
 
-/**
- * One connection, whose every operation goes into the history. It is on the leader from the moment
- * ROLE says so, because a node that loses the lead closes its connections.
- */
+/** One connection, whose every operation goes into the history. */
 final class Session implements AutoCloseable {
-  private static final Pattern REFUSAL =
+  private static final int LONGEST_PIPELINE = 500;
+  private static final Pattern GROUPS_REFUSAL =
       Pattern.compile("(READONLY|CLUSTERDOWN|LOADING|EXECABORT|UNBLOCKED|MISCONF|OOM) .*");
+  private static final Pattern CLUSTERS_REFUSAL =
+      Pattern.compile("(MOVED|CLUSTERDOWN|LOADING|EXECABORT|UNBLOCKED) .*");
 
   private record Pending(Operation operation, long start) {}
 
   private final String name;
   private final RespClient client;
   private final History history;
+  private final Pattern refusal;
   private final boolean mustBeAnswered;
   private final Queue<Pending> pending = new ArrayDeque<>();
   private boolean isOnLeader;
   private boolean isOpen = true;
+  private Optional<String> redirection = Optional.empty();
 
-  private Session(String client, GroupNode node, Duration timeout, History history) {
+  private Session(
+      String client, GroupNode node, Duration timeout, History history, Pattern refusal) {
+    this.refusal = refusal;
     this.name = client + " on " + node;
     this.client = new RespClient(node.address(), 2, timeout);
     this.history = history;
@@ -45,16 +49,45 @@ final class Session implements AutoCloseable {
   }
 
   /**
-   * Connects and asks for the role. With a timeout of {@link Patience#LIMIT}, a timeout is wrong.
+   * Connects to a group's node. The session is on the leader from the moment ROLE says so, because
+   * a node that loses the lead closes its connections. With a timeout of {@link Patience#LIMIT}, a
+   * timeout is wrong.
    */
   static Optional<Session> open(String client, GroupNode node, Duration timeout, History history) {
     try {
-      Session session = new Session(client, node, timeout, history);
+      Session session = new Session(client, node, timeout, history, GROUPS_REFUSAL);
       session.askRole();
       return Optional.of(session).filter(Session::isOpen);
     } catch (UncheckedIOException e) {
       return Optional.empty();
     }
+  }
+
+  /** Connects to a cluster's node, where only a slot's leader may give a result. */
+  static Optional<Session> openInCluster(
+      String client, GroupNode node, Duration timeout, History history) {
+    try {
+      Session session = new Session(client, node, timeout, history, CLUSTERS_REFUSAL);
+      session.isOnLeader = true;
+      return Optional.of(session);
+    } catch (UncheckedIOException e) {
+      return Optional.empty();
+    }
+  }
+
+  /** Sends READONLY, after which a cluster's follower answers reads, and they may lag. */
+  void allowLag() {
+    isOnLeader = false;
+    try {
+      client.call("READONLY");
+    } catch (UncheckedIOException e) {
+      lose(e);
+    }
+  }
+
+  /** Returns the address in the latest MOVED. */
+  Optional<String> redirection() {
+    return redirection;
   }
 
   boolean isOpen() {
@@ -82,6 +115,15 @@ final class Session implements AutoCloseable {
   List<Call> run(List<Operation> operations) {
     send(operations);
     return receive();
+  }
+
+  /** Runs any number of operations, and returns their calls if all succeeded. */
+  Optional<List<Call>> runAll(List<Operation> operations) {
+    List<Call> calls = new ArrayList<>();
+    for (int i = 0; i < operations.size(); i += LONGEST_PIPELINE) {
+      calls.addAll(run(operations.subList(i, Math.min(operations.size(), i + LONGEST_PIPELINE))));
+    }
+    return Optional.of(calls).filter(all -> all.stream().allMatch(Call::isOk));
   }
 
   void send(List<Operation> operations) {
@@ -126,9 +168,9 @@ final class Session implements AutoCloseable {
     }
     Reply last = replies.get(replies.size() - 1);
     boolean isSound =
-        replies.stream().allMatch(one -> !one.isError() || REFUSAL.matcher(one.text()).matches());
+        replies.stream().allMatch(one -> !one.isError() || refusal.matcher(one.text()).matches());
     if (isSound && last.isError()) {
-      return ended(sent, Outcome.NOT_RUN, List.of());
+      return refused(sent, replies);
     }
     try {
       if (isSound) {
@@ -142,7 +184,21 @@ final class Session implements AutoCloseable {
     return call;
   }
 
+  /** In a transaction the first error is the cause, and EXECABORT only its effect. */
+  private Call refused(Pending sent, List<Reply> replies) {
+    String error = replies.stream().filter(Reply::isError).findFirst().orElseThrow().text();
+    if (!error.startsWith("MOVED ")) {
+      return ended(sent, Outcome.NOT_RUN, List.of(), error);
+    }
+    redirection = Optional.of(error.substring(error.lastIndexOf(' ') + 1));
+    return ended(sent, Outcome.REDIRECTED, List.of(), error);
+  }
+
   private Call ended(Pending sent, Outcome outcome, List<Long> results) {
+    return ended(sent, outcome, results, "");
+  }
+
+  private Call ended(Pending sent, Outcome outcome, List<Long> results, String error) {
     Operation operation = sent.operation;
     return new Call(
         name,
@@ -153,7 +209,8 @@ final class Session implements AutoCloseable {
         sent.start,
         history.now(),
         outcome,
-        results);
+        results,
+        error);
   }
 
   private void lose(UncheckedIOException cause) {

@@ -11,7 +11,6 @@ import io.sketchd.it.harness.GroupNode;
 import io.sketchd.it.harness.Patience;
 import io.sketchd.it.harness.Program;
 import io.sketchd.it.harness.Reply;
-import io.sketchd.it.harness.RespClient;
 import io.sketchd.it.harness.RunningGroup;
 import io.sketchd.it.harness.Sandbox;
 import java.io.IOException;
@@ -33,11 +32,10 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
- * Three founders and a spare node, with all the means to harm them. It knows which should be
- * running, and each wait fails at once if one of those has ended. Its steps go to {@code
- * steps.txt}, beside the nodes' logs.
+ * Nodes, with all the means to harm them. It knows which should be running, and each wait fails at
+ * once if one of those has ended. Its steps go to {@code steps.txt}, beside the nodes' logs.
  */
-final class Testbed implements AutoCloseable {
+abstract class Testbed implements AutoCloseable {
   private static final Duration COMMAND_TIMEOUT = Duration.ofSeconds(30);
   private static final Duration USUAL_START = Duration.ofSeconds(3);
   private static final int LEAST_POLL_MILLIS = 10;
@@ -46,25 +44,27 @@ final class Testbed implements AutoCloseable {
     "--auto-aof-rewrite-min-size", "1mb", "--auto-aof-rewrite-percentage", "1", "--io-threads", "2"
   };
 
-  private final RunningGroup group;
+  private final Sandbox sandbox;
+  private final Path logs;
   private final Network network = new Network();
   private final Map<GroupNode, Switches> switches = new HashMap<>();
   private final Set<GroupNode> expected = new HashSet<>();
   private final Set<GroupNode> paused = new HashSet<>();
-  private final List<GroupNode> founders;
-  private final GroupNode spare;
 
-  /** When a node was started, unless the group has been healthy since. */
+  /** When a node was started, unless all have been healthy since. */
   private volatile OptionalLong launchedAt = OptionalLong.empty();
 
-  Testbed(RunningGroup group) {
-    this.group = group;
-    founders = List.of(group.addNode(FLAGS), group.addNode(FLAGS), group.addNode(FLAGS));
-    spare = group.addNode(FLAGS);
+  Testbed(Sandbox sandbox, Path logs) {
+    this.sandbox = sandbox;
+    this.logs = logs;
   }
 
-  void found() throws IOException {
-    Path scratch = group.sandbox().root();
+  /** Returns all nodes, running or not. */
+  abstract List<GroupNode> nodes();
+
+  /** Gives the nodes, which have yet to start, their agents and the links between them. */
+  void equip() throws IOException {
+    Path scratch = sandbox.root();
     Path agent = scratch.resolve("agent.jar");
     AgentJar.write(Sandbox.serverJar(), agent);
     network.connect(nodes(), scratch);
@@ -72,12 +72,9 @@ final class Testbed implements AutoCloseable {
       Path file = scratch.resolve(node + ".switches");
       switches.put(node, new Switches(file));
       node.addJavaOptions("-javaagent:" + agent + "=" + file);
+      node.addFlags(FLAGS);
       node.printThroughPipe();
     }
-    String peers = founders.stream().map(Network::addressOf).collect(joining(","));
-    founders.forEach(node -> node.addFlags("--peers", peers));
-    founders.forEach(this::launch);
-    awaitHealthy();
   }
 
   Network network() {
@@ -86,18 +83,6 @@ final class Testbed implements AutoCloseable {
 
   Switches switches(GroupNode node) {
     return requireNonNull(switches.get(node));
-  }
-
-  List<GroupNode> nodes() {
-    return group.nodes();
-  }
-
-  List<GroupNode> founders() {
-    return founders;
-  }
-
-  GroupNode spare() {
-    return spare;
   }
 
   /** Returns the nodes that should be running and answering. */
@@ -110,7 +95,7 @@ final class Testbed implements AutoCloseable {
   }
 
   Path logs() {
-    return group.logs();
+    return logs;
   }
 
   void launch(GroupNode node, String... flags) {
@@ -170,11 +155,7 @@ final class Testbed implements AutoCloseable {
 
   /** Sends a request that is no part of the history. The result is empty if there is no reply. */
   Optional<Reply> ask(GroupNode node, String request) {
-    try (RespClient client = new RespClient(node.address(), 2, COMMAND_TIMEOUT)) {
-      return Optional.of(client.call(request));
-    } catch (IOException | UncheckedIOException e) {
-      return Optional.empty();
-    }
+    return node.ask(request, COMMAND_TIMEOUT);
   }
 
   /** Asks for a change of the group, and tells whether the reply was that it is made. */
@@ -184,27 +165,21 @@ final class Testbed implements AutoCloseable {
     return reply.filter(one -> !one.isError()).isPresent();
   }
 
-  void handOverTo(GroupNode heir) {
-    await(
-        heir + " to be handed the lead",
-        () -> {
-          Optional<GroupNode> leader = RunningGroup.leaderAmong(awake());
-          leader
-              .filter(node -> !node.equals(heir))
-              .ifPresent(node -> order(node, "GROUP HANDOVER " + Network.addressOf(heir)));
-          return leader.equals(Optional.of(heir));
-        });
-  }
-
   GroupNode awaitLeader(List<GroupNode> among) {
     return awaitValue("a leader among " + among, () -> RunningGroup.leaderAmong(among));
   }
 
-  /** Waits until the nodes that should be running are a healthy group, and returns its leader. */
-  GroupNode awaitHealthy() {
-    GroupNode leader = awaitValue("a healthy group", () -> RunningGroup.leaderIfHealthy(awake()));
+  /** As {@link #awaitValue}, for a state in which no node is still starting. */
+  <T> T awaitAllStarted(String what, Supplier<Optional<T>> search) {
+    T found = awaitValue(what, search);
     launchedAt = OptionalLong.empty();
-    return leader;
+    return found;
+  }
+
+  String digestOf(GroupNode node) {
+    return awaitValue(
+        "the digest of " + node,
+        () -> ask(node, "SKETCH.DIGEST").filter(reply -> !reply.isError()).map(Reply::text));
   }
 
   void await(String what, BooleanSupplier isDone) {
@@ -226,7 +201,7 @@ final class Testbed implements AutoCloseable {
         "waited in vain for "
             + what
             + awake().stream()
-                .map(node -> "\n    " + node + ": " + node.status())
+                .map(node -> "\n    " + node + ": " + describe(node))
                 .collect(joining()));
   }
 
@@ -242,7 +217,15 @@ final class Testbed implements AutoCloseable {
   void relent() {
     List.copyOf(paused).forEach(this::resume);
     network.heal();
-    switches.values().forEach(one -> one.set(Switches.Switch.STALL, 0));
+    for (Switches one : switches.values()) {
+      one.set(Switches.Switch.STALL, 0);
+      one.set(Switches.Switch.STALL_AT_STEP, 0);
+    }
+  }
+
+  /** Says what state a node is in, when a wait has failed. */
+  String describe(GroupNode node) {
+    return node.status().toString();
   }
 
   void note(String step) {
@@ -259,9 +242,7 @@ final class Testbed implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    try (group) {
-      network.close();
-    }
+    network.close();
   }
 
   private static long millisSince(long nanoTime) {
@@ -289,7 +270,7 @@ final class Testbed implements AutoCloseable {
   }
 
   private void run(String... command) {
-    Program program = group.sandbox().run(List.of(command), "");
+    Program program = sandbox.run(List.of(command), "");
     int status = program.awaitExit();
     checkExits();
     assertThat(status).as("%s: %s", List.of(command), program).isZero();

@@ -1,4 +1,6 @@
-/** Runs a group of real processes through faults while clients use it, and checks its promises. */
+/**
+ * Runs a group or a cluster of real processes through faults under load, and checks its promises.
+ */
 @NullMarked
 package io.sketchd.it.faults;
 

@@ -54,16 +54,15 @@ public final class Agent implements ClassFileTransformer {
   public static void stallIfAsked() {
     if (isSet(Switch.STALL)) {
       switches.set(Switch.STALLED, 1);
-      // As with a thread that the system does not schedule, an interrupt does not end it.
-      boolean interrupted = false;
-      while (isSet(Switch.STALL)) {
-        LockSupport.parkNanos(1_000_000);
-        interrupted |= Thread.interrupted();
-      }
+      stallWhile(Switch.STALL, 1);
       switches.set(Switch.STALLED, 0);
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
+    }
+  }
+
+  public static void stallIfAskedAt(int step) {
+    if (switches.get(Switch.STALL_AT_STEP) == step) {
+      switches.set(Switch.REACHED_STEP, 1);
+      stallWhile(Switch.STALL_AT_STEP, step);
     }
   }
 
@@ -80,5 +79,17 @@ public final class Agent implements ClassFileTransformer {
   /** Stands in for {@link InstantSource#system}. */
   public static InstantSource system() {
     return Agent::now;
+  }
+
+  /** As with a thread that the system does not schedule, an interrupt does not end it. */
+  private static void stallWhile(Switch which, long value) {
+    boolean interrupted = false;
+    while (switches.get(which) == value) {
+      LockSupport.parkNanos(1_000_000);
+      interrupted |= Thread.interrupted();
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
   }
 }

@@ -17,9 +17,12 @@ import net.bytebuddy.dynamic.ClassFileLocator;
 import net.bytebuddy.matcher.ElementMatcher;
 import net.bytebuddy.pool.TypePool;
 
-/** Puts the server's three guards, and its submitting thread, under the {@link Switches}. */
+/**
+ * Puts the server's guards, its submitting thread and the steps of a move under the {@link
+ * Switches}.
+ */
 final class GuardEdits {
-  private static final String PACKAGE = "io.sketchd.server.replication.";
+  private static final String PACKAGE = "io.sketchd.server.";
 
   static final class FenceOff {
     @Advice.OnMethodEnter(skipOn = Advice.OnNonDefaultValue.class)
@@ -57,6 +60,24 @@ final class GuardEdits {
     private Stall() {}
   }
 
+  static final class StallAtStep {
+    @Advice.OnMethodExit
+    static void exit(@Advice.Argument(0) int step) {
+      Agent.stallIfAskedAt(step);
+    }
+
+    private StallAtStep() {}
+  }
+
+  static final class FreezeOff {
+    @Advice.OnMethodExit
+    static void exit(@Advice.Return(readOnly = false) boolean holds) {
+      holds = holds && !Agent.isSet(Switch.FREEZE_OFF);
+    }
+
+    private FreezeOff() {}
+  }
+
   private final Map<String, byte[]> altered = new HashMap<>();
   private final ClassFileLocator classes;
 
@@ -71,11 +92,16 @@ final class GuardEdits {
           new GuardEdits(
               new ClassFileLocator.Compound(
                   jar, ClassFileLocator.ForClassLoader.ofPlatformLoader()));
-      edits.alter("Fence", named("check").and(returns(void.class)), FenceOff.class);
-      edits.alter("Lease", named("isValid").and(returns(boolean.class)), LeaseOff.class);
+      edits.alter("replication.Fence", named("check").and(returns(void.class)), FenceOff.class);
       edits.alter(
-          "Tenure", named("confirmReads").and(takesArguments(long.class)), HeldReadsOff.class);
-      edits.alter("Consensus", named("submit"), Stall.class);
+          "replication.Lease", named("isValid").and(returns(boolean.class)), LeaseOff.class);
+      edits.alter(
+          "replication.Tenure",
+          named("confirmReads").and(takesArguments(long.class)),
+          HeldReadsOff.class);
+      edits.alter("replication.Consensus", named("submit"), Stall.class);
+      edits.alter("sharding.MoveSteps", named("reached"), StallAtStep.class);
+      edits.alter("cluster.Move$Step", named("holdsRequests"), FreezeOff.class);
       return edits.altered;
     }
   }

@@ -21,6 +21,13 @@ public final class Switches {
     STALL,
     /** The node's answer: not 0 while that thread is stopped. */
     STALLED,
+    /**
+     * While it is the number of a move's step, the thread that has just committed that one stops.
+     */
+    STALL_AT_STEP,
+    /** The node's answer: not 0 once a thread has stopped there. The test clears it. */
+    REACHED_STEP,
+    FREEZE_OFF,
     FENCE_OFF,
     LEASE_OFF,
     HELD_READS_OFF

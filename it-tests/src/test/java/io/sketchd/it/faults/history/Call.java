@@ -11,6 +11,7 @@ import java.util.List;
  * @param start nanoseconds into the history, read before it was sent
  * @param end the same, read after its reply came or its connection was lost
  * @param results the numbers in its reply, if it is {@link Outcome#OK}
+ * @param error the one that it was refused with, or empty
  */
 public record Call(
     String client,
@@ -21,7 +22,8 @@ public record Call(
     long start,
     long end,
     Outcome outcome,
-    List<Long> results) {
+    List<Long> results,
+    String error) {
 
   /** What a call does, whatever the command and the type that it does it with. */
   public enum Action {
@@ -51,12 +53,18 @@ public record Call(
     OK,
     /** Refused with an error that promises that it did not run. */
     NOT_RUN,
+    /** Answered with MOVED, which promises the same. */
+    REDIRECTED,
     /** There was no reply, so it may have run at any time after its start. */
     UNKNOWN
   }
 
   public boolean isOk() {
     return outcome == Outcome.OK;
+  }
+
+  boolean mayHaveRun() {
+    return outcome == Outcome.OK || outcome == Outcome.UNKNOWN;
   }
 
   long result() {
@@ -86,6 +94,6 @@ public record Call(
             key,
             argument,
             outcome,
-            results);
+            error.isEmpty() ? results : error);
   }
 }

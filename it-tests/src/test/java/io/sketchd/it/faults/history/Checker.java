@@ -39,7 +39,7 @@ final class Checker {
       Function<List<Call>, Optional<Violation>> check,
       Action... actions) {
     return calls.stream()
-        .filter(call -> call.outcome() != Call.Outcome.NOT_RUN)
+        .filter(Call::mayHaveRun)
         .filter(call -> Stream.of(actions).anyMatch(call.action()::equals))
         .collect(groupingBy(subject))
         .values()

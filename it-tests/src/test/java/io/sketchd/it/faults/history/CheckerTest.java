@@ -109,7 +109,8 @@ class CheckerTest {
               start,
               start + random.nextInt(6),
               outcome,
-              outcome == Outcome.OK ? List.of(random.nextLong(writes + 1)) : List.of()));
+              outcome == Outcome.OK ? List.of(random.nextLong(writes + 1)) : List.of(),
+              ""));
     }
     return calls;
   }
@@ -155,6 +156,7 @@ class CheckerTest {
         Long.parseLong(words[0]),
         Long.parseLong(words[1]),
         outcome,
-        outcome == Outcome.OK ? Stream.of(words).skip(4).map(Long::valueOf).toList() : List.of());
+        outcome == Outcome.OK ? Stream.of(words).skip(4).map(Long::valueOf).toList() : List.of(),
+        "");
   }
 }

@@ -32,7 +32,7 @@ public final class History {
   }
 
   /** Returns the calls that have ended, in the order of their starts. */
-  private List<Call> calls() {
+  public List<Call> calls() {
     return List.copyOf(calls).stream().sorted(comparingLong(Call::start)).toList();
   }
 

@@ -45,7 +45,7 @@ final class RegisterCheck {
   }
 
   private static final Call CREATION =
-      new Call("the start", Action.SET, "", 0, false, -1, -1, Call.Outcome.OK, List.of());
+      new Call("the start", Action.SET, "", 0, false, -1, -1, Call.Outcome.OK, List.of(), "");
 
   private RegisterCheck() {}
 

@@ -15,10 +15,16 @@ public record Violation(Kind kind, String evidence) {
     LOST_LATER,
     SPLIT_TRANSACTION,
     DIGESTS_DIFFER,
+    /** A move was neither completed nor undone, or was undone after its decision. */
+    SLOTS_ASTRAY,
+    /** A key is on a shard that does not own its slot, is on none, or has come back. */
+    KEYS_ASTRAY,
+    /** A client had an error, or was sent back and forth, though no fault touched its keys. */
+    INTERRUPTED,
     /** An error that the manual does not foresee, a reply of the wrong form, or none at all. */
     WRONG_REPLY,
     UNEXPECTED_EXIT,
-    /** The group did not come to where it should have, however long it was given. */
+    /** The nodes did not come to where they should have, however long they were given. */
     STUCK
   }
 
