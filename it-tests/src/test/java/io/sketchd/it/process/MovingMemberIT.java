@@ -3,11 +3,13 @@ package io.sketchd.it.process;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.sketchd.it.harness.GroupNode;
-import io.sketchd.it.harness.RespClient;
+import io.sketchd.it.harness.Patience;
+import io.sketchd.it.harness.Reply;
 import io.sketchd.it.harness.RunningGroup;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -31,19 +33,23 @@ class MovingMemberIT {
       stays.start("--bind", "127.0.0.1");
       // The test reaches it at the first address.
       moves.start("--bind", "127.0.0.1 127.0.0.2");
-      write(group.awaitHealthy(), 1);
+      assertThat(askLeader(group, "SET k before")).hasToString("+\"OK\"");
 
       moves.kill();
       Files.writeString(hosts, "127.0.0.1 stays\n127.0.0.3 moves\n");
       moves.start("--bind", "127.0.0.1 127.0.0.3");
+      assertThat(askLeader(group, "GET k")).hasToString("\"before\"");
       // Of two members, a write needs both.
-      write(group.awaitHealthy(), 2);
+      assertThat(askLeader(group, "SET k after")).hasToString("+\"OK\"");
     }
   }
 
-  private static void write(GroupNode leader, int count) throws IOException {
-    try (RespClient client = leader.connect()) {
-      assertThat(client.call("INCR count")).hasToString(":" + count);
-    }
+  /** Repeats a request until it succeeds, as an election may come between. */
+  private static Reply askLeader(RunningGroup group, String request) {
+    return Patience.await(request)
+        .until(
+            () -> group.awaitHealthy().ask(request, Patience.LIMIT).filter(it -> !it.isError()),
+            Optional::isPresent)
+        .orElseThrow();
   }
 }

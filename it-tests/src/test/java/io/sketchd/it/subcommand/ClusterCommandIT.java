@@ -59,7 +59,11 @@ class ClusterCommandIT {
     assertThat(degraded.output()).contains(third.hostAndPort() + " has not answered for");
 
     remove(chosen, rowOf(third, degraded).get(1), 2);
-    assertThat(members(chosen)).containsOnly(chosen.hostAndPort(), former.hostAndPort());
+    Patience.await("the news of the removal")
+        .untilAsserted(
+            () ->
+                assertThat(members(chosen))
+                    .containsOnly(chosen.hostAndPort(), former.hostAndPort()));
     until(run -> run.awaitExit() == 0, "status", "--url", "redis://" + former.hostAndPort());
 
     GroupNode leaving = group.awaitHealthy();
