@@ -97,3 +97,41 @@ tests:
         exp_alerts:
           - exp_labels: {instance: bad, member: slow, severity: warning}
             exp_annotations: {summary: "slow has been behind its leader for 45s."}
+
+  # "bad" is the target of a move whose source has died. "follower" follows it, and sees the same.
+  - interval: 1m
+    input_series:
+      - {series: 'sketchd_group_phase{instance="bad", phase="leading"}', values: 1x20}
+      - {series: 'sketchd_group_phase{instance="good", phase="leading"}', values: 1x20}
+      - {series: 'sketchd_group_phase{instance="rebalancing", phase="leading"}', values: 1x20}
+      - {series: 'sketchd_group_phase{instance="follower", phase="leading"}', values: 0x20}
+      - {series: 'sketchd_cluster_slots_unassigned{instance="alone"}', values: 16384x20}
+      - {series: 'sketchd_cluster_slots_unassigned{instance="good"}', values: 16384x3 0x16}
+      - {series: 'sketchd_cluster_slots_silent{instance="bad"}', values: 5461x20}
+      - {series: 'sketchd_cluster_slots_silent{instance="follower"}', values: 5461x20}
+      - {series: 'sketchd_cluster_slots_silent{instance="good"}', values: 0x19 5461}
+      - {series: 'sketchd_cluster_move_step{instance="bad", step="prepared"}', values: 1x20}
+      - {series: 'sketchd_cluster_move_step{instance="bad", step="frozen"}', values: 0x20}
+      - {series: 'sketchd_cluster_move_step{instance="follower", step="prepared"}', values: 1x20}
+      - {series: 'sketchd_cluster_move_step{instance="good", step="sending"}', values: 1x20}
+      - {series: 'sketchd_cluster_move_step{instance="rebalancing", step="frozen"}', values: 1x20}
+      - {series: 'sketchd_cluster_epoch{instance="bad"}', values: 7x20}
+      - {series: 'sketchd_cluster_epoch{instance="follower"}', values: 7x20}
+      - {series: 'sketchd_cluster_epoch{instance="good"}', values: 7x20}
+      - {series: 'sketchd_cluster_epoch{instance="rebalancing"}', values: 7+3x20}
+    alert_rule_test:
+      - alertname: SketchdSlotsUnassigned
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: alone, severity: critical}
+            exp_annotations: {summary: "alone knows of no owner for 16384 slots."}
+      - alertname: SketchdShardSilent
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: critical}
+            exp_annotations: {summary: "bad cannot reach the owners of 5461 slots."}
+      - alertname: SketchdMoveStuck
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {instance: bad, step: prepared, severity: critical}
+            exp_annotations: {summary: "bad is prepared in a move of slots, which nobody serves meanwhile."}

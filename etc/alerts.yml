@@ -87,3 +87,33 @@ groups:
           severity: warning
         annotations:
           summary: "{{ $labels.member }} has been behind its leader for {{ $value | humanizeDuration }}."
+
+      # Founding takes as long as the last node needs to start.
+      - alert: SketchdSlotsUnassigned
+        expr: sketchd_cluster_slots_unassigned > 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} knows of no owner for {{ $value }} slots."
+
+      # A shard's nodes see much the same, so this and the next ask only its leader.
+      - alert: SketchdShardSilent
+        expr: sketchd_cluster_slots_silent > 0 and on (job, instance) sketchd_group_phase{phase="leading"} == 1
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach the owners of {{ $value }} slots."
+
+      # In a rebalance each scrape may meet another move's freeze, but then the epoch rises.
+      - alert: SketchdMoveStuck
+        expr: >-
+          sketchd_cluster_move_step{step=~"frozen|prepared"} == 1
+          and on (job, instance) sketchd_group_phase{phase="leading"} == 1
+          unless on (job, instance) sketchd_cluster_epoch != sketchd_cluster_epoch offset 1m
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} is {{ $labels.step }} in a move of slots, which nobody serves meanwhile."

@@ -14,11 +14,13 @@ import io.sketchd.server.execute.DataStore;
 import io.sketchd.server.execute.Router;
 import io.sketchd.server.family.Families;
 import io.sketchd.server.family.admin.AclCommands;
+import io.sketchd.server.family.admin.ClusterCommands;
 import io.sketchd.server.family.admin.CommandCommands;
 import io.sketchd.server.family.admin.ConfigCommands;
 import io.sketchd.server.family.admin.GroupCommands;
 import io.sketchd.server.family.admin.Info;
 import io.sketchd.server.family.admin.LatencyCommands;
+import io.sketchd.server.family.admin.NoClusterCommand;
 import io.sketchd.server.family.admin.SaveCommands;
 import io.sketchd.server.family.admin.ServerCommands;
 import io.sketchd.server.family.admin.ShardCommands;
@@ -116,9 +118,13 @@ public final class Engine implements AutoCloseable {
             fatal);
     keyFamilies.forEach(table::add);
     serverFamilies(disk).forEach(table::add);
-    if (shard != null) {
+    if (group != null && shard != null) {
+      table.add(new ClusterCommands(config, shard, group));
       table.add(new ShardCommands(shard));
-    } else if (shownGroup != null) {
+    } else {
+      table.add(new NoClusterCommand());
+    }
+    if (shownGroup != null && shard == null) {
       SentinelCommands.families(shownGroup).forEach(table::add);
       SentinelEvents.start(shownGroup, clients);
     }
@@ -194,7 +200,7 @@ public final class Engine implements AutoCloseable {
 
   MetricsServer startMetrics() throws IOException {
     Census census = new Census(store.keyspace(), config, store.clock().system(), fatal);
-    Metrics metrics = new Metrics(table, store, clients, statistics, lifecycle, census, shownGroup);
+    Metrics metrics = new Metrics(table, store, clients, statistics, lifecycle, census, shownGroup, shard);
     return new MetricsServer(config, census, metrics);
   }
 

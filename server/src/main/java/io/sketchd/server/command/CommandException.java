@@ -42,6 +42,10 @@ public final class CommandException extends RuntimeException {
     return new CommandException("ERR This instance has cluster support disabled");
   }
 
+  public static CommandException notInCluster(String command) {
+    return new CommandException("ERR " + command + " is not allowed in cluster mode");
+  }
+
   public static CommandException syntax() {
     return new CommandException("ERR syntax error");
   }

@@ -125,7 +125,7 @@ public final class CommandTable {
   public CommandCatalog catalog() {
     return new CommandCatalog(
         all.stream().map(row -> new CommandCatalog.Entry(row.name(), row.categories())).toList(),
-        OutOfScope::isRedisCommandOrSubcommand);
+        OutOfScope::suitsARule);
   }
 
   public Command byId(int id) {

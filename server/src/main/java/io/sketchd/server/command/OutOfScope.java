@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 
 /**
  * The commands that Redis has and sketchd leaves out, so that their error can say so. Those that
- * only a member of a group has are here too, so that one set of ACL rules suits a lone server as
+ * only a group or a cluster has are here too, so that one set of ACL rules suits a lone server as
  * well.
  */
 final class OutOfScope {
@@ -40,7 +40,8 @@ final class OutOfScope {
   private static final Pattern SUBCOMMANDS =
       Pattern.compile(
           """
-          acl\\|log | cluster\\|[a-z-]+ | command\\|getkeysandflags | config\\|rewrite
+          acl\\|log | cluster\\|(links|slot-stats|syncslots)
+          | command\\|getkeysandflags | config\\|rewrite
           | client\\|(caching|getredir|no-evict|no-touch|pause|trackinginfo|unpause)
           | latency\\|(doctor|graph)
           | memory\\|(doctor|malloc-stats|purge|stats) | module\\|(load|loadex|unload)
@@ -50,7 +51,15 @@ final class OutOfScope {
           """,
           Pattern.COMMENTS);
 
+  private static final Pattern OF_A_CLUSTER =
+      Pattern.compile("cluster\\|[a-z-]+|shard(\\|(adopt|help|move|retire|status|usage))?");
+
   private OutOfScope() {}
+
+  /** Tells whether an ACL rule may have this name, though the table lacks it. */
+  static boolean suitsARule(String name) {
+    return isRedisCommandOrSubcommand(name) || OF_A_CLUSTER.matcher(name).matches();
+  }
 
   /** As {@link #isRedisCommand}, and for a subcommand, in lower case like {@code client|pause}. */
   static boolean isRedisCommandOrSubcommand(String name) {

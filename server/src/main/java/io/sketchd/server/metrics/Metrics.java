@@ -1,5 +1,6 @@
 package io.sketchd.server.metrics;
 
+import io.sketchd.server.cluster.Cluster;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Version;
@@ -12,8 +13,8 @@ import io.sketchd.server.memory.MemoryLedger;
 import io.sketchd.server.process.ProcessFacts;
 import io.sketchd.server.session.Clients;
 import io.sketchd.server.session.Session;
-import io.sketchd.server.stats.Statistics;
 import io.sketchd.server.stats.Statistics.Event;
+import io.sketchd.server.stats.Statistics;
 import io.sketchd.server.storage.Persistence;
 import io.sketchd.sketches.Health;
 import java.lang.management.GarbageCollectorMXBean;
@@ -44,6 +45,7 @@ public final class Metrics {
   private final Census census;
   private final @Nullable Group group;
   private final @Nullable GroupMetrics groupMetrics;
+  private final @Nullable Cluster cluster;
 
   /** When the snapshot found at start was written, or else the start itself. */
   private final long firstSnapshotAt;
@@ -55,7 +57,9 @@ public final class Metrics {
       Statistics statistics,
       Lifecycle lifecycle,
       Census census,
-      @Nullable Group group) {
+      @Nullable Group group,
+      @Nullable Cluster cluster) {
+    this.cluster = cluster;
     this.group = group;
     groupMetrics = group == null ? null : new GroupMetrics(group);
     this.table = table;
@@ -83,6 +87,9 @@ public final class Metrics {
     log(page);
     if (groupMetrics != null) {
       groupMetrics.addTo(page);
+    }
+    if (cluster != null) {
+      ClusterMetrics.addTo(page, cluster);
     }
     return page;
   }

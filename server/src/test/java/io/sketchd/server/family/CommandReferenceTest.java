@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.sketchd.server.FakeGroup;
 import io.sketchd.server.TestServer;
 import io.sketchd.server.command.Command;
+import io.sketchd.server.replication.TestCluster;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -27,13 +29,25 @@ class CommandReferenceTest {
 
       Each heading is a family, and the ACL category of its commands. `[x]` is optional, `x...` repeats, and `(A | B)` is a
       choice. Commands that Redis has keep its syntax and replies, apart from [these differences](differences.md).
+      SENTINEL and the subscriptions are only for a plain [group](group.md). CLUSTER, SHARD, READONLY, READWRITE and ASKING are only
+      for a [cluster](cluster.md).
       """;
 
   @RegisterExtension final TestServer member = new TestServer().inGroup(new FakeGroup());
+  @RegisterExtension final TestCluster cluster = new TestCluster();
+
+  /** Only a plain group has SENTINEL, and only a cluster has CLUSTER's subcommands and SHARD. */
+  private Collection<Command> commands() {
+    Map<String, Command> byName = new LinkedHashMap<>();
+    for (TestServer server : List.of(member, cluster.start(1, 0).leader(0).server)) {
+      server.engine().table().all().forEach(command -> byName.put(command.name(), command));
+    }
+    return byName.values();
+  }
 
   private String generate() {
     Map<String, StringBuilder> families = new LinkedHashMap<>();
-    for (Command command : member.engine().table().all()) {
+    for (Command command : commands()) {
       boolean onlyAContainer = !command.subcommands().isEmpty() && !command.acceptsCount(1);
       if (!onlyAContainer && !command.name().endsWith("|help")) {
         String usage =
@@ -64,11 +78,12 @@ class CommandReferenceTest {
 
   @Test
   void theReferenceIsCurrent() throws IOException {
+    String page = generate();
     if (System.getProperty("docs.update") != null) {
-      Files.writeString(PAGE, generate());
+      Files.writeString(PAGE, page);
     }
     assertThat(Files.readAllLines(PAGE))
         .as("docs/commands.md; its third line says how to update it")
-        .containsExactlyElementsOf(generate().lines().toList());
+        .containsExactlyElementsOf(page.lines().toList());
   }
 }

@@ -15,6 +15,7 @@ import io.sketchd.server.group.Phase;
 import io.sketchd.server.keyspace.Journal;
 import io.sketchd.server.keyspace.KeyLocks;
 import io.sketchd.server.keyspace.KeySet;
+import io.sketchd.server.replication.TestCluster;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -36,6 +37,7 @@ class MetricsTest {
   private static final String[] FLAGS = {"--metrics-port", "auto"};
 
   @RegisterExtension final TestServer server = new TestServer(FLAGS);
+  @RegisterExtension final TestCluster cluster = new TestCluster();
 
   @Test
   void commandsAreCountedByNameAndOutcome() throws IOException {
@@ -215,7 +217,7 @@ class MetricsTest {
   @Test
   void aLoneServerLeadsAndHasNoGroupToReport() throws IOException {
     assertThat(get("/leader")).startsWith("HTTP/1.1 200");
-    assertThat(get("/metrics")).doesNotContain("sketchd_group");
+    assertThat(get("/metrics")).doesNotContain("sketchd_group", "sketchd_cluster");
   }
 
   @ParameterizedTest
@@ -233,10 +235,11 @@ class MetricsTest {
 
   @Test
   void theManualAndTheAlertsNameTheMetricsThatExist() throws IOException {
-    server.inGroup(new FakeGroup());
     server.resp2().expect("BF.ADD f a\nSAVE").call("NOSUCH");
     awaitSeries(Map.of("sketchd_keys{type=\"bloom\"}", 1.0));
-    Set<String> served = matches("# TYPE (\\w+)", get("/metrics"));
+    TestServer node = cluster.start(1, 0, FLAGS).leader(0).server;
+    String pages = get("/metrics") + exchange(node, "GET /metrics HTTP/1.1\r\n\r\n");
+    Set<String> served = matches("# TYPE (\\w+)", pages);
 
     assertThat(
             matches(
@@ -307,7 +310,11 @@ class MetricsTest {
   }
 
   private String exchange(String request) throws IOException {
-    try (Socket socket = connect()) {
+    return exchange(server, request);
+  }
+
+  private static String exchange(TestServer node, String request) throws IOException {
+    try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), node.metricsPort())) {
       socket.getOutputStream().write(request.getBytes(UTF_8));
       return new String(socket.getInputStream().readAllBytes(), UTF_8);
     }

@@ -95,14 +95,6 @@ public final class ServerCommands implements CommandFamily {
             "Lists `bf`, whose commands are built in.",
             call -> Modules.list(call.reply()))
         .with(ADMIN);
-
-    table.other(
-        "CLUSTER",
-        "subcommand [arg...]",
-        "Fails, as on a standalone Redis.",
-        call -> {
-          throw CommandException.noCluster();
-        });
   }
 
   private void time(Call call) {

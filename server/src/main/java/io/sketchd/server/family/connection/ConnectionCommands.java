@@ -20,9 +20,9 @@ import io.sketchd.server.session.ClientCall;
 import io.sketchd.server.session.ClientFamily;
 import io.sketchd.server.session.Session;
 import io.sketchd.server.session.Subscriptions;
-import io.sketchd.server.stats.Statistics;
 import io.sketchd.server.stats.Statistics.Event;
-import java.util.List;
+import io.sketchd.server.stats.Statistics;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The handshake, and other commands on the client's own connection. */
@@ -70,17 +70,34 @@ public final class ConnectionCommands implements ClientFamily {
         .other("QUIT", "", "Closes the connection.", ConnectionCommands::quit)
         .withArity(-1)
         .with(WHILE_LOADING, WHILE_SUBSCRIBED, NO_AUTH, NEVER_QUEUED, FAST);
-    for (String name : List.of("ASKING", "READONLY", "READWRITE")) {
-      table
-          .other(
-              name,
-              "",
-              "Fails, as on a standalone Redis.",
-              call -> {
+    inCluster(table, "ASKING", "In a cluster, does nothing: no reply is ever ASK.", client -> {});
+    inCluster(
+        table,
+        "READONLY",
+        "In a cluster, lets a follower answer this connection's reads.",
+        client -> client.setReadsFromFollowers(true));
+    inCluster(
+        table,
+        "READWRITE",
+        "In a cluster, sends them to the leader again.",
+        client -> client.setReadsFromFollowers(false));
+  }
+
+  private static void inCluster(
+      Table table, String name, String summary, Consumer<Session> effect) {
+    table
+        .other(
+            name,
+            "",
+            summary,
+            call -> {
+              if (!call.isInCluster()) {
                 throw CommandException.noCluster();
-              })
-          .with(WHILE_LOADING, FAST);
-    }
+              }
+              effect.accept(call.session());
+              call.reply().ok();
+            })
+        .with(WHILE_LOADING, FAST);
   }
 
   /** Returns an argument that CLIENT LIST can show as one word, or fails naming {@code subject}. */
@@ -150,7 +167,7 @@ public final class ConnectionCommands implements ClientFamily {
     }
     session.setName(name);
     session.useResp3(protocol == 3);
-    describeServer(call.reply(), session);
+    describeServer(call);
   }
 
   private void auth(ClientCall call) {
@@ -176,7 +193,9 @@ public final class ConnectionCommands implements ClientFamily {
     call.session().setUser(user);
   }
 
-  private void describeServer(ReplyWriter reply, Session session) {
+  private void describeServer(ClientCall call) {
+    ReplyWriter reply = call.reply();
+    Session session = call.session();
     reply.map(7);
     reply.bulk("server");
     reply.bulk("redis");
@@ -187,7 +206,7 @@ public final class ConnectionCommands implements ClientFamily {
     reply.bulk("id");
     reply.integer(session.id());
     reply.bulk("mode");
-    reply.bulk("standalone");
+    reply.bulk(call.isInCluster() ? "cluster" : "standalone");
     reply.bulk("role");
     reply.bulk(group == null || group.status().isLeading() ? "master" : "replica");
     reply.bulk("modules");
@@ -195,6 +214,9 @@ public final class ConnectionCommands implements ClientFamily {
   }
 
   private static void select(ClientCall call) {
+    if (call.isInCluster() && DatabaseCommands.anyDatabaseNumber(call, 1) != 0) {
+      throw CommandException.notInCluster("SELECT");
+    }
     call.session().select(DatabaseCommands.databaseNumber(call, 1));
     call.reply().ok();
   }
@@ -205,6 +227,7 @@ public final class ConnectionCommands implements ClientFamily {
     session.setSubscriptions(Subscriptions.NONE);
     session.setUser(users.anonymous());
     session.select(0);
+    session.setReadsFromFollowers(false);
     session.useResp3(false);
     session.setName("");
     session.resetReplies();

@@ -69,12 +69,17 @@ public final class DatabaseCommands implements CommandFamily {
 
   /** Reads an argument that names a database. */
   public static int databaseNumber(Call call, int index) {
+    return call.existingDatabase(anyDatabaseNumber(call, index));
+  }
+
+  /** As {@link #databaseNumber}, but the database need not exist. */
+  public static int anyDatabaseNumber(Call call, int index) {
     long number = call.integer(index);
     if (number != (int) number) {
       throw new CommandException(
           "ERR value is out of range, value must between -2147483648 and 2147483647");
     }
-    return call.existingDatabase(number);
+    return (int) number;
   }
 
   private static void keys(Call call) {
@@ -128,6 +133,9 @@ public final class DatabaseCommands implements CommandFamily {
   }
 
   private static void swap(Call call) {
+    if (call.isInCluster()) {
+      throw CommandException.notInCluster("SWAPDB");
+    }
     long first =
         call.integer(1, Integer.MIN_VALUE, Integer.MAX_VALUE, "ERR invalid first DB index");
     long second =

@@ -130,6 +130,9 @@ public final class KeyCommands implements CommandFamily {
   }
 
   private static void move(Call call) {
+    if (call.isInCluster()) {
+      throw CommandException.notInCluster("MOVE");
+    }
     int database = DatabaseCommands.databaseNumber(call, 2);
     if (database == call.databaseNumber()) {
       throw sameObject();
