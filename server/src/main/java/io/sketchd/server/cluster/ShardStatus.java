@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param move the one that its shard takes part in, if any. There is one at a time
  * @param sentBytes how much this node has sent for that move, as the source's leader
  * @param litter slots that its shard does not own, and whose keys it has yet to remove
- * @param maxMemory this node's {@code maxmemory}, as it is enforced
+ * @param maxMemory the limit on this node's keys, as it is enforced
  */
 public record ShardStatus(
     String shardId,

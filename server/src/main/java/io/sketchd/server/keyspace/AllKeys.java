@@ -53,6 +53,7 @@ public final class AllKeys {
    * node changes its role. The keys must be held.
    */
   public void startAfresh() {
+    keyspace.holdings().renewHold();
     for (int index = 0; index < Keyspace.STRIPE_COUNT; index++) {
       Stripe stripe = locks.lockedStripe(index);
       stripe.logPosition = Journal.NOTHING;

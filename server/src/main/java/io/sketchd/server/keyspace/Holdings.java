@@ -67,6 +67,13 @@ public final class Holdings {
     }
   }
 
+  /** Holds requests for the whole time again, as a new leader is about to settle what it finds. */
+  void renewHold() {
+    Present before = present;
+    present =
+        new Present(before.state, before.served, before.held, before.hidden, System.nanoTime());
+  }
+
   private static void releaseClients(Stripe stripe, Predicate<KeyId> hasLeft) {
     stripe.watches.keys().stream()
         .filter(hasLeft)

@@ -122,8 +122,12 @@ final class Exporter {
       return true;
     } catch (IOException e) {
       failure = e;
-      return false;
+    } catch (OutOfMemoryError e) {
+      failure =
+          new IOException(
+              "this shard has no memory to write a value of type " + item.value().type().tag(), e);
     }
+    return false;
   }
 
   /**

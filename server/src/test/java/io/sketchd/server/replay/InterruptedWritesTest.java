@@ -55,7 +55,7 @@ class InterruptedWritesTest {
   void inARandomStreamOfEveryWrite() {
     Random random = new Random(SEED);
     List<Subject> subjects = Subject.all();
-    Placeholders placeholders = new Placeholders(random, server, subjects);
+    Placeholders placeholders = new Placeholders(random, server, subjects, "");
     for (Subject subject : subjects) {
       for (int key = 0; key <= Subject.KEYS; key++) {
         for (String line : subject.creations()) {

@@ -27,10 +27,12 @@ final class Placeholders {
   private final Random random;
   private final TestServer server;
   private final List<Subject> subjects;
+  private final String prefix;
   private int lines;
   private int distinctItems;
 
-  Placeholders(Random random, TestServer server, List<Subject> subjects) {
+  Placeholders(Random random, TestServer server, List<Subject> subjects, String prefix) {
+    this.prefix = prefix;
     this.random = random;
     this.server = server;
     this.subjects = subjects;
@@ -52,13 +54,13 @@ final class Placeholders {
 
   private String value(String name, Subject subject, int key) {
     return switch (name) {
-      case "key" -> subject.key(key);
-      case "other" -> subject.key((key + 1) % Subject.KEYS);
-      case "sum" -> subject.key(Subject.KEYS);
+      case "key" -> prefix + subject.key(key);
+      case "other" -> prefix + subject.key((key + 1) % Subject.KEYS);
+      case "sum" -> prefix + subject.key(Subject.KEYS);
       // The same throughout a line, and never written again.
-      case "new" -> subject.name() + "@" + lines;
+      case "new" -> prefix + subject.name() + "@" + lines;
       // Shared by all subjects, and of any type.
-      case "loose" -> "loose:" + random.nextInt(LOOSE_KEYS);
+      case "loose" -> prefix + "loose:" + random.nextInt(LOOSE_KEYS);
       case "sketch" -> anyKey();
       case "dump" -> smallDump();
       case "redis-dump" -> Recorded.payload(oneOf(REDIS_DUMPS));
@@ -82,7 +84,7 @@ final class Placeholders {
   }
 
   private String anyKey() {
-    return oneOf(subjects).key(random.nextInt(Subject.KEYS));
+    return prefix + oneOf(subjects).key(random.nextInt(Subject.KEYS));
   }
 
   private String smallDump() {

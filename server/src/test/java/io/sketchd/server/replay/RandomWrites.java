@@ -17,7 +17,7 @@ final class RandomWrites {
   private static final int STEPS = 4500;
 
   private final Random random = new Random(SEED);
-  private final List<Subject> subjects = Subject.all();
+  private final List<Subject> subjects;
   private final Set<String> acceptedLines = new TreeSet<>();
   private final Set<String> acceptedCommands = new TreeSet<>();
   private final TestServer server;
@@ -25,15 +25,29 @@ final class RandomWrites {
   private final Placeholders placeholders;
 
   RandomWrites(TestServer server) {
+    this(server, Subject.all(), "");
+  }
+
+  /** Starts each key with a prefix, such as a hash tag. */
+  RandomWrites(TestServer server, List<Subject> subjects, String prefix) {
+    this.subjects = subjects;
     this.server = server;
     client = server.resp2();
-    placeholders = new Placeholders(random, server, subjects);
+    placeholders = new Placeholders(random, server, subjects, prefix);
   }
 
   void run() {
     send(List.of("SET flushed a", "FLUSHALL"));
+    create();
+    write(STEPS);
+  }
+
+  void create() {
     subjects.forEach(this::create);
-    for (int step = 0; step < STEPS; step++) {
+  }
+
+  void write(int steps) {
+    for (int step = 0; step < steps; step++) {
       passTime();
       Subject subject = placeholders.oneOf(subjects);
       int choice = random.nextInt(20);

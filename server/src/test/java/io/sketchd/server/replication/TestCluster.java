@@ -3,6 +3,8 @@ package io.sketchd.server.replication;
 import static java.util.stream.Collectors.joining;
 import static org.awaitility.Awaitility.await;
 
+import io.sketchd.server.Gate;
+import io.sketchd.server.TestClient;
 import io.sketchd.server.cluster.Atlas;
 import io.sketchd.server.cluster.Crew;
 import io.sketchd.server.cluster.ShardStatus;
@@ -11,6 +13,8 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -73,6 +77,36 @@ public final class TestCluster implements AfterEachCallback, AutoCloseable {
     return leader(from)
         .connect()
         .call("SHARD MOVE " + slots + " " + statusOf(leader(to)).shardId());
+  }
+
+  /**
+   * Begins a move, and returns once its copy has been taken and the target is about to store the
+   * first parcel. It goes on when the result is asked for.
+   */
+  public Supplier<String> stallMove(int from, String slots, int to) {
+    return stallMove(from, slots, to, 0);
+  }
+
+  /** As that, once the target has stored so many parcels. */
+  public Supplier<String> stallMove(int from, String slots, int to, int parcels) {
+    AtomicInteger stored = new AtomicInteger();
+    Gate gate = new Gate();
+    Node target = leader(to);
+    target.server.onClockRead(
+        () -> {
+          if (Thread.currentThread().getName().startsWith("peer")
+              && statusOf(target).move() != null
+              && stored.getAndIncrement() >= parcels) {
+            gate.pass();
+          }
+        });
+    TestClient operator = leader(from).connect();
+    operator.send("SHARD MOVE " + slots + " " + statusOf(target).shardId());
+    gate.awaitArrivals(1);
+    return () -> {
+      gate.open();
+      return operator.read();
+    };
   }
 
   /**
