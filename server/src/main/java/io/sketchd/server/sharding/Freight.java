@@ -126,7 +126,7 @@ final class Freight {
       }
     }
 
-    @SuppressWarnings("ByteBufferBackingArray")
+    @SuppressWarnings({"ByteBufferBackingArray", "EnumOrdinal"})
     private Frame decode(ByteBuffer frame) {
       Frame decoded =
           new Frame(Kind.values()[frame.get()], frame.getLong(), frame.getLong(), words);

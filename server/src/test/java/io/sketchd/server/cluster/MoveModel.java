@@ -182,7 +182,7 @@ final class MoveModel {
 
   private World begin(World world, int source, int target, Logged informant) {
     Site site = world.sites.get(source);
-    long id = world.moves + 1;
+    long id = world.moves + 1L;
     Logged log =
         apply(
             site.log,

@@ -59,7 +59,8 @@ class MovedWritesTest {
         subject.name(),
         subject.creations(),
         subject.writes().stream()
-            .filter(line -> !line.contains("SELECT") && !line.contains(" none "))
+            .filter(line -> !line.contains("SELECT"))
+            .map(line -> line.replace(" none ", " {key}:none "))
             .toList());
   }
 }
