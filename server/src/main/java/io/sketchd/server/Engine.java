@@ -200,7 +200,8 @@ public final class Engine implements AutoCloseable {
 
   MetricsServer startMetrics() throws IOException {
     Census census = new Census(store.keyspace(), config, store.clock().system(), fatal);
-    Metrics metrics = new Metrics(table, store, clients, statistics, lifecycle, census, shownGroup, shard);
+    Metrics metrics =
+        new Metrics(table, store, clients, statistics, lifecycle, census, shownGroup, shard);
     return new MetricsServer(config, census, metrics);
   }
 

@@ -74,7 +74,8 @@ public final class Command {
 
   private static final long NANOS_PER_ARGUMENT = 200;
   private static final int METERED_FLAGS = bits(Flag.FAST, Flag.ADDS, Flag.METERED);
-  private static final int KEY_FLAGS = bits(Flag.WRITE, Flag.READ, Flag.KEY_NAMES, Flag.RUNS_TRANSACTION);
+  private static final int KEY_FLAGS =
+      bits(Flag.WRITE, Flag.READ, Flag.KEY_NAMES, Flag.RUNS_TRANSACTION);
 
   private final int id;
   private final String name;

@@ -122,6 +122,11 @@ public final class GroupNode implements Host {
   }
 
   @Override
+  public String nodeId() {
+    return setup().admission.self.id();
+  }
+
+  @Override
   public String shardId() {
     return attachment().charter.shardId();
   }
@@ -129,9 +134,7 @@ public final class GroupNode implements Host {
   @Override
   public @Nullable NodeAddress otherLeader() {
     Peer leader = consensus.leader();
-    return leader == null || leader.id().equals(setup().admission.self.id())
-        ? null
-        : leader.address();
+    return leader == null || leader.id().equals(nodeId()) ? null : leader.address();
   }
 
   @Override

@@ -16,6 +16,8 @@ public interface Host extends Group {
 
   Background background();
 
+  String nodeId();
+
   /** Returns an id of the group that anyone may see. */
   String shardId();
 

@@ -82,11 +82,8 @@ final class Gossip {
     Atlas news =
         Atlas.of(shardIds.stream().map(all::shard).filter(Objects::nonNull).toArray(Shard[]::new));
     Packet packet = Courier.packetOf(Map.of(), news.toString());
-    String self = host.status().self().id();
     for (Shard shard : all.shards()) {
-      shard.crew().nodes().stream()
-          .filter(node -> !node.id().equals(self))
-          .forEach(node -> send(shard, node, packet));
+      othersIn(shard).forEach(node -> send(shard, node, packet));
     }
   }
 
@@ -116,7 +113,7 @@ final class Gossip {
 
   /** Makes this node and one of a shard's know the same, and tells whether any has answered. */
   boolean compareWith(Shard shard) throws InterruptedException {
-    for (Crew.Node node : shard.crew().nodes()) {
+    for (Crew.Node node : othersIn(shard)) {
       try {
         Packet reply = send(shard, node, Packet.of(Map.of(DIGEST, known.digest))).get();
         Atlas theirs = atlasIn(reply);
@@ -142,6 +139,10 @@ final class Gossip {
         courier.send(shard, node.address(), Courier.Topic.GOSSIP, packet, Courier.QUICK_MILLIS);
     reply.thenAccept(this::count);
     return reply;
+  }
+
+  private List<Crew.Node> othersIn(Shard shard) {
+    return shard.crew().nodes().stream().filter(node -> !node.id().equals(host.nodeId())).toList();
   }
 
   private void count(Packet packet) {

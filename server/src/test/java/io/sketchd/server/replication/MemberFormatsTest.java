@@ -1,13 +1,18 @@
 package io.sketchd.server.replication;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import io.sketchd.server.TestClient;
 import io.sketchd.server.cli.RecoverCommand;
 import io.sketchd.server.config.NodeAddress;
 import io.sketchd.server.replication.TestGroup.Node;
+import io.sketchd.server.storage.DataFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -18,9 +23,6 @@ import org.junit.jupiter.params.provider.MethodSource;
 class MemberFormatsTest {
   private static final Path FIXTURES = Path.of("src/test/resources/member-formats");
   private static final String ANSWERS = "answers.txt";
-
-  /** The folders name this address, which nobody dials, as each is of a group of one. */
-  private static final String ADDRESS = "localhost:6379";
 
   @RegisterExtension final TestGroup group = new TestGroup();
 
@@ -34,14 +36,20 @@ class MemberFormatsTest {
   static void recordIfAsked() throws IOException {
     String name = System.getProperty("fixture");
     if (name != null) {
-      record(Files.createDirectory(Files.createDirectories(FIXTURES).resolve(name)));
+      Path fixture = Files.createDirectory(Files.createDirectories(FIXTURES).resolve(name));
+      if (name.startsWith("shard")) {
+        recordShard(fixture);
+      } else {
+        recordGroup(fixture);
+      }
     }
   }
 
   @ParameterizedTest
   @MethodSource("fixtures")
   void opensAsAMember(Path fixture) throws IOException {
-    MembershipTest.copyTree(fixture, plan(group).folder());
+    String address = Membership.read(new DataFolder(fixture)).self().address().toString();
+    MembershipTest.copyTree(fixture, plan(group, address).folder());
     group
         .start()
         .connect()
@@ -58,15 +66,16 @@ class MemberFormatsTest {
     node.start().connect().expect(Files.readString(fixture.resolve(ANSWERS)));
   }
 
-  private static Node plan(TestGroup group) {
+  /** Nobody dials the address, as each folder is of a group of one. */
+  private static Node plan(TestGroup group, String address) {
     Node node = group.plan(1).node(0);
     String peerPort = String.valueOf(node.port + NodeAddress.PEER_PORT_OFFSET);
     node.flags =
         List.of(
             "--peers",
-            ADDRESS,
+            address,
             "--announce",
-            ADDRESS,
+            address,
             "--cluster-port",
             peerPort,
             "--auto-aof-rewrite-min-size",
@@ -74,9 +83,9 @@ class MemberFormatsTest {
     return node;
   }
 
-  private static void record(Path fixture) throws IOException {
+  private static void recordGroup(Path fixture) throws IOException {
     try (TestGroup recorded = new TestGroup()) {
-      Node node = plan(recorded);
+      Node node = plan(recorded, "localhost:6379");
       TestClient client = recorded.start().connect();
       client.expect(
           "CONFIG SET bf-initial-size 777\nBF.ADD saved a\nEXPIRE saved 1000\nSAVE\nBF.ADD logged b");
@@ -92,16 +101,60 @@ class MemberFormatsTest {
               "STRLEN large",
               "SELECT 3",
               "ZSCORE jobs job");
-      Files.write(
-          fixture.resolve(ANSWERS),
-          questions.stream().map(question -> question + " => " + client.call(question)).toList());
-      node.stop();
-      MembershipTest.copyTree(node.folder(), fixture);
-      try (Stream<Path> files = Files.walk(fixture)) {
-        for (Path needless :
-            files.filter(file -> file.toString().matches(".*(\\.lock|/sm/.*)")).toList()) {
-          Files.delete(needless);
-        }
+      keep(node, client, questions, fixture);
+    }
+  }
+
+  /**
+   * Its snapshot is from the middle of a move, and its log has a value in pieces and a later write.
+   */
+  private static void recordShard(Path fixture) throws IOException {
+    try (TestCluster cluster = new TestCluster()) {
+      cluster.start(1, 0).add(0, "--auto-aof-rewrite-min-size", "256kb");
+      TestClient source = cluster.leader(0).connect();
+      TestClient target = cluster.leader(1).connect().expect("CONFIG SET bf-initial-size 777");
+      source.expect("SETRANGE {b}large 66000 x\nEXPIRE {b}large 1000");
+      Supplier<String> move = cluster.stallMove(0, "3300", 1);
+      source.expect("BF.ADD b meanwhile");
+      target.expect("SAVE");
+      assertThat(move.get()).isEqualTo("+\"OK\"");
+      source.expect("SET a 1");
+      assertThat(cluster.move(0, "0-3299,3301-16383", 1)).isEqualTo("+\"OK\"");
+      source.expect("SHARD RETIRE");
+      cluster.awaitAgreement();
+      await()
+          .until(
+              () ->
+                  cluster
+                          .leader(1)
+                          .server
+                          .engine()
+                          .store()
+                          .keyspace()
+                          .holdings()
+                          .state()
+                          .known()
+                          .shards()
+                          .size()
+                      == 1);
+      List<String> questions =
+          List.of(
+              "STRLEN {b}large", "PEXPIRETIME {b}large", "BF.INFO b CAPACITY", "GET a", "DBSIZE");
+      keep(cluster.leader(1), target, questions, fixture);
+    }
+  }
+
+  private static void keep(Node node, TestClient client, List<String> questions, Path fixture)
+      throws IOException {
+    Files.write(
+        fixture.resolve(ANSWERS),
+        questions.stream().map(question -> question + " => " + client.call(question)).toList());
+    node.stop();
+    MembershipTest.copyTree(node.folder(), fixture);
+    try (Stream<Path> files = Files.walk(fixture)) {
+      for (Path needless :
+          files.filter(file -> file.toString().matches(".*(\\.lock|/sm/.*)")).toList()) {
+        Files.delete(needless);
       }
     }
   }

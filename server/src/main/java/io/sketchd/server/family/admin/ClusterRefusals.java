@@ -13,10 +13,7 @@ final class ClusterRefusals {
 
   static void register(ClientFamily.Table table) {
     refuse(table, "start a new shard's nodes with `--peers` and `--join`", "MEET");
-    refuse(
-        table,
-        "start a new follower with `--join` and `--cluster-enabled yes`",
-        "REPLICATE");
+    refuse(table, "start a new follower with `--join` and `--cluster-enabled yes`", "REPLICATE");
     refuse(
         table,
         "use `sketchd cluster remove` for a node, or `sketchd cluster drain` for a shard",
@@ -37,7 +34,8 @@ final class ClusterRefusals {
 
   private static void refuse(ClientFamily.Table table, String advice, String... words) {
     for (String word : words) {
-      String error = "ERR sketchd does not offer CLUSTER " + word + ": " + advice.replace('`', '\'');
+      String error =
+          "ERR sketchd does not offer CLUSTER " + word + ": " + advice.replace('`', '\'');
       table
           .other(
               "CLUSTER " + word,

@@ -12,8 +12,8 @@ import io.sketchd.server.memory.MemoryLedger;
 import io.sketchd.server.process.ProcessFacts;
 import io.sketchd.server.session.Session;
 import io.sketchd.server.session.Subscriptions;
-import io.sketchd.server.stats.Statistics.Event;
 import io.sketchd.server.stats.Statistics;
+import io.sketchd.server.stats.Statistics.Event;
 import io.sketchd.server.storage.Persistence;
 import io.sketchd.server.storage.Recovery;
 import java.util.Collection;
@@ -41,7 +41,8 @@ final class InfoText {
           new Section("Modules", true, InfoText::modules),
           new Section("Commandstats", false, InfoText::commandStats),
           new Section("Errorstats", true, InfoText::errorStats),
-          new Section("Cluster", true, info -> info.add("cluster_enabled", info.call.isInCluster())),
+          new Section(
+              "Cluster", true, info -> info.add("cluster_enabled", info.call.isInCluster())),
           new Section("Keyspace", true, InfoText::keyspace));
 
   private static final long NANOS_PER_SUBSCRIPTION = 100;

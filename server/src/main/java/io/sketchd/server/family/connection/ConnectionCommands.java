@@ -20,8 +20,8 @@ import io.sketchd.server.session.ClientCall;
 import io.sketchd.server.session.ClientFamily;
 import io.sketchd.server.session.Session;
 import io.sketchd.server.session.Subscriptions;
-import io.sketchd.server.stats.Statistics.Event;
 import io.sketchd.server.stats.Statistics;
+import io.sketchd.server.stats.Statistics.Event;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
