@@ -8,19 +8,21 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
-import java.util.OptionalInt;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Where {@code sketchd cluster local} keeps each node's data folder and messages. */
 record LocalFolder(Path path, boolean isTemporary) {
   private static final String PORT_FILE = "first-port";
+  private static final String SHARDS_FILE = "shards";
+  private static final String REPLICAS_FILE = "replicas";
 
   static LocalFolder temporary() throws IOException {
     return new LocalFolder(Files.createTempDirectory("sketchd-local-"), true);
   }
 
-  /** Returns a folder that outlives the run, and notes in it which ports its group has. */
-  static LocalFolder kept(Path path, int firstPort) throws IOException {
+  /** Returns a folder that outlives the run, and notes in it which nodes it is for. */
+  static LocalFolder kept(Path path, LocalShape shape) throws IOException {
     if (Files.exists(path) && !Files.isDirectory(path)) {
       throw new ConfigException(path + " is not a folder");
     }
@@ -29,25 +31,39 @@ record LocalFolder(Path path, boolean isTemporary) {
       throw new ConfigException(path + " is one server's data folder; give another --dir");
     }
     try {
-      Files.writeString(Files.createDirectories(path).resolve(PORT_FILE), firstPort + "\n");
+      Files.createDirectories(path);
+      if (shape.isCluster()) {
+        Files.writeString(path.resolve(SHARDS_FILE), shape.shards() + "\n");
+        Files.writeString(path.resolve(REPLICAS_FILE), shape.replicas() + "\n");
+      }
+      Files.writeString(path.resolve(PORT_FILE), shape.firstPort() + "\n");
     } catch (IOException e) {
       throw ConfigException.ofFile("cannot write to", path, e);
     }
     return new LocalFolder(path.toAbsolutePath(), false);
   }
 
-  /** Returns the first port of the group that has run in a folder, if one has. */
-  static OptionalInt firstPortOf(Path path) {
-    Path file = path.resolve(PORT_FILE);
+  /** Returns the shape of what has run in a folder, if anything has. */
+  static Optional<LocalShape> shapeOf(Path path) {
+    return numberIn(path.resolve(PORT_FILE))
+        .map(
+            port ->
+                new LocalShape(
+                    port,
+                    numberIn(path.resolve(SHARDS_FILE)).orElse(LocalShape.DEFAULT.shards()),
+                    numberIn(path.resolve(REPLICAS_FILE)).orElse(LocalShape.DEFAULT.replicas())));
+  }
+
+  private static Optional<Integer> numberIn(Path file) {
     if (!Files.exists(file)) {
-      return OptionalInt.empty();
+      return Optional.empty();
     }
     try {
-      return OptionalInt.of(Integer.parseInt(Files.readString(file).strip()));
+      return Optional.of(Integer.parseInt(Files.readString(file).strip()));
     } catch (IOException e) {
       throw ConfigException.ofFile("cannot read", file, e);
     } catch (NumberFormatException e) {
-      throw new ConfigException(file + " does not hold a port");
+      throw new ConfigException(file + " does not hold a number");
     }
   }
 

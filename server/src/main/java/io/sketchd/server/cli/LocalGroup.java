@@ -1,10 +1,12 @@
 package io.sketchd.server.cli;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.sketchd.server.cluster.ShardStatus;
 import io.sketchd.server.config.LogSetup;
 import io.sketchd.server.config.NodeAddress;
 import io.sketchd.server.group.GroupStatus;
 import io.sketchd.server.group.Member;
+import io.sketchd.server.slot.SlotSet;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -21,6 +23,7 @@ final class LocalGroup {
   private static final int POLLS_BEFORE_HINT = 150;
 
   private final LocalFolder folder;
+  private final LocalShape shape;
   private final List<NodeAddress> addresses;
   private final Consumer<String> out;
 
@@ -30,9 +33,10 @@ final class LocalGroup {
   @GuardedBy("this")
   private boolean isStopped;
 
-  LocalGroup(LocalFolder folder, List<NodeAddress> addresses, Consumer<String> out) {
+  LocalGroup(LocalFolder folder, LocalShape shape, Consumer<String> out) {
     this.folder = folder;
-    this.addresses = addresses;
+    this.shape = shape;
+    addresses = shape.addresses();
     this.out = out;
   }
 
@@ -41,14 +45,14 @@ final class LocalGroup {
     Runtime.getRuntime().addShutdownHook(new Thread(this::stopOnSignal, "signal"));
     try {
       List<LocalNode> nodes = start();
-      NodeAddress leader = awaitReady(nodes);
+      List<NodeAddress> leaders = awaitReady(nodes);
       // Clients try the first port unless they are told another.
-      if (!leader.equals(addresses.get(0))) {
+      if (!leaders.get(0).equals(addresses.get(0))) {
         offerLead(nodes.get(0));
-        leader = awaitReady(nodes);
+        leaders = awaitReady(nodes);
       }
-      introduce(nodes, leader);
-      watch(nodes, leader);
+      introduce(nodes, leaders);
+      watch(nodes, leaders);
     } finally {
       stop();
     }
@@ -57,36 +61,54 @@ final class LocalGroup {
   private synchronized List<LocalNode> start() throws IOException {
     say("Starting %d nodes in %s".formatted(addresses.size(), folder.path()));
     for (NodeAddress address : addresses) {
-      started.add(LocalNode.start(address, addresses, folder));
+      started.add(LocalNode.start(address, shape, folder));
     }
     return List.copyOf(started);
   }
 
-  /** Returns the leader, once it sees all our nodes serve. */
-  private NodeAddress awaitReady(List<LocalNode> nodes) throws IOException {
+  /** Returns each group's leader, once it sees all its nodes serve. */
+  private List<NodeAddress> awaitReady(List<LocalNode> nodes) throws IOException {
     for (int polls = 0; ; polls++) {
       if (polls == POLLS_BEFORE_HINT) {
-        say("Still waiting for the group; the logs in " + folder.path() + " say what for");
+        say(
+            "Still waiting for the %s; the logs in %s say what for"
+                .formatted(shape.noun(), folder.path()));
       }
       for (LocalNode node : nodes) {
         if (!node.process().isAlive()) {
-          throw new IOException("the group did not start: " + describeEnd(node));
+          throw new IOException("the " + shape.noun() + " did not start: " + describeEnd(node));
         }
       }
-      Optional<GroupStatus> view = leadersView(nodes).filter(this::allServe);
-      if (view.isPresent()) {
-        return view.get().self().address();
+      List<NodeAddress> leaders =
+          shape.byGroup(nodes).stream()
+              .flatMap(group -> leadersView(group).filter(view -> allServe(group, view)).stream())
+              .map(view -> view.self().address())
+              .toList();
+      if (leaders.size() == shape.byGroup(nodes).size()
+          && (!shape.isCluster() || nodes.stream().allMatch(LocalGroup::knowsEverySlot))) {
+        return leaders;
       }
       LockSupport.parkNanos(POLL.toNanos());
     }
   }
 
-  private boolean allServe(GroupStatus status) {
+  private static boolean allServe(List<LocalNode> group, GroupStatus status) {
     return status.members().stream()
         .filter(member -> member.isReachable() && member.phase().servesKeys())
         .map(Member::address)
         .toList()
-        .containsAll(addresses);
+        .containsAll(group.stream().map(LocalNode::address).toList());
+  }
+
+  private static boolean knowsEverySlot(LocalNode node) {
+    try {
+      ShardStatus status = node.remote().shardStatus();
+      return status != null
+          && status.own() != null
+          && SlotSet.where(slot -> status.atlas().ownerOf(slot) == null).isEmpty();
+    } catch (IOException e) {
+      return false;
+    }
   }
 
   private static void offerLead(LocalNode node) {
@@ -97,39 +119,59 @@ final class LocalGroup {
     }
   }
 
-  private void introduce(List<LocalNode> nodes, NodeAddress leader) {
+  private void introduce(List<LocalNode> nodes, List<NodeAddress> leaders) {
+    NodeAddress leader = leaders.get(0);
     List<List<String>> rows = new ArrayList<>(List.of(List.of("ADDRESS", "ROLE", "PID", "LOG")));
-    long leadersPid = 0;
     for (LocalNode node : nodes) {
-      boolean leads = node.address().equals(leader);
-      long pid = node.process().pid();
-      leadersPid = leads ? pid : leadersPid;
       rows.add(
           List.of(
               node.address().forClients(),
-              leads ? "leader" : "follower",
-              Long.toString(pid),
+              leaders.contains(node.address()) ? "leader" : "follower",
+              Long.toString(node.process().pid()),
               node.log().toString()));
     }
-    NodeAddress follower = addresses.get(leader.equals(addresses.get(1)) ? 0 : 1);
+    NodeAddress another =
+        addresses.stream().filter(one -> !one.equals(leader)).findFirst().orElse(leader);
     List<List<String>> hints =
         List.of(
-            List.of("Connect", "redis-cli -p " + leader.port()),
-            List.of("Sentinel clients", NodeAddress.printAll(addresses) + ", master name sketchd"),
-            List.of("Look", "sketchd cluster status " + follower.forClients()),
-            List.of("Kill the leader", "kill -9 " + leadersPid),
+            List.of(
+                "Connect", "redis-cli " + (shape.isCluster() ? "-c " : "") + "-p " + leader.port()),
+            shape.isCluster()
+                ? List.of("Add a shard", "sketchd " + forShell(flagsOfNewShard()))
+                : List.of(
+                    "Sentinel clients", NodeAddress.printAll(addresses) + ", master name sketchd"),
+            List.of("Look", "sketchd cluster status " + another.forClients()),
+            List.of(
+                shape.isCluster() ? "Kill a leader" : "Kill the leader",
+                "kill -9 " + nodes.get(addresses.indexOf(leader)).process().pid()),
             List.of("Stop", "Ctrl-C" + (folder.isTemporary() ? ", which deletes the data" : "")));
     for (List<List<String>> table : List.of(rows, hints)) {
       say("");
       TextTable.lines(table).forEach(this::say);
     }
     say("");
-    say("The group is ready");
+    say("The " + shape.noun() + " is ready");
   }
 
-  private void watch(List<LocalNode> nodes, NodeAddress firstLeader) throws IOException {
+  /** Returns those of a shard of one node, on the next port. */
+  private List<String> flagsOfNewShard() {
+    String port = Integer.toString(shape.firstPort() + shape.size());
+    return List.of(
+        "--port",
+        port,
+        "--dir",
+        "node-" + port,
+        "--peers",
+        LocalNode.HOST + ":" + port,
+        "--join",
+        addresses.get(0).forClients());
+  }
+
+  private void watch(List<LocalNode> nodes, List<NodeAddress> leaders) throws IOException {
     List<LocalNode> alive = new ArrayList<>(nodes);
-    Optional<NodeAddress> known = Optional.of(firstLeader);
+    List<List<LocalNode>> groups = shape.byGroup(nodes);
+    List<Optional<NodeAddress>> known =
+        new ArrayList<>(leaders.stream().map(Optional::of).toList());
     while (!alive.isEmpty()) {
       LockSupport.parkNanos(POLL.toNanos());
       for (LocalNode node : List.copyOf(alive)) {
@@ -139,11 +181,20 @@ final class LocalGroup {
           say("  To start it again: sketchd " + forShell(node.flags()));
         }
       }
-      // All are asked, as one that has ended may have been started again by hand.
-      Optional<NodeAddress> leader = leadersView(nodes).map(view -> view.self().address());
-      if (!leader.equals(known)) {
-        known = leader;
-        say(leader.map(one -> one.forClients() + " leads now").orElse("There is no leader"));
+      for (int i = 0; i < groups.size(); i++) {
+        // All are asked, as one that has ended may have been started again by hand.
+        Optional<NodeAddress> leader =
+            leadersView(groups.get(i)).map(view -> view.self().address());
+        if (!leader.equals(known.set(i, leader))) {
+          String where =
+              shape.isCluster()
+                  ? " in the shard of " + groups.get(i).get(0).address().forClients()
+                  : "";
+          say(
+              leader
+                  .map(one -> one.forClients() + " leads now")
+                  .orElse("There is no leader" + where));
+        }
       }
     }
     throw new IOException("all the nodes have ended");
@@ -181,7 +232,7 @@ final class LocalGroup {
   private synchronized void stopOnSignal() {
     if (!isStopped) {
       stop();
-      say("The group has stopped");
+      say("The " + shape.noun() + " has stopped");
       // Left to itself, the JVM would exit with the signal's status.
       Runtime.getRuntime().halt(0);
     }

@@ -17,16 +17,22 @@ record LocalNode(NodeAddress address, List<String> flags, Path log, Process proc
 
   private static final long LEAST_HEAP_MEGABYTES = 128;
   private static final long MOST_HEAP_MEGABYTES = 2048;
+  private static final long MOST_MEGABYTES_OF_ALL = 3 * MOST_HEAP_MEGABYTES;
 
-  static LocalNode start(NodeAddress address, List<NodeAddress> all, LocalFolder folder)
+  static LocalNode start(NodeAddress address, LocalShape shape, LocalFolder folder)
       throws IOException {
     List<String> flags =
-        List.of(
-            "--port", Integer.toString(address.port()),
-            "--bind", HOST,
-            "--dir", folder.data(address).toString(),
-            "--peers", NodeAddress.printAll(all));
-    List<String> command = javaCommand(all.size());
+        new ArrayList<>(
+            List.of(
+                "--port", Integer.toString(address.port()),
+                "--bind", HOST,
+                "--dir", folder.data(address).toString(),
+                "--peers", NodeAddress.printAll(shape.addresses())));
+    if (shape.isCluster()) {
+      flags.addAll(
+          List.of("--cluster-enabled", "yes", "--cluster-replicas", "" + shape.replicas()));
+    }
+    List<String> command = javaCommand(shape.size());
     command.addAll(flags);
     Path log = folder.log(address);
     ProcessBuilder builder =
@@ -64,7 +70,9 @@ record LocalNode(NodeAddress address, List<String> flags, Path log, Process proc
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     // This JVM was allowed one server's share of the machine. An -Xmx of the user's comes later,
     // and so wins.
-    long share = (Runtime.getRuntime().maxMemory() >> 20) / (nodes + 1);
+    long share =
+        Math.min(
+            (Runtime.getRuntime().maxMemory() >> 20) / (nodes + 1), MOST_MEGABYTES_OF_ALL / nodes);
     command.add(
         "-Xmx" + Math.max(LEAST_HEAP_MEGABYTES, Math.min(share, MOST_HEAP_MEGABYTES)) + "m");
     command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());

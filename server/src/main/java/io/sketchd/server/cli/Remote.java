@@ -3,8 +3,10 @@ package io.sketchd.server.cli;
 import io.sketchd.server.client.RespClient;
 import io.sketchd.server.client.RespClient.Access;
 import io.sketchd.server.client.RespClient.ErrorReply;
+import io.sketchd.server.cluster.ShardStatus;
 import io.sketchd.server.config.NodeAddress;
 import io.sketchd.server.group.GroupStatus;
+import io.sketchd.server.slot.SlotSet;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.NoRouteToHostException;
@@ -13,6 +15,7 @@ import java.net.UnknownHostException;
 import java.security.cert.CertificateException;
 import java.util.Objects;
 import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
 
 /** A running member, as a subcommand reaches it. Each failure is one line for the user. */
 record Remote(NodeAddress address, Access access) {
@@ -20,6 +23,17 @@ record Remote(NodeAddress address, Access access) {
 
   /** Longer than a member takes to give up on a change, so that its reason is heard. */
   private static final int CHANGE_MILLIS = 60_000;
+
+  private static final int NO_LIMIT = 0;
+
+  /** The node does not let this user in, or not do that, so trying again is of no use. */
+  static final class Forbidden extends IOException {
+    private static final long serialVersionUID = 1;
+
+    private Forbidden(String message, IOException cause) {
+      super(message, cause);
+    }
+  }
 
   /** Returns another member, which is taken to accept the same login. */
   Remote at(NodeAddress other) {
@@ -35,11 +49,47 @@ record Remote(NodeAddress address, Access access) {
     }
   }
 
+  /** Returns a member's view of its cluster, or null if its group is a plain one. */
+  @Nullable ShardStatus shardStatus() throws IOException {
+    RespClient client = connect(QUESTION_MILLIS);
+    try (client) {
+      return ShardStatus.ofReply(client.call("SHARD", "STATUS"));
+    } catch (IOException e) {
+      if (e instanceof ErrorReply && String.valueOf(e.getMessage()).startsWith("ERR ")) {
+        return null;
+      }
+      throw explained(e);
+    }
+  }
+
+  /** Returns the reply of SHARD USAGE. */
+  @Nullable Object usage() throws IOException {
+    RespClient client = connect(QUESTION_MILLIS);
+    try (client) {
+      return client.call("SHARD", "USAGE");
+    } catch (IOException e) {
+      throw explained(e);
+    }
+  }
+
   /** Sends a subcommand of GROUP about a member, once. */
   void change(String subcommand, String id) throws IOException {
-    RespClient client = connect(CHANGE_MILLIS);
+    change(connect(CHANGE_MILLIS), "GROUP", subcommand, id);
+  }
+
+  /** Sends a subcommand of SHARD, once. */
+  void changeShard(String subcommand) throws IOException {
+    change(connect(CHANGE_MILLIS), "SHARD", subcommand);
+  }
+
+  /** Sends SHARD MOVE, whose answer takes as long as the data does. */
+  void move(SlotSet slots, String target) throws IOException {
+    change(connect(NO_LIMIT), "SHARD", "MOVE", slots.toString(), target);
+  }
+
+  private void change(RespClient client, String... command) throws IOException {
     try (client) {
-      client.call("GROUP", subcommand, id);
+      client.call(command);
     } catch (ErrorReply e) {
       throw explained(e);
     } catch (IOException e) {
@@ -66,6 +116,9 @@ record Remote(NodeAddress address, Access access) {
 
   private IOException explained(IOException failure) {
     String message = Objects.requireNonNullElse(failure.getMessage(), failure.toString());
+    if (failure instanceof ErrorReply && message.matches("(NOAUTH|WRONGPASS|NOPERM).*")) {
+      return new Forbidden(this + " " + refusal(message), failure);
+    }
     return new IOException(
         failure instanceof ErrorReply
             ? this + " " + refusal(message)

@@ -1,20 +1,20 @@
 package io.sketchd.server.cli;
 
 import io.sketchd.server.config.LogSetup;
+import io.sketchd.server.config.NodeAddress;
 import io.sketchd.server.group.GroupStatus;
 import io.sketchd.server.group.Member;
 import io.sketchd.server.group.Phase;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 
 /** One node's view of its group, in words and a table. */
 record StatusReport(GroupStatus status) {
   /** How much of an id is shown, which is also enough to name a member. */
   static final int SHORT_ID = 8;
 
-  private static final String UNKNOWN = "-";
-  private static final List<String> HEADINGS =
+  static final String UNKNOWN = "-";
+  static final List<String> HEADINGS =
       List.of("ADDRESS", "ID", "ROLE", "LAG", "KEYS", "MEMORY", "RELEASE");
 
   /** Returns what keeps the group from full health: nothing, if it has a leader and all serve. */
@@ -33,7 +33,7 @@ record StatusReport(GroupStatus status) {
       if (!member.isReachable()) {
         faults.add(
             "%s has not answered for %s"
-                .formatted(member.address().forClients(), duration(member.silentMillis())));
+                .formatted(member.address().forClients(), Figures.duration(member.silentMillis())));
       } else if (!member.phase().servesKeys()) {
         faults.add(member.address().forClients() + " is " + member.phase().spelling());
       }
@@ -46,12 +46,7 @@ record StatusReport(GroupStatus status) {
     lines.add(
         "Group %s in term %d, as %s sees it"
             .formatted(status.name(), status.term(), status.self().address().forClients()));
-    List<List<String>> rows = new ArrayList<>(List.of(HEADINGS));
-    status.members().forEach(member -> rows.add(row(member)));
-    if (status.members().stream().noneMatch(member -> member.id().equals(status.self().id()))) {
-      rows.add(row(status.self()));
-    }
-    lines.addAll(TextTable.lines(rows));
+    lines.addAll(table());
     List<String> faults = faults();
     lines.add(
         faults.isEmpty()
@@ -61,15 +56,42 @@ record StatusReport(GroupStatus status) {
     return lines.stream().map(LogSetup::oneLine).toList();
   }
 
+  List<String> table() {
+    List<List<String>> rows = new ArrayList<>(List.of(HEADINGS));
+    rows.addAll(rows());
+    return TextTable.lines(rows);
+  }
+
+  /** Returns the cells of each member, and of this node if it is none yet. */
+  List<List<String>> rows() {
+    List<List<String>> rows = new ArrayList<>();
+    status.members().forEach(member -> rows.add(row(member)));
+    if (status.members().stream().noneMatch(member -> member.id().equals(status.self().id()))) {
+      rows.add(row(status.self()));
+    }
+    return rows;
+  }
+
+  /** Returns the cells of a node of which no figure is known. */
+  static List<String> blankRow(NodeAddress address, String id, String role) {
+    return List.of(address.forClients(), shortId(id), role, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN);
+  }
+
+  static String shortId(String id) {
+    return id.substring(0, Math.min(SHORT_ID, id.length()));
+  }
+
   private List<String> row(Member member) {
     boolean isCurrent = member.isReachable();
     return List.of(
         member.address().forClients(),
-        member.id().substring(0, Math.min(SHORT_ID, member.id().length())),
+        shortId(member.id()),
         role(member),
-        isCurrent && member.phase() != Phase.JOINING ? duration(member.lagMillis()) : UNKNOWN,
+        isCurrent && member.phase() != Phase.JOINING
+            ? Figures.duration(member.lagMillis())
+            : UNKNOWN,
         isCurrent ? Long.toString(member.keys()) : UNKNOWN,
-        isCurrent ? size(member.usedMemory()) : UNKNOWN,
+        isCurrent ? Figures.size(member.usedMemory()) : UNKNOWN,
         member.release().isEmpty() ? UNKNOWN : member.release());
   }
 
@@ -82,15 +104,5 @@ record StatusReport(GroupStatus status) {
       case FOLLOWING -> "follower";
       case JOINING, LOADING -> member.phase().spelling();
     };
-  }
-
-  // With no space before a unit, so that a script can split a row at its spaces.
-  private static String duration(long millis) {
-    return millis < 1000 ? millis + "ms" : String.format(Locale.ROOT, "%.1fs", millis / 1e3);
-  }
-
-  private static String size(long bytes) {
-    int step = bytes < 1 << 20 ? 1 : bytes < 1 << 30 ? 2 : 3;
-    return String.format(Locale.ROOT, "%.1f%cB", bytes / Math.pow(1024, step), " KMG".charAt(step));
   }
 }

@@ -15,7 +15,7 @@ public final class CommandLine {
       Usage: sketchd [file.conf | -] [--setting value ...]
              sketchd import FILE.rdb [--dir DIR] [--skip-unsupported]
              sketchd check DIR [--repair]
-             sketchd cluster status|failover|remove|recover|local ...
+             sketchd cluster status|failover|remove|rebalance|drain|adopt|recover|local ...
              sketchd --help | --version
 
       The file is in redis.conf's syntax; - reads it from standard input. Variables like
@@ -24,7 +24,7 @@ public final class CommandLine {
         sketchd --port 7000 --dir /var/lib/sketchd
         sketchd sketchd.conf --maxmemory 2gb
         sketchd --bind 0.0.0.0 --requirepass "$PASSWORD"
-        sketchd cluster local
+        sketchd cluster local --shards 3
 
       Settings and their defaults (docs/configuration.md explains them):
 

@@ -35,7 +35,10 @@ class ClusterCommandTest {
       delimiter = '|',
       textBlock =
           """
-          rebalance a:1                       | usage: sketchd cluster status
+          reshard a:1                         | usage: sketchd cluster status
+          rebalance --dry-run                 | usage: sketchd cluster rebalance ADDRESS [--dry-run]
+          drain a:1 b:1                       | usage: sketchd cluster drain ADDRESS [--dry-run]
+          adopt a:1 --dry-run                 | usage: sketchd cluster adopt ADDRESS
           status a:1 b:1                      | usage: sketchd cluster status [ADDRESS]
           status a:1 --url b:1                | usage: sketchd cluster status [ADDRESS]
           status -a hunter2                   | usage: sketchd cluster status [ADDRESS]
@@ -47,7 +50,11 @@ class ClusterCommandTest {
           status a:1 --cacert file            | --cacert, --cert and --key need a rediss:// URL
           status rediss://a --cacert /no/file | cannot read /no/file
           recover                             | usage: sketchd cluster recover DIR
-          local --shards 2                    | this release has no shards
+          local --shards 0                    | --shards must be between 1 and 16
+          local --shards 49 --replicas 0      | --shards must be between 1 and 48
+          local --shards 2 --replicas -1      | --replicas must be between 0 and 8
+          local --replicas 1                  | --replicas needs --shards
+          local --shards 3 --port 55528       | --port must be between 1 and 55527
           local --port x                      | usage: sketchd cluster local
           local --port 0                      | --port must be between 1 and 55533
           local --port 55534                  | --port must be between 1 and 55533
@@ -61,7 +68,16 @@ class ClusterCommandTest {
     List<String> lines = new ArrayList<>();
     assertThat(ClusterCommand.run(List.of("local", "--help"), environment, lines::add)).isTrue();
     assertThat(String.join("\n", lines))
-        .containsSubsequence("status", "failover", "remove", "recover", "local", "REDISCLI_AUTH");
+        .containsSubsequence(
+            "status",
+            "failover",
+            "remove",
+            "rebalance",
+            "drain",
+            "adopt",
+            "recover",
+            "local",
+            "REDISCLI_AUTH");
   }
 
   @Test
@@ -70,6 +86,9 @@ class ClusterCommandTest {
     assertThat(refusal("status " + address)).isEqualTo(address + " " + LONE);
     assertThat(refusal("failover --url redis://" + address + "/2")).endsWith(LONE);
     assertThat(refusal("remove " + address + " " + address)).endsWith(LONE);
+    for (String subcommand : List.of("rebalance ", "drain ", "adopt ")) {
+      assertThat(refusal(subcommand + address)).endsWith(LONE);
+    }
 
     server.stop();
     assertThat(refusal("status " + address))
@@ -132,11 +151,19 @@ class ClusterCommandTest {
   }
 
   @Test
+  void aFolderThatIsUsedAgainKeepsItsShards() throws IOException {
+    LocalShape shape = new LocalShape(7000, 2, 1);
+    LocalFolder.kept(folder, shape);
+    assertThat(refusal("local --shards 3 --dir " + folder)).contains("has 2 shards of 2 nodes");
+    assertThat(LocalFolder.shapeOf(folder)).contains(shape);
+  }
+
+  @Test
   void aLoneServersFolderIsLeftAlone() throws IOException {
     Path snapshot = Files.writeString(folder.resolve("sketchd.snapshot"), "data");
-    assertThat(catchThrowable(() -> LocalFolder.kept(folder, 7000)))
+    assertThat(catchThrowable(() -> LocalFolder.kept(folder, LocalShape.DEFAULT)))
         .hasMessageContaining("is one server's data folder");
-    assertThat(catchThrowable(() -> LocalFolder.kept(snapshot, 7000)))
+    assertThat(catchThrowable(() -> LocalFolder.kept(snapshot, LocalShape.DEFAULT)))
         .hasMessageEndingWith("is not a folder");
     assertThat(folder.toFile().list()).containsExactly("sketchd.snapshot");
   }
