@@ -38,7 +38,9 @@ public final class Holdings {
     return present.state;
   }
 
-  /** Sets the one who hears of each state that is {@link #restore}d. It must not wait. */
+  /**
+   * Sets the one who hears of committed states that no leader here has published. It must not wait.
+   */
   public void onRestore(Consumer<ShardState> heard) {
     listener = heard;
   }
@@ -51,6 +53,14 @@ public final class Holdings {
       // First, so that a client who is turned away is sent to the new owner.
       listener.accept(state);
       change(state);
+    }
+  }
+
+  /** Tells the listener of the present state, which has turned out to be committed. */
+  public void noteCommitted() {
+    ShardState state = state();
+    if (state != null) {
+      listener.accept(state);
     }
   }
 

@@ -8,6 +8,7 @@ import io.sketchd.server.process.Fatal;
 import io.sketchd.server.storage.file.Disk;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.SynchronousQueue;
@@ -42,6 +43,7 @@ public final class Background {
           new ThreadPoolExecutor.DiscardPolicy());
 
   private final Semaphore attempts = new Semaphore(MAX_ATTEMPTS);
+  private final CountDownLatch closing = new CountDownLatch(1);
   private final Fatal fatal;
 
   Background(Fatal fatal) {
@@ -88,6 +90,11 @@ public final class Background {
     }
   }
 
+  /** Waits so long, and tells whether the node is still running. */
+  public boolean pause(long millis) throws InterruptedException {
+    return !closing.await(millis, MILLISECONDS);
+  }
+
   public boolean isClosed() {
     return threads.isShutdown();
   }
@@ -95,6 +102,7 @@ public final class Background {
   void close() {
     threads.shutdown();
     timer.shutdown();
+    closing.countDown();
   }
 
   void awaitEnd() throws InterruptedException {

@@ -98,10 +98,6 @@ final class Newcomer {
     if (join.isPresent() && others.isEmpty()) {
       throw new Refused("'join' names this node itself");
     }
-    if (hasData && join.isEmpty() && config.get(Settings.JOIN).isPresent()) {
-      throw new Refused(
-          "a new shard has no slots, so the lone server's data in this node's folder would be lost. Start with an empty folder");
-    }
     Survey survey = new Survey(hasData);
     for (NodeAddress other : others) {
       try {

@@ -283,6 +283,9 @@ final class Replica implements LiveReplayer.Curtain {
       mustReload = current.leavesKeysInDoubt();
       if (mustReload) {
         archive.markUnfit();
+      } else {
+        // A handover commits a last change without telling whoever made it.
+        store.keyspace().holdings().noteCommitted();
       }
       archive.setBacklog(null);
       tenure = null;

@@ -34,6 +34,9 @@ final class Exporter {
   /** The slots are frozen once the writes of a round take no longer than this to send. */
   private static final long SHORT_ROUND_NANOS = MILLISECONDS.toNanos(30);
 
+  /** A round this small takes as long as one commit does, however much the writers are slowed. */
+  private static final long SMALL_ROUND_BYTES = 64 * 1024;
+
   private static final long MAX_PAUSE_MILLIS = 256;
   private static final int MAX_SLOW_ROUNDS = 24;
   private static final long PARCEL_MILLIS = 10_000;
@@ -49,6 +52,7 @@ final class Exporter {
   private final int writeVersion;
   private volatile long sentBytes;
   private long sequence;
+  private boolean hasLongWork;
   private long assembledBytes;
   private OptionalLong frozenAt = OptionalLong.empty();
   private @Nullable IOException failure;
@@ -140,10 +144,13 @@ final class Exporter {
     try {
       for (int slowRounds = 0; slowRounds < MAX_SLOW_ROUNDS; ) {
         long startedAt = System.nanoTime();
+        long bytesBefore = sentBytes;
+        hasLongWork = false;
         log.read(this::forward);
         freight.flush();
         long took = System.nanoTime() - startedAt;
-        if (took <= SHORT_ROUND_NANOS) {
+        if (took <= SHORT_ROUND_NANOS
+            || (sentBytes - bytesBefore <= SMALL_ROUND_BYTES && !hasLongWork)) {
           return;
         }
         if (took > before / 4 * 3) {
@@ -169,6 +176,7 @@ final class Exporter {
       // A write's keys are all in one slot.
       int key = command.keySpec(0).first();
       if (slots.contains(HashSlot.of(words.data(), words.offset(key), words.length(key)))) {
+        hasLongWork |= isLongWork;
         freight.add(
             isLongWork ? Freight.Kind.LONG_WRITE : Freight.Kind.WRITE,
             record.clock(),

@@ -1,5 +1,6 @@
 package io.sketchd.server.sharding;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.sketchd.server.cluster.Atlas;
@@ -30,6 +31,13 @@ import org.slf4j.LoggerFactory;
 final class Founding {
   private static final Logger logger = LoggerFactory.getLogger(Founding.class);
   private static final long QUIET_NANOS = SECONDS.toNanos(5);
+
+  /**
+   * Shards that joined later are not among the {@code peers}, but they call within a few rounds.
+   */
+  private static final long LISTENING_NANOS = MILLISECONDS.toNanos(3 * Gossip.ROUND_MILLIS);
+
+  private static final long CALLED_NANOS = SECONDS.toNanos(10);
   private static final String CLUSTER_ID = "cluster-id";
   private static final String ATLAS = "atlas";
 
@@ -44,6 +52,8 @@ final class Founding {
   private long quietSince = System.nanoTime();
   private String loggedWait = "";
   private int turn;
+  private volatile long listeningSince = System.nanoTime();
+  private volatile long calledAt = System.nanoTime() - CALLED_NANOS;
 
   Founding(Workshop shop) {
     this.shop = shop;
@@ -63,6 +73,16 @@ final class Founding {
     return applicant == null
         ? Map.of()
         : Map.of(APPLICANT, applicant.toString(), PLAN, groups.toString());
+  }
+
+  /** Notes that other nodes can reach this one from now on. */
+  void noteListening() {
+    listeningSince = System.nanoTime();
+  }
+
+  /** Notes that a node of some cluster takes this address for one of its own. */
+  void noteCalled() {
+    calledAt = System.nanoTime();
   }
 
   /** Asks once, and enters a cluster or founds one if that is possible now. */
@@ -88,7 +108,11 @@ final class Founding {
                 + ": its 'peers' or 'cluster-replicas' are others, or it is still waiting itself");
       }
     }
-    if (isFirst && obstacles.isEmpty()) {
+    if (isFirst && System.nanoTime() - calledAt < CALLED_NANOS) {
+      obstacles.add(
+          "a running cluster has a shard at this address. To take its place, start this one's nodes with only their own 'peers', and 'join'");
+    }
+    if (isFirst && obstacles.isEmpty() && System.nanoTime() - listeningSince > LISTENING_NANOS) {
       try {
         enter(
             steward,
@@ -137,16 +161,20 @@ final class Founding {
     return null;
   }
 
-  private static void enter(Steward steward, ShardState first, Shard applicant) throws IOException {
+  private void enter(Steward steward, ShardState first, Shard applicant) throws IOException {
+    boolean isSuccessor = !first.known().lostTo(first.self()).isEmpty();
+    if (!isSuccessor && !first.claim().slots().containsAll(applicant.slots())) {
+      noteWait(
+          List.of(
+              "this shard would get no slots, and its keys would be lost. Start it with empty folders"));
+      return;
+    }
     steward.scribe.enter(first);
     logger.info("This shard is part of the cluster now, with the slots: {}", first.claim().slots());
-    if (!first.known().lostTo(first.self()).isEmpty()) {
+    if (isSuccessor) {
       logger.warn(
           "The cluster knows another shard at this one's addresses, whose data is lost. Nobody serves its slots until 'sketchd cluster adopt {}'",
           applicant.crew().leader().address().forClients());
-    } else if (!first.claim().slots().containsAll(applicant.slots())) {
-      logger.warn(
-          "This shard's folder has keys of slots that are other shards'. They are not served");
     }
   }
 

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 final class Gossip {
   private record Known(Atlas atlas, String digest) {}
 
-  private static final long ROUND_MILLIS = 500;
+  static final long ROUND_MILLIS = 500;
   private static final String DIGEST = "digest";
 
   private final Host host;
@@ -101,9 +101,8 @@ final class Gossip {
   /** Compares with one shard after another, for as long as the node runs. */
   void run() throws InterruptedException {
     for (int turn = ThreadLocalRandom.current().nextInt(HashSlot.COUNT);
-        !host.background().isClosed();
+        host.background().pause(ROUND_MILLIS);
         turn++) {
-      Thread.sleep(ROUND_MILLIS);
       List<Shard> shards = atlas().shards();
       if (!shards.isEmpty()) {
         compareWith(shards.get(Math.floorMod(turn, shards.size())));

@@ -68,7 +68,7 @@ final class Importer {
           ShardState next = state.importing(offer);
           if (shop.allKeys.bytesIn(offer.move().slots()) > 0) {
             throw new Refused(
-                "it was founded on data that has keys of those slots; flush it, or empty its folders");
+                "it has a lost shard's keys in those slots; run 'sketchd cluster adopt' first");
           }
           requireRoom(bytes);
           fresh.flushes = keyspace.flushes();

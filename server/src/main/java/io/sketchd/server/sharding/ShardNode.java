@@ -98,6 +98,7 @@ public final class ShardNode implements Cluster, Passenger {
 
   @Override
   public void start() {
+    founding.noteListening();
     host.addPollListener(() -> ifLeading(Steward::announce));
     host.background().run("comparing atlases", shop.gossip::run);
   }
@@ -121,6 +122,9 @@ public final class ShardNode implements Cluster, Passenger {
 
   @Override
   public Packet answer(Packet request) throws IOException {
+    if (shop.courier.clusterId().isEmpty()) {
+      founding.noteCalled();
+    }
     Courier.Topic topic = shop.courier.topicOf(request);
     switch (topic) {
       case GOSSIP -> {

@@ -3,11 +3,15 @@ package io.sketchd.server.sharding;
 import static io.sketchd.server.replication.TestCluster.statusOf;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import io.sketchd.server.TestServer;
 import io.sketchd.server.cluster.Atlas;
+import io.sketchd.server.cluster.Refused;
 import io.sketchd.server.cluster.Shard;
 import io.sketchd.server.config.ConfigException;
+import io.sketchd.server.replication.Packet;
+import io.sketchd.server.replication.Passenger;
 import io.sketchd.server.replication.TestCluster;
 import io.sketchd.server.replication.TestGroup;
 import io.sketchd.server.replication.TestGroup.Node;
@@ -15,6 +19,7 @@ import io.sketchd.server.slot.SlotSet;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -70,6 +75,36 @@ class FoundingTest {
   }
 
   @Test
+  void theOnlyFounderIsRestoredFromABackupAndFoundsNoSecondCluster() throws IOException {
+    cluster.start(1, 0).add(0);
+    assertThat(cluster.move(0, "0-8191", 1)).isEqualTo("+\"OK\"");
+    Node lost = cluster.leader(0);
+    lost.connect().expect("SET a 1\nSAVE");
+    keepOnlyBackup(lost);
+    Passenger restarted = (Passenger) lost.start().server.engine().cluster();
+    // The other shard calls like this within a second, unless the machine is busy.
+    assertThatThrownBy(() -> restarted.answer(Packet.EMPTY)).isInstanceOf(Refused.class);
+    await().during(Duration.ofSeconds(3)).until(() -> statusOf(lost).shardId().isEmpty());
+
+    lost.stop();
+    lost.flags = List.of("--peers", lost.address(), "--join", cluster.leader(1).address());
+    cluster.start();
+    lost.connect().expect("DBSIZE => :0\nSHARD ADOPT => +\"OK\"\nGET a => \"1\"");
+    assertThat(statusOf(lost).own().slots()).hasToString("8192-16383");
+  }
+
+  @Test
+  void aNewShardWithALoneServersDataStaysOut() {
+    cluster.start(1, 0);
+    TestGroup added = new TestGroup().plan(1, "--join", cluster.leader(0).address());
+    cluster.shards.add(added);
+    added.node(0).server.resp2().expect("SET a 1");
+    Node full = added.start();
+    await().during(Duration.ofSeconds(1)).until(() -> statusOf(full).shardId().isEmpty());
+    full.connect().expect("DBSIZE => :1");
+  }
+
+  @Test
   void aLoneServersDataGivesItsShardAllSlots() {
     cluster.plan(2, 0);
     Node full = cluster.shards.get(1).node(0);
@@ -85,11 +120,7 @@ class FoundingTest {
     cluster.leader(0).connect().expect("SET b 1\nSAVE");
     cluster.leader(1).connect().expect("SET a 2\nSAVE");
     for (Node node : cluster.nodes().toList()) {
-      node.stop();
-      Path snapshot = node.folder().resolve("sketchd.snapshot");
-      byte[] backup = Files.readAllBytes(snapshot);
-      node.empty();
-      Files.write(snapshot, backup);
+      keepOnlyBackup(node);
     }
     cluster.start();
     cluster.leader(0).connect().expect("GET b => \"1\"");
@@ -141,6 +172,14 @@ class FoundingTest {
           .hasMessageContaining(reason);
       assertThat(server.folder()).isEmptyDirectory();
     }
+  }
+
+  private static void keepOnlyBackup(Node node) throws IOException {
+    node.stop();
+    Path snapshot = node.folder().resolve("sketchd.snapshot");
+    byte[] backup = Files.readAllBytes(snapshot);
+    node.empty();
+    Files.write(snapshot, backup);
   }
 
   private String movedTo(int slot, int shard) {

@@ -42,12 +42,12 @@ public final class ShardCommands implements ClientFamily {
             call -> GroupCommands.write(cluster.status().toFields(), call.reply()))
         .with(ADMIN, WHILE_LOADING, REPEATABLE);
     table
-        .read(
+        .other(
             "SHARD USAGE",
             "",
             "Gives the number, keys and bytes of each of this shard's slots that has keys.",
             ShardCommands::usage)
-        .with(ADMIN, KEY_NAMES);
+        .with(ADMIN, KEY_NAMES, REPEATABLE);
     table
         .other(
             "SHARD MOVE",
