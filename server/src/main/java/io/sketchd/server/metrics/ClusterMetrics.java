@@ -13,11 +13,9 @@ import java.util.List;
 final class ClusterMetrics {
   private ClusterMetrics() {}
 
-  static void addTo(Page page, Cluster cluster) {
-    ShardStatus status = cluster.status();
+  static void addTo(Page page, ShardStatus status, Cluster.Counters counters) {
     shards(page, status);
     move(page, status);
-    Cluster.Counters counters = cluster.counters();
     Page.Metric moves =
         page.counter("sketchd_cluster_moves_total", "Moves that this process began, and ended.");
     moves.add(counters.movesDone(), "outcome", "done");

@@ -89,7 +89,7 @@ public final class Metrics {
       groupMetrics.addTo(page);
     }
     if (cluster != null) {
-      ClusterMetrics.addTo(page, cluster);
+      ClusterMetrics.addTo(page, cluster.status(), cluster.counters());
     }
     return page;
   }
