@@ -18,7 +18,7 @@ LABEL org.opencontainers.image.title="sketchd" \
 RUN groupadd --system --non-unique --gid 999 sketchd \
  && useradd --system --non-unique --uid 999 --gid 999 --home-dir /data --shell /usr/sbin/nologin sketchd \
  && install -d -o 999 -g 999 -m 750 /data
-COPY bin/sketchd docker/sketchd-healthcheck /opt/sketchd/bin/
+COPY bin/sketchd docker/sketchd-healthcheck docker/sketchd-pod /opt/sketchd/bin/
 COPY docker/defaults.conf /opt/sketchd/etc/
 COPY --from=build /src/server/target/sketchd.jar /opt/sketchd/lib/
 # A checkout may have lost these modes to its umask or its file system.

@@ -1,12 +1,26 @@
-# A group of three nodes. Push the image where the cluster can pull it, and name it below. Then, from
-# the repository's root, for the namespace `default`:
+# A group of three nodes, or so many shards of three. Push the image where Kubernetes can pull it, and
+# name it below. Then, from the repository's root, for the namespace `default`:
 #
 #   docker/make-secrets docker/secrets '*.sketchd-nodes.default.svc.cluster.local'
 #   kubectl create secret generic sketchd \
 #     --from-file=docker/secrets/{password,peer-ca.crt,peer.crt,peer.key}
 #   kubectl apply -f docker/kubernetes.yaml
 
-# Gives each pod the name by which its peers dial it, and to which Sentinel clients are sent.
+# The pods derive their peers from this. It is not in their template, so a change restarts none.
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: sketchd
+  labels:
+    app.kubernetes.io/name: sketchd
+data:
+  # 0 is one plain group, for good. Any other number is a cluster, which can grow and shrink as
+  # docs/install.md says. Set the StatefulSet's replicas to match.
+  SHARDS: "0"
+  # The nodes of that group, or of each shard. Do not change it after the first start.
+  MEMBERS: "3"
+---
+# Gives each pod the name by which its peers dial it, and to which clients are sent.
 apiVersion: v1
 kind: Service
 metadata:
@@ -23,7 +37,7 @@ spec:
     - {name: peers, port: 16379, targetPort: peers}
     - {name: metrics, port: 9121, targetPort: metrics}
 ---
-# Any ready member: the Sentinel address for clients, and the ADDRESS of `sketchd cluster status`.
+# Any ready member: where Sentinel and cluster clients start, and the ADDRESS of `sketchd cluster`.
 # No Service picks the leader. It would take /leader as the readiness probe, and with two pods never
 # ready, neither a rolling update nor the disruption budget would work.
 apiVersion: v1
@@ -44,6 +58,7 @@ metadata:
   labels: &labels
     app.kubernetes.io/name: sketchd
 spec:
+  # Of all pods, since no label tells their shards apart. So each shard keeps its majority.
   maxUnavailable: 1
   selector:
     matchLabels: *labels
@@ -56,7 +71,7 @@ metadata:
     app.kubernetes.io/name: sketchd
 spec:
   serviceName: sketchd-nodes
-  # One for each of SKETCHD_PEERS. For five, change both before the first start; do not scale later.
+  # SHARDS times MEMBERS, or MEMBERS for a plain group. Drain a shard before you take its pods away.
   replicas: 3
   # The first pod cannot become ready alone.
   podManagementPolicy: Parallel
@@ -96,10 +111,13 @@ spec:
         - name: sketchd
           image: sketchd
           imagePullPolicy: IfNotPresent
+          command: [sketchd-pod]
           ports:
             - {name: clients, containerPort: 6379}
             - {name: peers, containerPort: 16379}
             - {name: metrics, containerPort: 9121}
+          envFrom:
+            - configMapRef: {name: sketchd}
           env:
             - name: POD
               valueFrom: {fieldRef: {fieldPath: metadata.name}}
@@ -108,10 +126,6 @@ spec:
             # In full, so that clients in other namespaces can resolve what they are told.
             - name: DOMAIN
               value: sketchd-nodes.$(NAMESPACE).svc.cluster.local
-            - name: SKETCHD_PEERS
-              value: sketchd-0.$(DOMAIN):6379,sketchd-1.$(DOMAIN):6379,sketchd-2.$(DOMAIN):6379
-            - name: SKETCHD_ANNOUNCE
-              value: $(POD).$(DOMAIN):6379
             - {name: SKETCHD_PORT, value: "6379"}
             - {name: SKETCHD_METRICS_PORT, value: "9121"}
             - {name: SKETCHD_REQUIREPASS_FILE, value: /secrets/password}
@@ -131,7 +145,7 @@ spec:
             periodSeconds: 10
             timeoutSeconds: 5
             failureThreshold: 6
-          # Passes once this node has joined and caught up.
+          # Passes once this node has joined its group and caught up, whether or not that has slots.
           readinessProbe:
             httpGet: {path: /health, port: metrics}
             periodSeconds: 2

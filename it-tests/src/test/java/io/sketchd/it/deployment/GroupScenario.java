@@ -1,5 +1,7 @@
 package io.sketchd.it.deployment;
 
+import static java.nio.file.StandardOpenOption.APPEND;
+import static java.nio.file.StandardOpenOption.CREATE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -26,8 +28,8 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 /**
- * Runs a file's three containers as processes. Each gets the file's variables and secrets, an
- * address on loopback under the name that the platform would give it, and free ports.
+ * Runs a file's containers as processes. Each gets the file's variables and secrets, an address on
+ * loopback under the name that the platform would give it, and free ports.
  */
 abstract class GroupScenario {
   private static final String JVM =
@@ -72,12 +74,9 @@ abstract class GroupScenario {
     makeSecretsAsTheFileSays();
     List<Node> nodes = new ArrayList<>();
     for (Container container : containers()) {
-      nodes.add(place(container, "127.0.0." + (nodes.size() + 2)));
+      nodes.add(place(container, nodes.size()));
     }
     assertThat(nodes).hasSize(3);
-    Files.write(
-        sandbox.root().resolve("hosts"),
-        nodes.stream().map(node -> node.ip + " " + node.host).toList());
 
     Node first = nodes.get(0);
     launch(first);
@@ -94,11 +93,9 @@ abstract class GroupScenario {
     try (RespClient stranger = new RespClient(new InetSocketAddress(first.ip, first.port()), 2)) {
       assertThat(stranger.call("GET kept").text()).startsWith("NOAUTH");
     }
-    Map<String, String> operator = Map.of("JAVA_OPTS", JVM, "REDISCLI_AUTH", password);
-    List<String> status = List.of(launcher(), "cluster", "status", first.address());
-    Patience.await("health").until(() -> sandbox.run(status, "", operator).awaitExit() == 0);
+    operate("status", first, "Healthy");
 
-    running.remove(leader).kill();
+    kill(leader);
     List<Node> survivors = nodes.stream().filter(running::containsKey).toList();
     Node successor = awaitReply(survivors, "SET kept yes GET", "\"yes\"");
     assertThat(passesHealthCheck(leader)).isFalse();
@@ -114,7 +111,7 @@ abstract class GroupScenario {
     return Files.readString(Repository.ROOT.resolve("docker").resolve(fileName()));
   }
 
-  private void makeSecretsAsTheFileSays() throws IOException {
+  void makeSecretsAsTheFileSays() throws IOException {
     Matcher line = Pattern.compile("docker/make-secrets docker/secrets (.*)").matcher(fileText());
     assertThat(line.find()).isTrue();
     assertThat(Repository.ROOT.resolve("docs/install.md")).content().contains(line.group());
@@ -124,7 +121,10 @@ abstract class GroupScenario {
     password = Files.readString(sandbox.root().resolve("secrets/password")).strip();
   }
 
-  private Node place(Container container, String ip) throws IOException {
+  Node place(Container container, int index) throws IOException {
+    String ip = "127.0.0." + (index + 2);
+    Files.writeString(
+        sandbox.root().resolve("hosts"), ip + " " + container.host + "\n", CREATE, APPEND);
     Map<String, String> variables = new HashMap<>();
     container.variables.forEach(
         (name, value) ->
@@ -141,6 +141,7 @@ abstract class GroupScenario {
     variables.put("SKETCHD_DIR", volume.toString());
     variables.put("SKETCHD_READY_FILE", ip + ".ready");
     variables.put("JAVA_OPTS", JVM);
+    variables.put("PATH", Repository.ROOT.resolve("bin") + ":" + System.getenv("PATH"));
     return new Node(container.host, ip, variables);
   }
 
@@ -150,8 +151,29 @@ abstract class GroupScenario {
         .replaceAll(port -> "" + freePorts.computeIfAbsent(port.group(), unused -> Ports.free()));
   }
 
-  private void launch(Node node) {
-    running.put(node, sandbox.run(List.of(launcher()), "", node.variables));
+  Program launch(Node node) {
+    Program program = sandbox.run(List.of(command()), "", node.variables);
+    running.put(node, program);
+    return program;
+  }
+
+  void kill(Node node) {
+    running.remove(node).kill();
+  }
+
+  /** Returns the program that the file has a container run. */
+  String command() {
+    return launcher();
+  }
+
+  /** Runs a subcommand of {@code sketchd cluster} until it succeeds, and has printed this. */
+  void operate(String subcommand, Node node, String expected) {
+    Map<String, String> operator = Map.of("JAVA_OPTS", JVM, "REDISCLI_AUTH", password);
+    List<String> command = List.of(launcher(), "cluster", subcommand, node.address());
+    Patience.await(subcommand)
+        .until(
+            () -> sandbox.run(command, "", operator),
+            run -> run.awaitExit() == 0 && run.output().contains(expected));
   }
 
   private static String launcher() {
@@ -159,7 +181,7 @@ abstract class GroupScenario {
   }
 
   /** Sends a write to each node in turn until one takes it, checks the reply, and returns that. */
-  private Node awaitReply(List<Node> nodes, String write, String reply) {
+  Node awaitReply(List<Node> nodes, String write, String reply) {
     return Patience.await("a leader")
         .until(
             () -> nodes.stream().filter(node -> takes(node, write, reply)).findFirst(),

@@ -1,11 +1,17 @@
 package io.sketchd.it.deployment;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.sketchd.it.harness.Patience;
+import io.sketchd.it.harness.Program;
+import io.sketchd.it.harness.RunningServer;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.Proxy;
 import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -15,7 +21,7 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** The group of {@code docker/kubernetes.yaml}. */
+/** The group and the shards of {@code docker/kubernetes.yaml}. */
 class KubernetesGroupIT extends GroupScenario {
   private static final String NAMESPACE = "default";
 
@@ -61,6 +67,60 @@ class KubernetesGroupIT extends GroupScenario {
         .containsOnly("[sketchd-healthcheck]");
   }
 
+  @Test
+  void aClusterIsScaledUpAndDownAsTheManualSays() throws IOException {
+    assumeTrue(System.getProperty("os.name").equals("Linux"), "needs all of 127.0.0.0/8");
+    makeSecretsAsTheFileSays();
+    Node first = place(containerOf(0, Map.of("SHARDS", "1", "MEMBERS", "1")), 0);
+    Node second = place(containerOf(1, Map.of("SHARDS", "2", "MEMBERS", "1")), 1);
+    RunningServer.await(launch(first));
+    // Its slot, 12182, is in the half that the new shard will get.
+    awaitReply(List.of(first), "SET foo yes", "+\"OK\"");
+
+    RunningServer.await(launch(second));
+    Patience.await("a pod without slots to be ready").until(() -> isReady(second));
+    operate("status", first, "has no slots");
+    operate("rebalance", first, "");
+    awaitReply(List.of(second), "GET foo", "\"yes\"");
+
+    operate("drain", second, "can be stopped");
+    kill(second);
+    operate("status", first, "Cluster of 1 shard");
+    awaitReply(List.of(first), "GET foo", "\"yes\"");
+    assertThat(isReady(first)).isTrue();
+  }
+
+  @Test
+  void aPodDerivesItsPeersOrSaysWhyItCannot() throws IOException {
+    Path echo = Files.writeString(sandbox.root().resolve("sketchd"), "#!/bin/sh\nenv\n");
+    assertThat(echo.toFile().setExecutable(true)).isTrue();
+    Map<String, String> twoShards =
+        Map.of("SHARDS", "2", "PATH", sandbox.root() + ":" + System.getenv("PATH"));
+    List<String> addresses = new ArrayList<>();
+    for (int i = 0; i < 6; i++) {
+      addresses.add(containerOf(i, twoShards).host() + ":6379");
+    }
+    Program last = sandbox.run(List.of(command()), "", containerOf(5, twoShards).variables());
+    assertThat(last.awaitExit()).isZero();
+    assertThat(last.output().lines())
+        .contains(
+            "SKETCHD_PEERS=" + String.join(",", addresses),
+            "SKETCHD_ANNOUNCE=" + addresses.get(5),
+            "SKETCHD_CLUSTER_ENABLED=yes",
+            "SKETCHD_CLUSTER_REPLICAS=2");
+
+    Map.of(
+            "sketchd-6 is beyond the 6 pods", containerOf(6, twoShards),
+            "SHARDS must be a number", containerOf(0, Map.of("SHARDS", "two")),
+            "MEMBERS must be a number", containerOf(0, Map.of("MEMBERS", "0")))
+        .forEach(
+            (reason, refused) -> {
+              Program run = sandbox.run(List.of(command()), "", refused.variables());
+              assertThat(run.awaitExit()).isEqualTo(1);
+              assertThat(run.errorLines()).singleElement().asString().contains(reason);
+            });
+  }
+
   @Override
   String fileName() {
     return "kubernetes.yaml";
@@ -68,15 +128,23 @@ class KubernetesGroupIT extends GroupScenario {
 
   @Override
   List<Container> containers() throws IOException {
-    Map<String, String> secrets = secrets();
     List<Container> containers = new ArrayList<>();
     for (int i = 0; i < Integer.parseInt(set.text("replicas")); i++) {
-      String name = "sketchd-" + i;
-      String host =
-          "%s.%s.%s.svc.cluster.local".formatted(name, set.text("serviceName"), NAMESPACE);
-      containers.add(new Container(host, variablesOf(name), secrets));
+      containers.add(containerOf(i, Map.of()));
     }
     return containers;
+  }
+
+  @Override
+  String command() {
+    String name = container.at("command").items().get(0).text();
+    assertThat(Repository.ROOT.resolve("docker/Dockerfile"))
+        .content()
+        .contains(" docker/" + name + " ");
+    assertThat(Repository.ROOT.resolve(".dockerignore"))
+        .content()
+        .contains("!docker/" + name + "\n");
+    return Repository.ROOT.resolve("docker").resolve(name).toString();
   }
 
   @Override
@@ -91,6 +159,15 @@ class KubernetesGroupIT extends GroupScenario {
   @Override
   boolean awaitsTheGroup() {
     return true;
+  }
+
+  /** Returns a pod's container, as it is after these edits of the ConfigMap. */
+  private Container containerOf(int ordinal, Map<String, String> edits) throws IOException {
+    String name = "sketchd-" + ordinal;
+    Map<String, String> variables = variablesOf(name);
+    variables.putAll(edits);
+    String host = "%s.%s.%s.svc.cluster.local".formatted(name, set.text("serviceName"), NAMESPACE);
+    return new Container(host, variables, secrets());
   }
 
   /** Returns the files of the Secret that the file's comment makes, by where they are mounted. */
@@ -111,6 +188,12 @@ class KubernetesGroupIT extends GroupScenario {
   private Map<String, String> variablesOf(String podName) {
     Map<String, String> fields = Map.of("metadata.name", podName, "metadata.namespace", NAMESPACE);
     Map<String, String> variables = new HashMap<>();
+    for (YamlTree source : container.at("envFrom").items()) {
+      object("ConfigMap", source.text("configMapRef", "name"))
+          .at("data")
+          .fields()
+          .forEach((name, value) -> variables.put(name, (String) value.value()));
+    }
     for (YamlTree variable : container.at("env").items()) {
       String value =
           variable.fields().containsKey("value")

@@ -62,8 +62,25 @@ class LocalGroupIT {
     expectRefusal("has the ports from " + port, "--dir", "my group", "--port", "" + (port + 1));
     Program again = start("--dir", "my group");
     awaitReply("SET kept yes GET", "\"yes\"");
-    expectCleanStop(again);
+    expectCleanStop(again, "group");
     assertThat(sandbox.root().resolve("my group/node-" + port)).isNotEmptyDirectory();
+  }
+
+  @Test
+  void eachShardServesItsShareOfTheSlots() {
+    Program local = launch("--port", "" + port, "--shards", "3", "--replicas", "0");
+    awaitLine(local, "The cluster is ready");
+    assertThat(local.output()).contains("redis-cli -c -p " + port);
+    // One key for each third of the slots.
+    List<String> keys = List.of("b", "c", "a");
+    for (int i = 0; i < keys.size(); i++) {
+      int owner = port + i;
+      String write = "SET " + keys.get(i) + " yes";
+      Patience.await(write).until(() -> takes(owner, write, "+\"OK\""));
+      assertThat(takes(port + (i + 1) % keys.size(), write, "MOVED")).isFalse();
+    }
+    expectCleanStop(local, "cluster");
+    assertThat(temporary).isDirectoryNotContaining("glob:**/sketchd-local-*");
   }
 
   @Test
@@ -72,7 +89,7 @@ class LocalGroupIT {
     Path folder = Path.of(awaitLine(local, "Starting 3 nodes in (.*)\n").group(1));
     assertThat(folder).isDirectory().hasParent(temporary);
 
-    expectCleanStop(local);
+    expectCleanStop(local, "group");
     assertThat(folder).doesNotExist();
   }
 
@@ -113,10 +130,12 @@ class LocalGroupIT {
         .orElseThrow(() -> new AssertionError("no " + regex + " in " + local));
   }
 
-  private static void expectCleanStop(Program local) {
+  private static void expectCleanStop(Program local, String noun) {
     List<ProcessHandle> nodes = nodesOf(local);
     assertThat(local.terminate()).as("%s", local).isZero();
-    assertThat(local.output()).endsWith("The group has stopped\n").doesNotContain("has ended");
+    assertThat(local.output())
+        .endsWith("The " + noun + " has stopped\n")
+        .doesNotContain("has ended");
     assertThat(local.errorLines()).isEmpty();
     assertThat(nodes).noneMatch(ProcessHandle::isAlive);
   }
