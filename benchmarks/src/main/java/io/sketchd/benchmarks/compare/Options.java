@@ -3,6 +3,7 @@ package io.sketchd.benchmarks.compare;
 import io.sketchd.benchmarks.server.Launch;
 import io.sketchd.benchmarks.suite.GroupSuite;
 import io.sketchd.benchmarks.suite.Rounds;
+import io.sketchd.benchmarks.suite.ScaleSuite;
 import io.sketchd.benchmarks.suite.SnapshotSuite;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
@@ -45,8 +46,8 @@ final class Options {
       split = ",",
       paramLabel = "NAME",
       description =
-          "Only these of speed, snapshot, wait, memory, accuracy and growth; or group, which runs"
-              + " alone.")
+          "Only these of speed, snapshot, wait, memory, accuracy and growth; or, in a run without"
+              + " those, of group, move, routing and scale.")
   List<String> suites = new ArrayList<>();
 
   @Option(
@@ -89,8 +90,14 @@ final class Options {
   @Option(
       names = "--redis-server",
       paramLabel = "FILE",
-      description = "The program from which group-partition starts Redis and its Sentinels.")
+      description = "The program from which group-partition and move-slots start Redis.")
   @Nullable Path redisServer;
+
+  @Option(
+      names = "--scale-replicas",
+      paramLabel = "N",
+      description = "Followers of each shard in the scale rows (${DEFAULT-VALUE}).")
+  int scaleReplicas = ScaleSuite.METHOD_REPLICAS;
 
   @Option(
       names = "--output",
@@ -129,6 +136,9 @@ final class Options {
     require(
         options.redisServer == null || Files.isExecutable(options.redisServer),
         "--redis-server must be the path of a program");
+    require(
+        options.scaleReplicas >= 1 && options.scaleReplicas <= 4,
+        "--scale-replicas must be from 1 to 4");
     require(options.snapshotMegabytes > 0, "--snapshot-mb must be at least 1");
     require(options.port >= 0 && options.port <= HIGHEST_PORT, "--port must be up to 65535");
     require(

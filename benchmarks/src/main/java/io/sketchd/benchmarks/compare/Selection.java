@@ -4,6 +4,9 @@ import io.sketchd.benchmarks.suite.AccuracySuite;
 import io.sketchd.benchmarks.suite.GroupSuite;
 import io.sketchd.benchmarks.suite.GrowthSuite;
 import io.sketchd.benchmarks.suite.MemorySuite;
+import io.sketchd.benchmarks.suite.MoveSuite;
+import io.sketchd.benchmarks.suite.RoutingSuite;
+import io.sketchd.benchmarks.suite.ScaleSuite;
 import io.sketchd.benchmarks.suite.SnapshotSuite;
 import io.sketchd.benchmarks.suite.SpeedSuite;
 import io.sketchd.benchmarks.suite.Suite;
@@ -33,7 +36,14 @@ record Selection(Suite suite, List<Row> rows) {
                 options.rounds(),
                 options.launch(),
                 options.groupWarmUpSeconds,
-                options.redisServer));
+                options.redisServer),
+            new MoveSuite(
+                options.rounds(),
+                options.launch(),
+                options.groupWarmUpSeconds,
+                options.redisServer),
+            new RoutingSuite(options.rounds(), options.launch(), options.groupWarmUpSeconds),
+            new ScaleSuite(options.rounds(), options.launch(), options.scaleReplicas));
     requireMatches("suite", options.suites, all.stream().map(Suite::name).toList());
     List<Suite> suites = matching(options.suites, all, Suite::name);
     requireMatches(
@@ -48,17 +58,17 @@ record Selection(Suite suite, List<Row> rows) {
     return options.help || options.list ? selected : forOneRun(selected, options);
   }
 
-  /** The group's rows run only when they are all that is asked for. */
+  /** The rows of groups and clusters run only when they are all that is asked for. */
   private static List<Selection> forOneRun(List<Selection> selected, Options options) {
     List<Selection> pinned = selected.stream().filter(one -> !one.suite.sharesCores()).toList();
     if (pinned.isEmpty()) {
-      Options.require(options.sketchd == null, "the group's rows start their own sketchd");
+      Options.require(options.sketchd == null, "rows of several nodes start their own sketchd");
       Options.require(options.peers.size() <= 1, "the group's rows take one --peer, the master");
       return selected;
     }
     Options.require(
         pinned.size() == selected.size() || (options.suites.isEmpty() && options.rows.isEmpty()),
-        "the group's rows need other peers and cores than the rest; run them alone");
+        "rows of several nodes need other peers and cores than the rest; run them alone");
     Options.require(!options.peers.isEmpty(), "name a peer with --peer");
     return pinned;
   }

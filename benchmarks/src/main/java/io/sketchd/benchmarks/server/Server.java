@@ -81,6 +81,9 @@ public final class Server implements Closeable {
     if (value instanceof JedisException error) {
       throw error;
     }
+    if (value instanceof List<?> elements) {
+      return elements.stream().map(Server::text).toList().toString();
+    }
     return value instanceof byte[] bytes ? new String(bytes, UTF_8) : String.valueOf(value);
   }
 

@@ -1,8 +1,6 @@
 package io.sketchd.benchmarks.suite;
 
 import io.sketchd.benchmarks.group.Replicated;
-import io.sketchd.benchmarks.load.LoadGenerator;
-import io.sketchd.benchmarks.load.LoadResult;
 import io.sketchd.benchmarks.load.Traffic;
 import io.sketchd.benchmarks.report.Progress;
 import io.sketchd.benchmarks.report.Report;
@@ -95,14 +93,7 @@ final class GroupSpeed {
 
   private static Round turn(Contender contender, GroupLoad load, double seconds, long seed)
       throws IOException {
-    Replicated servers = contender.servers;
-    try (LoadGenerator generator =
-        new LoadGenerator(servers.awaitLeader().address(), load.request(), contender.traffic)) {
-      double cpuBefore = servers.cpuSeconds();
-      LoadResult result = generator.sendFor(seconds, seed);
-      servers.settle();
-      return new Round(result, servers.cpuSeconds() - cpuBefore, Double.NaN);
-    }
+    return Round.of(contender.servers, load.request(), contender.traffic, seconds, seed);
   }
 
   private static List<String> line(

@@ -1,7 +1,10 @@
 package io.sketchd.benchmarks.suite;
 
+import io.sketchd.benchmarks.group.Replicated;
 import io.sketchd.benchmarks.load.LoadGenerator;
 import io.sketchd.benchmarks.load.LoadResult;
+import io.sketchd.benchmarks.load.Request;
+import io.sketchd.benchmarks.load.Traffic;
 import io.sketchd.benchmarks.server.Info;
 import io.sketchd.benchmarks.server.Server;
 import java.io.IOException;
@@ -23,6 +26,18 @@ record Round(LoadResult load, double serverCpuSeconds, double allocatedBytes) {
         load,
         after.cpuSeconds() - before.cpuSeconds(),
         after.number("jvm_allocated_bytes") - before.number("jvm_allocated_bytes"));
+  }
+
+  /** Loads a leader for so long, and notes what that cost it and its followers. */
+  static Round of(Replicated servers, Request request, Traffic traffic, double seconds, long seed)
+      throws IOException {
+    try (LoadGenerator generator =
+        new LoadGenerator(servers.awaitLeader().address(), request, traffic)) {
+      double cpuBefore = servers.cpuSeconds();
+      LoadResult result = generator.sendFor(seconds, seed);
+      servers.settle();
+      return new Round(result, servers.cpuSeconds() - cpuBefore, Double.NaN);
+    }
   }
 
   double rate() {

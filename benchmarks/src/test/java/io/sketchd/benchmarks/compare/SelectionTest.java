@@ -31,6 +31,9 @@ class SelectionTest {
     assertThat(ids("--peer 127.0.0.1:1")).contains("zrank").noneMatch(id -> id.startsWith("group"));
     assertThat(ids("--suites group")).hasSize(8).allMatch(id -> id.startsWith("group-"));
     assertThat(ids("--rows group-kill")).containsExactly("group-kill");
+    assertThat(ids("--suites move,routing,scale"))
+        .containsExactly(
+            "move-slots", "routing-writes", "routing-reads", "scale-2", "scale-6", "scale-12");
   }
 
   @ParameterizedTest
@@ -46,6 +49,7 @@ class SelectionTest {
           --peer 127.0.0.1:1 --rows *-kill,bf.add | run them alone
           --suites group --sketchd 127.0.0.1:1    | start their own sketchd
           --suites group --redis-server /no/file  | --redis-server
+          --suites scale --scale-replicas 0       | --scale-replicas
           --list --rounds 0                       | --rounds
           --list --seconds NaN                    | --seconds
           --list --suites sped                    | no suite is called sped
