@@ -36,9 +36,10 @@ class FailoverTest {
     }
     Node survivor = group.nodes.stream().filter(node -> node.isRunning).findAny().orElseThrow();
     await().until(() -> survivor.status().leader() == null);
-    assertThat(survivor.connect().call("INCR count"))
-        .isEqualTo(
-            "-\"CLUSTERDOWN The group has no leader: this node reaches 2 of its 5 members, and a majority is 3\"");
+    String refusal =
+        "-\"CLUSTERDOWN The group has no leader: this node reaches 2 of its 5 members, and a majority is 3\"";
+    // Whom it reaches is as old as its last poll. The count shows that no try has run.
+    await().until(() -> survivor.ask("INCR count"), refusal::equals);
     survivor.connect().expect("GET count => \"3\"\nPING");
     group.start().connect().expect("INCR count => :4");
   }

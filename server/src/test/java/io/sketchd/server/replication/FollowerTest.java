@@ -53,17 +53,19 @@ class FollowerTest {
     TestClient leader = group.start(3).connect();
     leader.expect("SELECT 7\nBF.ADD seen a\nZADD jobs 1 job");
     String digest = group.awaitAgreement();
-    TestClient follower = group.follower().connect();
-    follower.expect("SELECT 7\nBF.EXISTS seen a => :1");
+    Node node = group.follower();
+    TestClient follower = node.connect().expect("SELECT 7\nBF.EXISTS seen a => :1");
+    // Each has a client of its own, as one that is refused again after a second is closed.
     for (String write : List.of("BF.ADD seen b", "BZPOPMIN jobs 0", "FLUSHALL", "EXPIRE seen 1")) {
-      assertThat(follower.call(write)).as(write).isEqualTo(READ_ONLY);
+      assertThat(node.connect().expect("SELECT 7").call(write)).as(write).isEqualTo(READ_ONLY);
     }
     assertThat(follower.transact("ZCARD jobs")).isEqualTo("[:1]");
     follower.expect("MULTI\nDEL seen => " + READ_ONLY);
     assertThat(follower.call("EXEC")).startsWith("-\"EXECABORT");
-    assertThat(follower.call("CONFIG SET bf-initial-size 7")).startsWith("-\"READONLY");
-    follower.expect(
-        "CONFIG GET bf-initial-size => [\"bf-initial-size\" \"100\"]\nCONFIG SET timeout 90");
+    assertThat(node.ask("CONFIG SET bf-initial-size 7")).startsWith("-\"READONLY");
+    node.connect()
+        .expect(
+            "CONFIG GET bf-initial-size => [\"bf-initial-size\" \"100\"]\nCONFIG SET timeout 90");
     assertThat(group.awaitAgreement()).isEqualTo(digest);
   }
 
@@ -175,10 +177,13 @@ class FollowerTest {
     TestClient client = leader.connect().expect("SET k v\nSLOW k");
     try {
       await().until(() -> roster.pauseNanos() > MILLISECONDS.toNanos(25));
-      assertThat(leader.status().members())
-          .filteredOn(member -> member.lagMillis() > 1000)
-          .extracting(member -> member.address().port())
-          .containsExactly(slow.port);
+      await()
+          .untilAsserted(
+              () ->
+                  assertThat(leader.status().members())
+                      .filteredOn(member -> member.lagMillis() > 1000)
+                      .extracting(member -> member.address().port())
+                      .containsExactly(slow.port));
       assertThat(client.call("GROUP HANDOVER " + slow.address())).contains("has yet to catch up");
       client.expect("SET still serving");
     } finally {

@@ -10,6 +10,7 @@ import io.sketchd.server.config.NodeAddress;
 import io.sketchd.server.group.GroupStatus;
 import io.sketchd.server.group.Member;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -69,6 +70,13 @@ public final class TestGroup implements AfterEachCallback, AutoCloseable {
     /** Returns a new connection, since a node closes its clients when it stops leading. */
     public TestClient connect() {
       return server.connect();
+    }
+
+    /** Sends one request on a connection of its own. */
+    public String ask(String request) {
+      try (TestClient client = connect()) {
+        return client.call(request);
+      }
     }
 
     public GroupStatus status() {
@@ -134,10 +142,13 @@ public final class TestGroup implements AfterEachCallback, AutoCloseable {
 
   /** Waits until each running node serves, and sees exactly the running ones as serving. */
   public Node awaitWhole() {
-    Set<String> ids = running().map(node -> node.status().self().id()).collect(toSet());
     await()
         .pollInterval(Duration.ofMillis(10))
-        .until(() -> running().allMatch(node -> servingIds(node.status()).equals(ids)));
+        .until(
+            () -> {
+              Set<String> ids = running().map(node -> node.status().self().id()).collect(toSet());
+              return running().allMatch(node -> servingIds(node.status()).equals(ids));
+            });
     return awaitLeader();
   }
 
@@ -152,17 +163,21 @@ public final class TestGroup implements AfterEachCallback, AutoCloseable {
 
   /** Waits until the running nodes hold the same, and returns the digest of that. */
   public String awaitAgreement() {
-    List<TestClient> clients = running().map(Node::connect).toList();
     return await()
         .pollInterval(Duration.ofMillis(20))
+        .ignoreException(UncheckedIOException.class)
         .until(
-            () -> clients.stream().map(client -> client.call("SKETCH.DIGEST")).distinct().toList(),
+            () -> running().map(node -> node.ask("SKETCH.DIGEST")).distinct().toList(),
             digests -> digests.size() == 1 && !TestClient.holdsError(digests.get(0)))
         .get(0);
   }
 
+  /** Asks until it is done, as a node that is slow to catch up or to be elected is refused. */
   public Node handOverTo(Node successor) {
-    successor.connect().expect("GROUP HANDOVER " + successor.address() + " => +\"OK\"");
+    await()
+        .pollDelay(Duration.ZERO)
+        .ignoreException(UncheckedIOException.class)
+        .until(() -> successor.ask("GROUP HANDOVER " + successor.address()), "+\"OK\""::equals);
     return successor;
   }
 
