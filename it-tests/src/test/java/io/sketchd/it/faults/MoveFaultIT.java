@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -125,12 +126,15 @@ class MoveFaultIT {
   void withoutTheFreezeAnAcknowledgedWriteIsLost() throws IOException {
     runAsMeant(planner::withFounder, new Dawdle());
     bed.nodes().forEach(node -> bed.switches(node).set(Switch.FREEZE_OFF, 1));
-    List<Violation> violations = List.of();
-    for (int tries = 0; tries < TRIES && violations.isEmpty(); tries++) {
-      violations = run(planner.withFounder(), new Dawdle()).violations();
+    Optional<Violation> loss = Optional.empty();
+    for (int tries = 0; tries < TRIES && loss.isEmpty(); tries++) {
+      loss =
+          run(planner.withFounder(), new Dawdle()).violations().stream()
+              .filter(violation -> violation.kind() == Violation.Kind.NOT_LINEARIZABLE)
+              .findFirst();
     }
-    assertThat(violations).extracting(Violation::kind).contains(Violation.Kind.NOT_LINEARIZABLE);
-    System.out.println(Switch.FREEZE_OFF + ": " + violations.get(0));
+    assertThat(loss).as("a lost write; see %s", bed.logs()).isPresent();
+    System.out.println(Switch.FREEZE_OFF + ": " + loss.orElseThrow());
   }
 
   /** Makes moves until one goes as it was meant to, and tells whether that one was completed. */

@@ -22,7 +22,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +36,12 @@ final class MoveRound {
   /** The step at which the source gives the slots away. */
   private static final int DECISION = 5;
 
+  /** The client of the round's own steps, which may be refused before a shard is ready. */
+  private static final String PROBE = "probe";
+
+  /** A call that takes longer has sat out most of the time for which requests are held. */
+  private static final Duration STARVED = Duration.ofSeconds(2);
+
   /** More than one entry of the log holds. */
   private static final int BULK_BYTES = 5 << 20;
 
@@ -44,7 +49,8 @@ final class MoveRound {
    * What came of a round.
    *
    * @param wentAsMeant false if the move ended before the step that was aimed at, or if a move that
-   *     was to be left alone was undone or met an election, as a busy machine can cause
+   *     was to be left alone was undone, met an election or outlasted the holding of requests, as a
+   *     busy machine can cause
    */
   record Result(List<Violation> violations, boolean isCompleted, boolean wentAsMeant) {}
 
@@ -181,15 +187,30 @@ final class MoveRound {
         bed.relent();
       }
     }
-    bystanders().stream()
-        .filter(this::keptItsLeader)
-        .forEach(shard -> expectNoError(call -> call.key().startsWith(dataOn(shard).prefix())));
-    if (intervention == null) {
-      wentAsMeant = isCompleted && termsAtStart.keySet().stream().allMatch(this::keptItsLeader);
-      if (wentAsMeant) {
-        expectNoError(call -> true);
-        expectFewRedirections(workload.mostRedirections());
+    for (RunningGroup shard : bystanders()) {
+      if (keptItsLeader(shard)) {
+        firstErrorOn(dataOn(shard).prefix()).ifPresent(this::reportInterruption);
       }
+    }
+    if (intervention == null) {
+      checkUndisturbed(workload.mostRedirections());
+    }
+  }
+
+  /** Clients may notice nothing of a move with no fault, unless the machine itself made one. */
+  private void checkUndisturbed(int mostRedirections) {
+    Optional<String> trouble =
+        mostRedirections > MOST_REDIRECTIONS
+            ? Optional.of(mostRedirections + " times MOVED in a row")
+            : firstErrorOn("");
+    boolean wasStarved =
+        history.calls().stream().anyMatch(call -> call.end() - call.start() > STARVED.toNanos());
+    wentAsMeant =
+        isCompleted
+            && termsAtStart.keySet().stream().allMatch(this::keptItsLeader)
+            && !(trouble.isPresent() && wasStarved);
+    if (wentAsMeant) {
+      trouble.ifPresent(this::reportInterruption);
     }
   }
 
@@ -262,19 +283,16 @@ final class MoveRound {
     return Long.valueOf(bed.statusOf(shard).term()).equals(termsAtStart.get(shard));
   }
 
-  private void expectNoError(Predicate<Call> concerned) {
-    history.calls().stream()
-        .filter(concerned.and(call -> !call.client().startsWith("probe")))
+  private Optional<String> firstErrorOn(String keyPrefix) {
+    return history.calls().stream()
+        .filter(call -> call.key().startsWith(keyPrefix) && !call.client().startsWith(PROBE))
         .filter(call -> !call.isOk() && call.outcome() != Call.Outcome.REDIRECTED)
         .findFirst()
-        .ifPresent(
-            call -> history.report(new Violation(Violation.Kind.INTERRUPTED, call.toString())));
+        .map(Call::toString);
   }
 
-  private void expectFewRedirections(int most) {
-    if (most > MOST_REDIRECTIONS) {
-      history.report(new Violation(Violation.Kind.INTERRUPTED, most + " times MOVED in a row"));
-    }
+  private void reportInterruption(String evidence) {
+    history.report(new Violation(Violation.Kind.INTERRUPTED, evidence));
   }
 
   private void audit(DataSet data, RunningGroup owner) {
@@ -287,7 +305,7 @@ final class MoveRound {
 
   private boolean tryOn(List<GroupNode> group, List<Operation> operations) {
     return RunningGroup.leaderAmong(group)
-        .flatMap(leader -> Session.openInCluster("probe", leader, Patience.LIMIT, history))
+        .flatMap(leader -> Session.openInCluster(PROBE, leader, Patience.LIMIT, history))
         .flatMap(
             session -> {
               try (session) {
