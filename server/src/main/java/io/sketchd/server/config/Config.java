@@ -131,6 +131,22 @@ public final class Config {
     return texts;
   }
 
+  /**
+   * Takes on what {@link #commandDefaults} gave, or throws {@link ConfigException} and sets none.
+   */
+  public void setCommandDefaults(Map<String, String> texts) {
+    Map<Setting<?>, String> changes = new HashMap<>();
+    texts.forEach(
+        (name, text) -> {
+          Setting<?> setting = find(name);
+          if (setting == null || !isLogged(setting)) {
+            throw new ConfigException("it depends on a setting that this release lacks");
+          }
+          changes.put(setting, text);
+        });
+    set(changes);
+  }
+
   /** Tells whether a write does the same under both. */
   public boolean hasCommandDefaultsOf(Config other) {
     return commandDefaults.stream().allMatch(setting -> get(setting).equals(other.get(setting)));

@@ -64,7 +64,7 @@ final class ErrorReplies {
   void reject(Command command, Standing.Refusal refusal) {
     Session client = replies.session();
     if (refusal.kind() == Standing.Refusal.Kind.MISDIRECTED) {
-      client.noteMisdirected();
+      client.tie().noteMisdirected();
     }
     if (refusal.kind() == Standing.Refusal.Kind.ROUTING && command.is(Flag.RUNS_TRANSACTION)) {
       tally.rejected(command);

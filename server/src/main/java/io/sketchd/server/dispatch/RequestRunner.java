@@ -183,7 +183,7 @@ public final class RequestRunner implements Caller {
   private Obstacle answer(Command command, Request request, boolean allowsLongWork) {
     boolean writes = command.is(Flag.WRITE);
     Standing.Refusal barred = admit(command, writes);
-    if (session().isDismissed() && command.showsKeys()) {
+    if (session().tie().isDismissed() && command.showsKeys()) {
       // Its client takes this node for the leader that ran its earlier requests.
       return Obstacle.NONE;
     }

@@ -9,7 +9,6 @@ import io.sketchd.server.command.CommandException;
 import io.sketchd.server.command.CommandTable;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
-import io.sketchd.server.config.Setting;
 import io.sketchd.server.config.Settings;
 import io.sketchd.server.keyspace.KeyId;
 import io.sketchd.server.keyspace.NoSuchDatabaseException;
@@ -19,7 +18,6 @@ import io.sketchd.server.session.Session;
 import io.sketchd.server.storage.log.LogWriter;
 import io.sketchd.server.storage.log.Replayer;
 import io.sketchd.sketches.internal.math.Semantics;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -88,16 +86,8 @@ final class LogReplayer implements Replayer {
 
   @Override
   public @Nullable String useSettings(Map<String, String> settings) {
-    Map<Setting<?>, String> changes = new HashMap<>();
-    for (Map.Entry<String, String> logged : settings.entrySet()) {
-      Setting<?> setting = loggedSettings.find(logged.getKey());
-      if (setting == null) {
-        return "it depends on a setting that this release lacks";
-      }
-      changes.put(setting, logged.getValue());
-    }
     try {
-      loggedSettings.set(changes);
+      loggedSettings.setCommandDefaults(settings);
       return null;
     } catch (ConfigException e) {
       return e.getMessage();

@@ -2,10 +2,15 @@ package io.sketchd.server.keyspace;
 
 import io.sketchd.server.slot.SlotSet;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 
 /** Lets one background thread do something brief at a moment when no command is running. */
 public final class AllKeys {
+  /** What is done while the keys are held. */
+  @FunctionalInterface
+  public interface Action<T, E extends Exception> {
+    T get() throws E;
+  }
+
   private final Keyspace keyspace;
   private final KeyLocks locks;
 
@@ -15,7 +20,7 @@ public final class AllKeys {
     locks = new KeyLocks(keyspace, journal);
   }
 
-  public <T> T holdFor(Supplier<T> action) {
+  public <T, E extends Exception> T holdFor(Action<T, E> action) throws E {
     try (KeyQueue.Turn turn = keyspace.queue().join(KeySet.ofAll()).join()) {
       locks.lock(KeySet.ofAll());
       try {

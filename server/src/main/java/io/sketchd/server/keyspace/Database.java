@@ -32,12 +32,7 @@ public final class Database {
 
   /** Counts the keys of one of a cluster's slots, unless that is another shard's. */
   public long sizeOf(int slot) {
-    return work.keyspace.hidden().contains(slot) ? 0 : storedIn(slot);
-  }
-
-  /** Counts the keys of a slot, whoever owns it. */
-  public long storedIn(int slot) {
-    return tablesOf(slot).sizeOf(slot);
+    return work.keyspace.hidden().contains(slot) ? 0 : tablesOf(slot).sizeOf(slot);
   }
 
   /** Returns the memory that the keys of a slot take. */
@@ -45,12 +40,16 @@ public final class Database {
     return tablesOf(slot).bytesOf(slot);
   }
 
-  /** Returns up to so many keys of a slot, whoever owns it, even if they are past their time. */
+  /**
+   * Returns up to so many of the keys that {@link #sizeOf} counts, even if they are past their
+   * time.
+   */
   public List<byte[]> keysOf(int slot, long count) {
-    work.meter().expect(NANOS_PER_KEY * Math.min(count, storedIn(slot)));
+    int wanted = (int) Math.min(count, sizeOf(slot));
+    work.meter().expect(NANOS_PER_KEY * wanted);
     List<byte[]> keys = new ArrayList<>();
-    tablesOf(slot).visitSlot(slot, count, entry -> keys.add(entry.key));
-    return keys.subList(0, (int) Math.min(count, keys.size()));
+    tablesOf(slot).visitSlot(slot, wanted, entry -> keys.add(entry.key));
+    return keys.subList(0, wanted);
   }
 
   /**

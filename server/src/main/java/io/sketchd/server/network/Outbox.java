@@ -89,7 +89,8 @@ final class Outbox {
     WriteLog.State state = log.stateOf(replies.logPosition());
     // With one reply left out, a later one would be taken for it.
     abandoned |=
-        state == WriteLog.State.ABANDONED || session.wasDismissedBefore(replies.logPosition());
+        state == WriteLog.State.ABANDONED
+            || session.tie().wasDismissedBefore(replies.logPosition());
     if (abandoned) {
       replies.discard();
       session.closeAfterReply();

@@ -1,12 +1,12 @@
 package io.sketchd.server.replication;
 
+import static java.util.stream.Collectors.toMap;
+
 import io.sketchd.server.command.Command;
 import io.sketchd.server.config.Config;
 import io.sketchd.server.config.ConfigException;
-import io.sketchd.server.config.Setting;
 import io.sketchd.server.group.Fields;
 import java.io.IOException;
-import java.util.HashMap;
 import java.util.Map;
 
 /**
@@ -62,20 +62,13 @@ record Checkpoint(Place place, long clock, int writeVersion, int awaitedMembers)
   }
 
   private static void adoptSettings(Map<String, String> notes, Config config) throws IOException {
-    Map<Setting<?>, String> settings = new HashMap<>();
-    for (Map.Entry<String, String> note : notes.entrySet()) {
-      if (note.getKey().startsWith(SETTING)) {
-        Setting<?> setting = config.find(note.getKey().substring(SETTING.length()));
-        if (setting == null || !config.isLogged(setting)) {
-          throw new IOException("it has a setting that this release lacks");
-        }
-        settings.put(setting, note.getValue());
-      }
-    }
     try {
-      config.set(settings);
+      config.setCommandDefaults(
+          notes.keySet().stream()
+              .filter(name -> name.startsWith(SETTING))
+              .collect(toMap(name -> name.substring(SETTING.length()), notes::get)));
     } catch (ConfigException e) {
-      throw new IOException("it has a setting that this release refuses: " + e.getMessage(), e);
+      throw new IOException(e.getMessage(), e);
     }
   }
 }

@@ -1,9 +1,12 @@
 package io.sketchd.server.replication;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.sketchd.server.group.Fields;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Function;
 
 /** A message between the shards of a cluster. */
 public record Packet(Fields fields, @SuppressWarnings("ArrayRecordComponent") byte[] body) {
@@ -19,6 +22,16 @@ public record Packet(Fields fields, @SuppressWarnings("ArrayRecordComponent") by
 
   public static Packet of(Map<String, String> fields) {
     return new Packet(new Fields(fields), new byte[0]);
+  }
+
+  /** Returns one whose body is a value's text. */
+  public static Packet describing(Object value) {
+    return new Packet(EMPTY.fields, value.toString().getBytes(US_ASCII));
+  }
+
+  /** Reads a body that is text. */
+  public <T> T parseBody(Function<String, T> parser) throws IOException {
+    return new Fields(Map.of("body", new String(body, US_ASCII))).parse("body", parser);
   }
 
   /** Returns one with more fields. */

@@ -311,8 +311,8 @@ final class Replica implements LiveReplayer.Curtain {
     // In RESP3 a subscriber may use keys too.
     int last = client.lastCommandId();
     boolean usesKeys = last >= 0 && store.table().byId(last).showsKeys();
-    if ((usesKeys || !client.isSubscribed()) && !client.outlastsLead()) {
-      client.dismiss(end);
+    if ((usesKeys || !client.isSubscribed()) && !client.tie().outlastsLead()) {
+      client.tie().dismiss(end);
       client.connection().wake();
     }
   }

@@ -44,13 +44,13 @@ public final class Session {
   }
 
   private static final long BYTES_PER_WATCHED_KEY = 256;
-  private static final long MISDIRECTED_NANOS = 1_000_000_000;
 
   private final long id;
   private final ClientConnection connection;
   private final Clients clients;
   private final long createdAt;
 
+  private final LeaderTie tie = new LeaderTie(this);
   private final Watch watch = new Watch();
   private long watchBytes;
   private long heldRequestBytes;
@@ -71,13 +71,8 @@ public final class Session {
   private volatile @Nullable User user;
   private volatile @Nullable User ordinaryUser;
   private boolean resp3;
-  private boolean readsFromFollowers;
   private Replies replies = Replies.ON;
   private volatile boolean closing;
-  private volatile boolean outlastsLead;
-  private volatile long dismissedAt = Long.MAX_VALUE;
-  private long misdirectedAt;
-  private boolean closesAfterTransaction;
   private volatile Subscriptions subscriptions = Subscriptions.NONE;
   private String name = "";
   private String libraryName = "";
@@ -155,15 +150,6 @@ public final class Session {
   public void useResp3(boolean resp3) {
     this.resp3 = resp3;
     updateOrdinaryUser();
-  }
-
-  /** Tells whether a cluster's follower may answer the client's reads, as READONLY asks. */
-  public boolean readsFromFollowers() {
-    return readsFromFollowers;
-  }
-
-  public void setReadsFromFollowers(boolean reads) {
-    readsFromFollowers = reads;
   }
 
   public void setReplies(Replies replies) {
@@ -247,15 +233,6 @@ public final class Session {
     updateOrdinaryUser();
   }
 
-  /** Tells whether the client stays connected if this node stops leading. Any thread may ask. */
-  public boolean outlastsLead() {
-    return outlastsLead;
-  }
-
-  public void setOutlastsLead(boolean outlastsLead) {
-    this.outlastsLead = outlastsLead;
-  }
-
   /** Ends a wait for a key as a timeout would, or with an error. Any thread may call it. */
   public boolean unblock(@Nullable String error) {
     KeyWait waiting = keyWait;
@@ -270,44 +247,8 @@ public final class Session {
     closing = true;
   }
 
-  /**
-   * As {@link #closeAfterReply}, because this node's lead has ended at this position of the log.
-   * Nothing more is run on keys, and no reply is sent that waits for a later position: were the
-   * node to lead again, that position would vouch for replies to writes that were lost.
-   */
-  public void dismiss(long position) {
-    dismissedAt = Math.min(dismissedAt, position);
-    closeAfterReply();
-  }
-
-  public boolean isDismissed() {
-    return dismissedAt != Long.MAX_VALUE;
-  }
-
-  public boolean wasDismissedBefore(long position) {
-    return dismissedAt < position;
-  }
-
   public boolean isClosing() {
     return closing;
-  }
-
-  /**
-   * Notes that a request was refused because this node does not lead, and closes a client that goes
-   * on being so. Lettuce looks for the leader only when it reconnects, and if no Sentinel names one
-   * just then, it comes back to the former leader for good.
-   */
-  public void noteMisdirected() {
-    long now = System.nanoTime();
-    if (misdirectedAt == 0) {
-      misdirectedAt = now;
-    } else if (now - misdirectedAt >= MISDIRECTED_NANOS) {
-      // A client resends what was not answered, which must not be the rest of a transaction.
-      closesAfterTransaction = true;
-      if (transaction == null) {
-        closeAfterReply();
-      }
-    }
   }
 
   /** Notes that the client has closed its side, so that nothing is taken out of a key for it. */
@@ -362,11 +303,13 @@ public final class Session {
     if (transaction != null) {
       transaction.doom();
       transaction = null;
-      if (closesAfterTransaction) {
-        closeAfterReply();
-      }
+      tie.transactionEnded();
     }
     unwatch();
+  }
+
+  public LeaderTie tie() {
+    return tie;
   }
 
   public Watch watch() {

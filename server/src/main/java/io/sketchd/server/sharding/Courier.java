@@ -1,6 +1,5 @@
 package io.sketchd.server.sharding;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.sketchd.server.cluster.Refused;
@@ -42,14 +41,6 @@ final class Courier {
 
   Courier(Host host) {
     this.host = host;
-  }
-
-  static Packet packetOf(Map<String, String> fields, String text) {
-    return new Packet(new Fields(fields), text.getBytes(US_ASCII));
-  }
-
-  static Fields textOf(Packet packet) {
-    return new Fields(Map.of("text", new String(packet.body(), US_ASCII)));
   }
 
   /** Returns the cluster's id, or an empty text until this shard is part of one. */

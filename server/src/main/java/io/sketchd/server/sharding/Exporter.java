@@ -97,7 +97,7 @@ final class Exporter {
         Map.of("bytes", Long.toString(bytes), "target-epoch", Long.toString(offer.targetEpoch()));
     ask(
         Courier.Topic.OFFER,
-        Courier.packetOf(terms, offer.source() + "\n" + offer.move()),
+        Packet.describing(offer.source() + "\n" + offer.move()).with(terms),
         PARCEL_MILLIS);
     try (LogFollower log = lead.capture(slots, this::noteInstant, this::pack)) {
       if (failure != null) {

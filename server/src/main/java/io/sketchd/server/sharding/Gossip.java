@@ -81,18 +81,17 @@ final class Gossip {
     Atlas all = atlas();
     Atlas news =
         Atlas.of(shardIds.stream().map(all::shard).filter(Objects::nonNull).toArray(Shard[]::new));
-    Packet packet = Courier.packetOf(Map.of(), news.toString());
+    Packet packet = Packet.describing(news);
     for (Shard shard : all.shards()) {
       othersIn(shard).forEach(node -> send(shard, node, packet));
     }
   }
 
   Packet answer(Packet request) throws IOException {
-    learn(atlasIn(request));
+    learn(request.parseBody(Atlas::parse));
     Known own = known;
     String theirs = request.fields().all().getOrDefault(DIGEST, own.digest);
-    Packet reply =
-        theirs.equals(own.digest) ? Packet.EMPTY : Courier.packetOf(Map.of(), own.atlas.toString());
+    Packet reply = theirs.equals(own.digest) ? Packet.EMPTY : Packet.describing(own.atlas);
     count(request);
     count(reply);
     return reply;
@@ -115,10 +114,10 @@ final class Gossip {
     for (Crew.Node node : othersIn(shard)) {
       try {
         Packet reply = send(shard, node, Packet.of(Map.of(DIGEST, known.digest))).get();
-        Atlas theirs = atlasIn(reply);
+        Atlas theirs = reply.parseBody(Atlas::parse);
         learn(theirs);
         if (reply.body().length > 0 && !theirs.equals(atlas())) {
-          send(shard, node, Courier.packetOf(Map.of(), atlas().toString())).get();
+          send(shard, node, Packet.describing(atlas())).get();
         }
         silent.remove(shard.id());
         return true;
@@ -152,9 +151,5 @@ final class Gossip {
   private static @Nullable Crew crewOf(String id, Atlas atlas) {
     Shard shard = atlas.shard(id);
     return shard == null ? null : shard.crew();
-  }
-
-  private static Atlas atlasIn(Packet packet) throws IOException {
-    return Courier.textOf(packet).parse("text", Atlas::parse);
   }
 }

@@ -58,7 +58,7 @@ final class Importer {
   synchronized void accept(Steward steward, Packet packet) throws IOException {
     Fields terms = packet.fields();
     long targetEpoch = terms.number("target-epoch");
-    Offer offer = Courier.textOf(packet).parse("text", text -> parseOffer(text, targetEpoch));
+    Offer offer = packet.parseBody(text -> parseOffer(text, targetEpoch));
     requireCompatible(terms);
     long bytes = terms.number("bytes");
     Arrival fresh = new Arrival(steward, offer.move());

@@ -9,9 +9,7 @@ import io.sketchd.server.cluster.ShardState;
 import io.sketchd.server.keyspace.Holdings;
 import io.sketchd.server.replication.Lead;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -54,7 +52,7 @@ final class Scribe {
 
   /** Commits a shard's first state. */
   synchronized void enter(ShardState first) throws IOException {
-    log(() -> first);
+    shop.allKeys.holdFor(() -> install(first));
     lead.confirm();
     shop.publish(first);
     shop.gossip.spread(Set.of(first.shardId()));
@@ -66,7 +64,7 @@ final class Scribe {
    */
   synchronized ShardState commit(Change change) throws IOException {
     ShardState before = require();
-    ShardState after = log(() -> change.apply(before));
+    ShardState after = shop.allKeys.holdFor(() -> install(change.apply(before)));
     lead.confirm();
     int step = MoveSteps.between(before, after);
     if (step != MoveSteps.NONE) {
@@ -79,28 +77,8 @@ final class Scribe {
     return after;
   }
 
-  @FunctionalInterface
-  private interface Next {
-    ShardState get() throws IOException;
-  }
-
-  private ShardState log(Next next) throws IOException {
-    try {
-      return shop.allKeys.holdFor(
-          () -> {
-            try {
-              lead.requireCurrent();
-              return install(next.get());
-            } catch (IOException e) {
-              throw new UncheckedIOException(e);
-            }
-          });
-    } catch (UncheckedIOException e) {
-      throw Objects.requireNonNull(e.getCause());
-    }
-  }
-
-  private ShardState install(ShardState state) {
+  private ShardState install(ShardState state) throws IOException {
+    lead.requireCurrent();
     if (!state.equals(holdings.state())) {
       Request record =
           Request.of(

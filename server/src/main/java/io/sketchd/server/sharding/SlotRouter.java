@@ -48,7 +48,7 @@ final class SlotRouter implements Router {
       return elsewhere(slot, present, standing);
     }
     return standing.takesWrites()
-            || (!writes && client.readsFromFollowers() && !isLoading(standing))
+            || (!writes && client.tie().readsFromFollowers() && !isLoading(standing))
         ? null
         : toLeader(slot, standing);
   }

@@ -47,7 +47,7 @@ class DismissalTest {
         };
     client.send("SET k v");
     await().until(writing::isDone);
-    server.engine().clients().all().forEach(session -> session.dismiss(end));
+    server.engine().clients().all().forEach(session -> session.tie().dismiss(end));
     commit.complete(null);
     return client;
   }

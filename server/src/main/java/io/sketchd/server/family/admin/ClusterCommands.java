@@ -218,7 +218,7 @@ public final class ClusterCommands implements ClientFamily {
       throw new CommandException("ERR Invalid slot or number of keys");
     }
     Database database = call.database(0);
-    List<byte[]> keys = database.keysOf((int) slot, Math.min(count, database.sizeOf((int) slot)));
+    List<byte[]> keys = database.keysOf((int) slot, count);
     call.reply().array(keys.size());
     keys.forEach(call.reply()::bulk);
   }

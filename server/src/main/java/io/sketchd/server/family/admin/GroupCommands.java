@@ -80,11 +80,11 @@ public final class GroupCommands implements ClientFamily {
    */
   public static void change(ClientCall call, CompletableFuture<@Nullable String> refusal) {
     Session client = call.session();
-    client.setOutlastsLead(true);
+    client.tie().setOutlastsLead(true);
     call.await(
         refusal.thenApply(Optional::ofNullable),
         (outcome, reply) -> {
-          client.setOutlastsLead(false);
+          client.tie().setOutlastsLead(false);
           if (outcome.isPresent()) {
             throw new CommandException("ERR " + outcome.get());
           }

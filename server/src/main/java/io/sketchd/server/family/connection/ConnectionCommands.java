@@ -75,12 +75,12 @@ public final class ConnectionCommands implements ClientFamily {
         table,
         "READONLY",
         "In a cluster, lets a follower answer this connection's reads.",
-        client -> client.setReadsFromFollowers(true));
+        client -> client.tie().setReadsFromFollowers(true));
     inCluster(
         table,
         "READWRITE",
         "In a cluster, sends them to the leader again.",
-        client -> client.setReadsFromFollowers(false));
+        client -> client.tie().setReadsFromFollowers(false));
   }
 
   private static void inCluster(
@@ -227,7 +227,7 @@ public final class ConnectionCommands implements ClientFamily {
     session.setSubscriptions(Subscriptions.NONE);
     session.setUser(users.anonymous());
     session.select(0);
-    session.setReadsFromFollowers(false);
+    session.tie().setReadsFromFollowers(false);
     session.useResp3(false);
     session.setName("");
     session.resetReplies();

@@ -202,8 +202,7 @@ class ClusterCommandsTest {
   void everyNodeDescribesTheSameCluster() {
     despiteElections(
         () -> {
-          String slots =
-              "[[:0 :8191 %s] [:8192 :16383 %s]]".formatted(endpoints(0), endpoints(1));
+          String slots = "[[:0 :8191 %s] [:8192 :16383 %s]]".formatted(endpoints(0), endpoints(1));
           for (Node node : cluster.nodes().toList()) {
             TestClient client = node.connect();
             client.expect("CLUSTER SLOTS => " + slots);

@@ -50,7 +50,8 @@ class TopologyTest {
     String own = "['a' :1 'a' []]";
     String other = "['10.0.0.1' :6379 'x' []] ['::1' :6380 'y' []]";
     String expected =
-        "[[:0 :99 %1$s] [:100 :199 %2$s] [:200 :200 %1$s] [:201 :16383 %2$s]]".formatted(own, other);
+        "[[:0 :99 %1$s] [:100 :199 %2$s] [:200 :200 %1$s] [:201 :16383 %2$s]]"
+            .formatted(own, other);
 
     assertThat(written(false, report()::writeSlots)).isEqualTo(expected);
     assertThat(written(true, report()::writeSlots)).isEqualTo(expected.replace("[]", "{}"));
