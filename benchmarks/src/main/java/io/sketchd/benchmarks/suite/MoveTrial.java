@@ -5,7 +5,10 @@ import io.sketchd.benchmarks.group.Sharded;
 import io.sketchd.benchmarks.group.SlotClient;
 import io.sketchd.benchmarks.group.Tags;
 import io.sketchd.benchmarks.load.Reply;
-import io.sketchd.benchmarks.load.Step;
+import io.sketchd.benchmarks.load.LoadGenerator;
+import io.sketchd.benchmarks.load.Request;
+import io.sketchd.benchmarks.load.Traffic;
+
 import io.sketchd.benchmarks.server.Poll;
 import io.sketchd.benchmarks.server.Server;
 import io.sketchd.benchmarks.server.Undo;
@@ -28,7 +31,7 @@ final class MoveTrial {
   static final int CONNECTIONS = 16;
   static final int IN_FLIGHT = 64;
 
-  private static final int TAGS = 256;
+  private static final int TAGS = 64;
   private static final SlotSet MOVING = SlotSet.range(0, HashSlot.COUNT / 4 - 1);
   private static final SlotSet STAYING = SlotSet.ALL.minus(MOVING);
   private static final SlotSet OF_SECOND = SlotSet.range(HashSlot.COUNT / 2, HashSlot.COUNT - 1);
@@ -59,16 +62,13 @@ final class MoveTrial {
     byte[] noise = new byte[VALUE_BYTES * 3 / 4];
     new Random(1).nextBytes(noise);
     String value = Base64.getEncoder().encodeToString(noise);
-    cluster
-        .shards()
-        .get(0)
-        .awaitLeader()
-        .fill(
-            Tags.in(MOVING, TAGS).stream()
-                .map(
-                    tag ->
-                        Step.repeat(KEYS / TAGS, "SET " + tag + "data:{#} " + value, Reply.STATUS))
-                .toList());
+    Server leader = cluster.shards().get(0).awaitLeader();
+    for (String tag : Tags.in(MOVING, TAGS)) {
+      Request set = new Request("SET " + tag + "data:{#} " + value, Reply.STATUS);
+      try (LoadGenerator generator = new LoadGenerator(leader.address(), set, new Traffic(1, KEYS / TAGS))) {
+        generator.send(KEYS / TAGS, 0);
+      }
+    }
     return new MoveTrial(cluster);
   }
 
