@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
@@ -33,6 +34,7 @@ public final class ScaleSuite implements Suite {
   /** Dozens of JVMs share two cores, which the optimising compiler would keep busy for minutes. */
   private static final String SMALL_JVM = "-Xmx128m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
 
+  private static final int MOST_FAILED_HANDOVERS = 5;
   private static final Duration BETWEEN_HANDOVERS = Duration.ofMillis(500);
   private static final Duration BETWEEN_QUESTIONS = Duration.ofMillis(1);
   private static final String METHOD =
@@ -125,9 +127,12 @@ public final class ScaleSuite implements Suite {
       Samples<Idle> leaders = new Samples<>(all.stream().filter(Idle::isLeader).toList());
       Samples<Idle> followers = new Samples<>(all.stream().filter(one -> !one.isLeader).toList());
       List<Spread> spreads = new ArrayList<>();
-      while (spreads.size() < rounds.count()) {
+      for (int turn = 0; spreads.size() < rounds.count(); turn++) {
+        if (turn - spreads.size() > MOST_FAILED_HANDOVERS) {
+          throw new IOException("handovers keep failing; the machine is too busy");
+        }
         progress.step("handover " + (spreads.size() + 1) + " of " + rounds.count());
-        spreads.add(handOver(cluster.shards().get(spreads.size() % shards), cluster.nodes()));
+        handOver(cluster.shards().get(turn % shards), cluster.nodes()).ifPresent(spreads::add);
         Poll.pause(BETWEEN_HANDOVERS);
       }
       Samples<Spread> news = new Samples<>(spreads);
@@ -176,7 +181,8 @@ public final class ScaleSuite implements Suite {
     return all;
   }
 
-  private static Spread handOver(Sharded.Shard shard, List<Server> nodes) throws IOException {
+  /** Returns nothing if the lead did not go where it was sent, which says nothing about the news. */
+  private static Optional<Spread> handOver(Sharded.Shard shard, List<Server> nodes) throws IOException {
     Server leader = shard.awaitLeader();
     Server successor =
         shard.nodes().get((shard.nodes().indexOf(leader) + 1) % shard.nodes().size());
@@ -191,7 +197,7 @@ public final class ScaleSuite implements Suite {
         !accepts(successor, "INCR", key);
         isLastTry = handover.isDone()) {
       if (isLastTry) {
-        throw new IOException(successor.name() + " did not take the lead; the machine is too busy");
+        return Optional.empty();
       }
       Poll.pause(BETWEEN_QUESTIONS);
     }
@@ -201,7 +207,7 @@ public final class ScaleSuite implements Suite {
     handover.join();
     long asked = System.nanoTime();
     awaitNamed(successor, status.shardId(), nodes);
-    return new Spread(seconds, secondsSince(asked));
+    return Optional.of(new Spread(seconds, secondsSince(asked)));
   }
 
   private static void awaitNamed(Server leader, String shardId, List<Server> nodes)

@@ -230,14 +230,14 @@ final class Mover {
                             + " sent"
                         : move.step().spelling());
     // A target's progress, and that of removing keys, show only in the memory that it uses.
-    boolean showsInKeys = move == null ? !leader.isAtRest() : !move.step().isOfSource();
+    boolean showsInMemory = move == null ? !leader.isAtRest() : move.step() == Move.Step.IMPORTING;
     patience.waitFor(
         awaited,
         move
             + " "
             + leader.status().sentBytes()
             + " "
-            + (showsInKeys ? leader.group().self().usedMemory() : 0));
+            + (showsInMemory ? leader.group().self().usedMemory() : 0));
   }
 
   private static boolean isReady(ShardView view) {

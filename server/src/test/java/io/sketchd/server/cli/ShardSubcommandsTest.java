@@ -130,9 +130,10 @@ class ShardSubcommandsTest {
     assertThat(fail("remove " + other.address() + " 127.0.0.1:1"))
         .contains("NODE is not the address or the id of a member", dead, other.address());
     assertThat(first.awaitLeader().status().members()).hasSize(3);
-    Run removal =
-        until("remove " + other.address() + " " + dead, run -> !run.text.contains(" refused: "));
-    assertThat(succeed("status " + other.address())).as(removal.text).doesNotContain(dead);
+    until(
+        "remove " + other.address() + " " + dead,
+        run -> first.awaitLeader().status().members().size() == 2);
+    assertThat(succeed("status " + other.address())).doesNotContain(dead);
   }
 
   @Test
