@@ -4,11 +4,10 @@ import io.sketchd.benchmarks.group.Replicated;
 import io.sketchd.benchmarks.group.Sharded;
 import io.sketchd.benchmarks.group.SlotClient;
 import io.sketchd.benchmarks.group.Tags;
-import io.sketchd.benchmarks.load.Reply;
 import io.sketchd.benchmarks.load.LoadGenerator;
+import io.sketchd.benchmarks.load.Reply;
 import io.sketchd.benchmarks.load.Request;
 import io.sketchd.benchmarks.load.Traffic;
-
 import io.sketchd.benchmarks.server.Poll;
 import io.sketchd.benchmarks.server.Server;
 import io.sketchd.benchmarks.server.Undo;
@@ -65,7 +64,8 @@ final class MoveTrial {
     Server leader = cluster.shards().get(0).awaitLeader();
     for (String tag : Tags.in(MOVING, TAGS)) {
       Request set = new Request("SET " + tag + "data:{#} " + value, Reply.STATUS);
-      try (LoadGenerator generator = new LoadGenerator(leader.address(), set, new Traffic(1, KEYS / TAGS))) {
+      try (LoadGenerator generator =
+          new LoadGenerator(leader.address(), set, new Traffic(1, KEYS / TAGS))) {
         generator.send(KEYS / TAGS, 0);
       }
     }

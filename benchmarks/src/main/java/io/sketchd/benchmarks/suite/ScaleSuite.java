@@ -181,8 +181,11 @@ public final class ScaleSuite implements Suite {
     return all;
   }
 
-  /** Returns nothing if the lead did not go where it was sent, which says nothing about the news. */
-  private static Optional<Spread> handOver(Sharded.Shard shard, List<Server> nodes) throws IOException {
+  /**
+   * Returns nothing if the lead did not go where it was sent, which says nothing about the news.
+   */
+  private static Optional<Spread> handOver(Sharded.Shard shard, List<Server> nodes)
+      throws IOException {
     Server leader = shard.awaitLeader();
     Server successor =
         shard.nodes().get((shard.nodes().indexOf(leader) + 1) % shard.nodes().size());
