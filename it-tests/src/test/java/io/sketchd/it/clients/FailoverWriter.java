@@ -1,5 +1,8 @@
 package io.sketchd.it.clients;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.sketchd.it.harness.Patience;
 import io.sketchd.it.harness.Program;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,6 +20,7 @@ import java.util.function.Supplier;
 final class FailoverWriter implements AutoCloseable {
   record Acknowledgement(String number, long atMillis) {}
 
+  private static final int WRITES_AS_PROOF = 5;
   private static final long PAUSE_NANOS = 20_000_000;
 
   private final Supplier<List<String>> lines;
@@ -31,7 +35,7 @@ final class FailoverWriter implements AutoCloseable {
     return new FailoverWriter(
         () -> {
           if (!script.isAlive()) {
-            throw new AssertionError("the script has ended: " + script);
+            throw new IllegalStateException("the script has ended: " + script);
           }
           String output = script.output();
           return output.substring(0, output.lastIndexOf('\n') + 1).lines().toList();
@@ -75,6 +79,32 @@ final class FailoverWriter implements AutoCloseable {
 
   List<String> failures() {
     return lines.get().stream().filter(line -> line.startsWith("failed ")).toList();
+  }
+
+  long lastAcknowledged() {
+    List<Acknowledgement> writes = acknowledged();
+    return Long.parseLong(writes.get(writes.size() - 1).number());
+  }
+
+  /** Waits until a few writes have been acknowledged after this time. */
+  void awaitWrites(String name, long since) {
+    Patience.await("writes of " + name)
+        .untilAsserted(
+            () ->
+                assertThat(acknowledged())
+                    .filteredOn(write -> write.atMillis() > since)
+                    .as(() -> "last failure: " + failures().stream().reduce((a, b) -> b))
+                    .hasSizeGreaterThanOrEqualTo(WRITES_AS_PROOF));
+  }
+
+  long longestPause(long since) {
+    long longest = 0;
+    long last = since;
+    for (Acknowledgement write : acknowledged()) {
+      longest = Math.max(longest, write.atMillis() - last);
+      last = Math.max(last, write.atMillis());
+    }
+    return longest;
   }
 
   @Override

@@ -7,13 +7,9 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.sketchd.it.harness.Program;
 import io.sketchd.it.harness.RunningServer;
 import io.sketchd.it.harness.Sandbox;
-import java.io.File;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -25,10 +21,7 @@ class RedisCliIT {
 
   @BeforeEach
   void start() {
-    assumeTrue(
-        Stream.of(System.getenv("PATH").split(File.pathSeparator))
-            .anyMatch(folder -> Files.isExecutable(Path.of(folder, "redis-cli"))),
-        "redis-cli is not installed");
+    assumeTrue(Scripts.isOnPath("redis-cli"), "redis-cli is not installed");
     server = sandbox.start();
   }
 

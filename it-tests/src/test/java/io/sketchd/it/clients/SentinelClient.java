@@ -13,8 +13,6 @@ import io.sketchd.it.harness.GroupNode;
 import io.sketchd.it.harness.RunningGroup;
 import io.sketchd.it.harness.RunningServer;
 import io.sketchd.it.harness.Sandbox;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -38,15 +36,11 @@ enum SentinelClient {
   IOREDIS;
 
   private static final String GROUP = "sketchd";
-  private static final Path SCRIPTS = Path.of("src/test/scripts").toAbsolutePath();
-  private static final String PYTHON = System.getProperty("python", "/usr/bin/python3");
 
   boolean isInstalled(Sandbox sandbox) {
     return switch (this) {
-      case REDIS_PY ->
-          Files.isExecutable(Path.of(PYTHON))
-              && sandbox.run(List.of(PYTHON, "-c", "import redis"), "").awaitExit() == 0;
-      case IOREDIS -> Files.isDirectory(SCRIPTS.resolve("node_modules/ioredis"));
+      case REDIS_PY -> Scripts.hasRedisPy(sandbox);
+      case IOREDIS -> Scripts.hasIoredis();
       default -> true;
     };
   }
@@ -62,7 +56,7 @@ enum SentinelClient {
       case LETTUCE, LETTUCE_WITH_REPLICAS -> lettuce(group, password);
       case JEDIS -> jedis(group, password);
       case SPRING_DATA -> springData(group, password);
-      case REDIS_PY -> script(PYTHON, "sentinel_writer.py", group, password);
+      case REDIS_PY -> script(Scripts.PYTHON, "sentinel_writer.py", group, password);
       case IOREDIS -> script("node", "sentinel-writer.mjs", group, password);
     };
   }
@@ -118,10 +112,9 @@ enum SentinelClient {
 
   private FailoverWriter script(
       String interpreter, String file, RunningGroup group, String password) {
-    List<String> command =
-        new ArrayList<>(List.of(interpreter, SCRIPTS.resolve(file).toString(), name(), password));
-    command.addAll(addresses(group));
-    return FailoverWriter.of(group.sandbox().run(command, ""));
+    List<String> arguments = new ArrayList<>(List.of(name(), password));
+    arguments.addAll(addresses(group));
+    return FailoverWriter.of(Scripts.run(group.sandbox(), interpreter, file, arguments));
   }
 
   private static List<String> addresses(RunningGroup group) {

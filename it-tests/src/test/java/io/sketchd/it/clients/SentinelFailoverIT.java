@@ -29,7 +29,6 @@ import org.junit.jupiter.api.Test;
  */
 class SentinelFailoverIT {
   private static final int ROUNDS = Integer.getInteger("failover.rounds", 1);
-  private static final int WRITES_BETWEEN_FAULTS = 5;
 
   @AutoClose final RunningGroup group = new RunningGroup();
 
@@ -107,7 +106,7 @@ class SentinelFailoverIT {
 
     awaitWrites(prompt);
     for (SentinelClient client : prompt) {
-      System.out.printf("%s: %s paused %d ms%n", name, client, longestPause(writer(client), start));
+      System.out.printf("%s: %s paused %d ms%n", name, client, writer(client).longestPause(start));
     }
   }
 
@@ -120,16 +119,7 @@ class SentinelFailoverIT {
 
   private void awaitWrites(Collection<SentinelClient> clients) {
     long start = System.currentTimeMillis();
-    for (SentinelClient client : clients) {
-      FailoverWriter writer = writer(client);
-      Patience.await("writes of " + client)
-          .untilAsserted(
-              () ->
-                  assertThat(writer.acknowledged())
-                      .filteredOn(write -> write.atMillis() > start)
-                      .as(() -> "last failure: " + writer.failures().stream().reduce((a, b) -> b))
-                      .hasSizeGreaterThanOrEqualTo(WRITES_BETWEEN_FAULTS));
-    }
+    clients.forEach(client -> writer(client).awaitWrites(client.name(), start));
   }
 
   private FailoverWriter writer(SentinelClient client) {
@@ -175,15 +165,5 @@ class SentinelFailoverIT {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-  }
-
-  private static long longestPause(FailoverWriter writer, long since) {
-    long longest = 0;
-    long last = since;
-    for (Acknowledgement write : writer.acknowledged()) {
-      longest = Math.max(longest, write.atMillis() - last);
-      last = Math.max(last, write.atMillis());
-    }
-    return longest;
   }
 }
