@@ -149,7 +149,8 @@ enum ClusterClient {
 
   private FailoverWriter script(
       Sandbox sandbox, String interpreter, String file, List<String> addresses) {
-    List<String> arguments = new ArrayList<>(List.of(key(), usesReplicas() ? "replicas" : "leaders"));
+    List<String> arguments =
+        new ArrayList<>(List.of(key(), usesReplicas() ? "replicas" : "leaders"));
     arguments.addAll(addresses);
     return FailoverWriter.of(Scripts.run(sandbox, interpreter, file, arguments));
   }

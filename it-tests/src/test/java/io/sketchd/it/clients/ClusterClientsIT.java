@@ -97,7 +97,18 @@ class ClusterClientsIT {
           long redirected = redirections();
 
           String port = Integer.toString(steadyNode().port());
-          assertThat(run("redis-benchmark", "-p", port, "--cluster", "-c", "4", "-n", "200", "-t", "incr"))
+          assertThat(
+                  run(
+                      "redis-benchmark",
+                      "-p",
+                      port,
+                      "--cluster",
+                      "-c",
+                      "4",
+                      "-n",
+                      "200",
+                      "-t",
+                      "incr"))
               .contains("Cluster has 2 master nodes", "requests completed");
 
           assertThat(cluster.shards())
@@ -112,7 +123,8 @@ class ClusterClientsIT {
     List<String> port = List.of(Integer.toString(steadyNode().port()));
     despiteElections(
         () -> {
-          Program script = Scripts.run(cluster.sandbox(), Scripts.PYTHON, "cluster_routes.py", port);
+          Program script =
+              Scripts.run(cluster.sandbox(), Scripts.PYTHON, "cluster_routes.py", port);
 
           assertThat(outputOf(script).lines())
               .allMatch(line -> line.endsWith(" goes to 15495"))
@@ -174,7 +186,8 @@ class ClusterClientsIT {
     writers.forEach((client, writer) -> last.put(client, writer.lastAcknowledged()));
     cluster.awaitWhole();
     if (!terms().equals(terms)
-        || writers.values().stream().anyMatch(one -> one.longestPause(start) >= JEDIS_TIMEOUT_MILLIS)) {
+        || writers.values().stream()
+            .anyMatch(one -> one.longestPause(start) >= JEDIS_TIMEOUT_MILLIS)) {
       return false;
     }
     first.forEach((client, from) -> checkExactly(client, from, requireNonNull(last.get(client))));

@@ -64,7 +64,7 @@ final class TopologyReport {
     boolean isMaster = node.equals(part.master());
     boolean isMyself = node.id().equals(topology.myId());
     // Clients choose a replica to read from by its flags, so one that serves no keys has failed.
-    boolean fails = isMaster || isMyself ? node.hasFailed() : node.health() != Health.ONLINE;
+    boolean fails = (isMaster || isMyself) ? node.hasFailed() : node.health() != Health.ONLINE;
     String line =
         String.join(
             " ",
