@@ -84,6 +84,7 @@ class MoveTest {
     Supplier<String> move = stallHalfWay();
 
     client.expect("DBSIZE => :1\nKEYS * => [\"a\"]\nRANDOMKEY => \"a\"\nSCAN 0 => [\"0\" [\"a\"]]");
+    client.expect("CLUSTER COUNTKEYSINSLOT 3300 => :0\nCLUSTER GETKEYSINSLOT 3300 9 => []");
     assertThat(client.call("GET b")).startsWith("-\"MOVED 3300 ");
     client.expect("SAVE");
     try (TestServer lone = new TestServer()) {

@@ -4,11 +4,16 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.netty.pkitesting.CertificateBuilder;
+import io.netty.pkitesting.X509Bundle;
 import io.sketchd.server.TestClient;
 import io.sketchd.server.TestServer;
 import io.sketchd.server.replication.TestCluster;
+import io.sketchd.server.replication.TestGroup;
 import io.sketchd.server.replication.TestGroup.Node;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -17,6 +22,7 @@ import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -219,6 +225,31 @@ class ClusterCommandsTest {
                 .contains(node.address() + "@" + (node.port + 10_000) + " myself,");
           }
         });
+  }
+
+  @Test
+  void aPortThatSpeaksTlsIsCalledSo(@TempDir Path folder) throws Exception {
+    X509Bundle identity =
+        new CertificateBuilder()
+            .subject("CN=server")
+            .setIsCertificateAuthority(true)
+            .buildSelfSigned();
+    Path certificate = Files.writeString(folder.resolve("crt"), identity.getCertificatePEM());
+    Path key = Files.writeString(folder.resolve("key"), identity.getPrivateKeyPEM());
+    try (TestCluster secure = new TestCluster()) {
+      TestGroup shard = secure.plan(1, 0, "--tls-auth-clients", "no").shards.get(0);
+      Node node = shard.node(0);
+      String flags =
+          "--port %d --tls-port %d --tls-cert-file %s --tls-key-file %s"
+              .formatted(shard.outsider().port, node.port, certificate, key);
+      node.start(flags.split(" ", -1));
+
+      despiteElections(
+          () ->
+              assertThat(node.connect().call("CLUSTER SHARDS"))
+                  .contains("\"tls-port\" :" + node.port + " ")
+                  .doesNotContain("\"port\""));
+    }
   }
 
   @Test
