@@ -32,6 +32,7 @@ final class Errand {
 
   private boolean isLong;
   private long pauseMillis = 1;
+  private long heldMillis;
   private int fruitlessEvictions;
 
   /** The keys of a command that has run, which its evictions spare. */
@@ -57,6 +58,7 @@ final class Errand {
         workers.run(true, this::queueAsLongWork);
       }
       case NOT_YET -> pause();
+      case HELD -> hold();
       case NO_ROOM -> {
         long bytes = last.roomWanted;
         workers.run(true, runner -> makeRoom(runner, bytes));
@@ -73,6 +75,13 @@ final class Errand {
     // At random, so that two which each hold what the other needs do not meet again and again.
     long millis = pauseMillis + ThreadLocalRandom.current().nextLong(pauseMillis);
     pauseMillis = Math.min(MAX_PAUSE_MILLIS, 2 * pauseMillis);
+    workers.runLater(millis, this::retry);
+  }
+
+  /** Asking again costs little, so the client waits about a sixteenth longer than it must. */
+  private void hold() {
+    long millis = Math.min(MAX_PAUSE_MILLIS, 1 + heldMillis / 16);
+    heldMillis += millis;
     workers.runLater(millis, this::retry);
   }
 

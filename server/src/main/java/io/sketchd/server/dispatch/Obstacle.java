@@ -11,6 +11,8 @@ enum Obstacle {
   LONG_WORK,
   /** It needs memory that is about to be released, or room in the log. */
   NOT_YET,
+  /** It waits for an election, or for its slot to change hands. */
+  HELD,
   /** Keys must be evicted before it can run. */
   NO_ROOM,
   /** It has run, and more keys must be evicted for it than an event loop has time for. */

@@ -190,7 +190,7 @@ public final class RequestRunner implements Caller {
     if (barred != null) {
       timer.settle();
       if (barred.mayPass()) {
-        return Obstacle.NOT_YET;
+        return Obstacle.HELD;
       }
       errors.reject(command, barred);
       return Obstacle.NONE;

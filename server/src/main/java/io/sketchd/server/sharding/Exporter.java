@@ -79,6 +79,11 @@ final class Exporter {
     return sentBytes;
   }
 
+  /** Returns how long ago the slots were frozen. */
+  long frozenMillis() {
+    return NANOSECONDS.toMillis(System.nanoTime() - frozenAt.orElseThrow());
+  }
+
   /** Logs the move, or throws why this shard cannot begin it. */
   Offer begin() throws IOException {
     return steward

@@ -185,7 +185,9 @@ final class Founding {
   private void noteWait(List<String> obstacles) {
     String message =
         "Waiting for a cluster, or for all its shards. " + String.join("; ", obstacles);
-    if (!message.equals(loggedWait) && System.nanoTime() - quietSince > QUIET_NANOS) {
+    if (!obstacles.isEmpty()
+        && !message.equals(loggedWait)
+        && System.nanoTime() - quietSince > QUIET_NANOS) {
       quietSince = System.nanoTime();
       loggedWait = message;
       logger.warn("{}", message);

@@ -65,7 +65,11 @@ final class Operations {
     }
     movesDone.increment();
     logger.info(
-        "Gave the slots {} to {}, with {} bytes", slots, target.describe(), exporter.sentBytes());
+        "Gave the slots {} to {}, with {} bytes, after a freeze of {} ms",
+        slots,
+        target.describe(),
+        exporter.sentBytes(),
+        exporter.frozenMillis());
     steward.wake();
     awaitRest(steward, offer.move());
   }

@@ -18,7 +18,7 @@ import java.io.IOException;
  * set.
  */
 final class Workshop {
-  private static final int SWEEP_STEPS_PER_COMMIT = 32;
+  private static final int SWEEP_STEPS_PER_COMMIT = 64;
 
   final Host host;
   final DataStore store;
