@@ -6,7 +6,9 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.sketchd.protocol.Request;
 import io.sketchd.server.cluster.MoveRecords;
 import io.sketchd.server.cluster.Offer;
+import io.sketchd.server.cluster.Refused;
 import io.sketchd.server.cluster.Shard;
+import io.sketchd.server.cluster.ShardState;
 import io.sketchd.server.command.Command;
 import io.sketchd.server.group.Fields;
 import io.sketchd.server.keyspace.SnapshotView;
@@ -111,12 +113,17 @@ final class Exporter {
       // The keys' own writes depend on no setting.
       freight.add(Freight.Kind.SETTINGS, 0, 0, LogRecord.wordsOf(settings));
       catchUp(log);
-      frozenAt = OptionalLong.of(System.nanoTime());
-      steward.scribe.commit(state -> state.frozen(moveId));
+      steward.scribe.commit(this::freeze);
       log.read(this::forward);
     }
     send(Courier.Topic.PREPARE, freight.takeRest());
     steward.scribe.commit(state -> state.given(moveId));
+  }
+
+  /** The time counts from here, as holding all keys may have had to wait for a long command. */
+  private ShardState freeze(ShardState state) throws Refused {
+    frozenAt = OptionalLong.of(System.nanoTime());
+    return state.frozen(moveId);
   }
 
   private void noteInstant() {

@@ -104,6 +104,25 @@ class PeerPortTest {
   }
 
   @Test
+  void shardsMoveSlotsUnderTlsAndIgnoreAStrangersShard() throws Exception {
+    try (TestCluster cluster = new TestCluster()) {
+      cluster
+          .start(2, 0, peerFlags("member", membersAuthority))
+          .leader(0)
+          .connect()
+          .expect("SET b 1");
+      assertThat(cluster.move(0, "3300", 1)).isEqualTo("+\"OK\"");
+      cluster.leader(1).connect().expect("GET b => \"1\"");
+
+      // It learns of the cluster on the client port, which has no password here.
+      Node stranger = group.plan(1, peerFlags("stranger", authority("CN=members"))).node(0);
+      stranger.start("--join", cluster.leader(0).address());
+      await().until(() -> TestCluster.statusOf(stranger).silent().size() == 2);
+      assertThat(cluster.awaitAgreement().shards()).hasSize(2);
+    }
+  }
+
+  @Test
   void itServesNeitherRatissAdministratorsNorCallsForAnotherId() {
     Node node = group.start(1);
     ManagedChannel channel =

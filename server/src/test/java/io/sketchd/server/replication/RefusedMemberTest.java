@@ -31,7 +31,7 @@ class RefusedMemberTest {
           --appendonly no; 'appendonly no' cannot hold in a group
           --appendfsync no; 'appendfsync' is 'always' in a group
           --auto-aof-rewrite-percentage 0; would grow for ever
-          --join 127.0.0.1:1; either 'peers'
+          --cluster-enabled yes; do not make shards of 3 nodes
           --port auto; needs a fixed 'port'
           --announce elsewhere:1; not among the 'peers'
           --peers 127.0.0.1:1,127.0.0.1:2; none of the 'peers'

@@ -140,6 +140,22 @@ class MoveTest {
   }
 
   @Test
+  void aTargetWhoseClockIsFarBehindRefuses() {
+    cluster.start(2, 0).leader(0).server.advance(61_000);
+    cluster.leader(0).connect().expect("SET b 1");
+    assertThat(cluster.move(0, "3300", 1)).contains("the source's clock is 61 s ahead");
+    assertUndone();
+  }
+
+  @Test
+  void theTargetsTimeIsNoEarlierThanTheSources() {
+    cluster.start(2, 0).leader(0).server.advance(30_000);
+    cluster.leader(0).connect().expect("SET b 1 PX 1000");
+    assertThat(cluster.move(0, "3300", 1)).isEqualTo(OK);
+    cluster.leader(1).connect().expect("PTTL b => :1000");
+  }
+
+  @Test
   void aMoveEndsWithoutTheClientThatAskedForIt() {
     cluster.start(2, 0).leader(0).connect().expect("SET b 1");
     Supplier<String> move = cluster.stallMove(0, "3300", 1);
