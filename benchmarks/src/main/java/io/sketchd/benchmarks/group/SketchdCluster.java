@@ -137,9 +137,13 @@ public final class SketchdCluster implements Sharded {
     }
   }
 
-  private boolean knowsAll(Server node) throws IOException {
-    ShardStatus status = statusOf(node);
-    return status.own() != null
-        && SlotSet.where(slot -> status.atlas().ownerOf(slot) == null).isEmpty();
+  private boolean knowsAll(Server node) {
+    try {
+      ShardStatus status = statusOf(node);
+      return status.own() != null
+          && SlotSet.where(slot -> status.atlas().ownerOf(slot) == null).isEmpty();
+    } catch (IOException closedAsItStepsDown) {
+      return false;
+    }
   }
 }
