@@ -33,11 +33,8 @@ final class Freight {
     void accept(Frame frame) throws IOException;
   }
 
-  /**
-   * One is sent for each commit of the target, so this sets the speed of a move, and what it takes
-   * from clients.
-   */
-  private static final int PARCEL_BYTES = 384 * 1024;
+  /** One is sent for each commit of the target, so this sets the speed of a move. */
+  private static final int PARCEL_BYTES = 768 * 1024;
 
   private static final int FIELD_BYTES = 1 + 2 * Long.BYTES;
 
